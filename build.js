@@ -1,0 +1,31 @@
+// Bundles the command into dist/, or with `bench` or `validate` that script into dist/dev/.
+// Bundling matters for start-up: Chevrotain alone takes 650 ms to import file by file.
+import { execSync } from 'node:child_process';
+import { existsSync, rmSync } from 'node:fs';
+
+process.chdir(import.meta.dirname);
+if (!existsSync('node_modules/esbuild')) {
+  execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', { stdio: ['ignore', 2, 2] });
+}
+
+const scripts = { bench: 'test/bench/main.ts', validate: 'test/validation/main.ts' };
+const product = { weir: 'src/cli/main.ts' };
+const common = {
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  // Some dependencies are CommonJS, and need `require` inside the ES bundle.
+  banner: {
+    js: "import { createRequire as bundleRequire } from 'node:module'; const require = bundleRequire(import.meta.url);",
+  },
+  logLevel: 'warning',
+};
+
+const { build } = await import('esbuild');
+rmSync('dist/chunks', { recursive: true, force: true });
+await build({ ...common, entryPoints: product, outdir: 'dist', chunkNames: 'chunks/[name]-[hash]' });
+for (const name of process.argv.slice(2)) {
+  await build({ ...common, entryPoints: { [name]: scripts[name] }, outdir: 'dist/dev' });
+}
