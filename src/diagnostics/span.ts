@@ -1,0 +1,20 @@
+/** A stretch of a file. Lines and columns count from 1, and `endColumn` is one past the last character. */
+export interface Span {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  readonly endLine: number;
+  readonly endColumn: number;
+}
+
+export function joinSpans(first: Span, last: Span): Span {
+  return { ...first, endLine: last.endLine, endColumn: last.endColumn };
+}
+
+export function lineSpan(file: string, line: number, length = 1): Span {
+  return { file, line, column: 1, endLine: line, endColumn: length + 1 };
+}
+
+export function showLocation(span: Span): string {
+  return `${span.file}:${span.line}`;
+}

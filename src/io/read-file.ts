@@ -1,0 +1,60 @@
+import { readFileSync, statSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+import { fail } from '../diagnostics/diagnostic.ts';
+import { LIMITS } from '../diagnostics/limits.ts';
+
+const REASONS: Readonly<Record<string, string>> = {
+  ENOENT: 'there is no such file or folder',
+  ENOTDIR: 'part of the path is not a folder',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission is denied',
+  ENOSPC: 'the disk is full',
+  EROFS: 'the disk is read-only',
+};
+
+/** The system's reason for a failed file operation, in words. Anything else is rethrown. */
+export function systemReason(error: unknown): string {
+  if (!(error instanceof Error && 'code' in error && typeof error.code === 'string')) throw error;
+  return REASONS[error.code] ?? error.message;
+}
+
+/** Reads a whole file, and unpacks it if its content is gzip. */
+export function readBytes(path: string, mostBytes: number = LIMITS.fileBytes): Buffer {
+  const refuseSize = (): never =>
+    fail('too-large', `${path} holds more than ${mostBytes} bytes`, {
+      help: 'Check that this is the right file.',
+    });
+  let bytes: Buffer;
+  try {
+    const stats = statSync(path);
+    if (stats.size > mostBytes || (stats.isCharacterDevice() && path !== '/dev/null')) refuseSize();
+    bytes = readFileSync(path);
+  } catch (error) {
+    fail('missing-file', `cannot read ${path}: ${systemReason(error)}`, { help: 'Check the path.' });
+  }
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
+  try {
+    return gunzipSync(bytes, { maxOutputLength: mostBytes });
+  } catch (error) {
+    if (error instanceof RangeError) refuseSize();
+    fail('bad-file', `${path} is a damaged gzip file: ${systemReason(error)}`, {
+      help: 'It may be cut short. Fetch or pack it again.',
+    });
+  }
+}
+
+/** Re-encodes text as plain UTF-8, following its byte-order mark or the zero bytes of unmarked UTF-16. */
+export function toUtf8(bytes: Buffer): Buffer {
+  const [first, second] = bytes;
+  if (first === 0xef && second === 0xbb && bytes[2] === 0xbf) return bytes.subarray(3);
+  const isLittle = (first === 0xff && second === 0xfe) || (first > 0 && second === 0);
+  const isBig = (first === 0xfe && second === 0xff) || (first === 0 && second > 0);
+  return isLittle || isBig
+    ? Buffer.from(new TextDecoder(isLittle ? 'utf-16le' : 'utf-16be').decode(bytes))
+    : bytes;
+}
+
+/** Reads text as people save it, and gives it with `\n` line ends. */
+export function readText(path: string, mostBytes: number): string {
+  return toUtf8(readBytes(path, mostBytes)).toString('utf8').replace(/\r\n?/g, '\n');
+}

@@ -1,0 +1,44 @@
+import {
+  closeSync,
+  fsyncSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { fail } from '../diagnostics/diagnostic.ts';
+import { systemReason } from './read-file.ts';
+
+type Chunk = string | Uint8Array;
+
+/** Writes a file whole or not at all: the content goes to a neighbour, which then takes the file's name. */
+export function writeWhole(path: string, content: Chunk | Iterable<Chunk>): void {
+  const chunks = typeof content === 'string' || content instanceof Uint8Array ? [content] : content;
+  let draft: string | undefined;
+  try {
+    const existing = statSync(path, { throwIfNoEntry: false });
+    // A device or a pipe must be written in place: renaming would replace it.
+    if (existing && !existing.isFile()) return writeChunks(path, chunks, false);
+    const target = existing ? realpathSync(path) : path;
+    draft = `${target}.${process.pid}.part`;
+    writeChunks(draft, chunks, true, existing?.mode);
+    renameSync(draft, target);
+  } catch (error) {
+    if (draft !== undefined && statSync(draft, { throwIfNoEntry: false })) rmSync(draft);
+    fail('missing-file', `cannot write ${path}: ${systemReason(error)}`, {
+      help: 'Check that the folder exists and has room.',
+    });
+  }
+}
+
+function writeChunks(path: string, chunks: Iterable<Chunk>, isDurable: boolean, mode?: number): void {
+  const descriptor = openSync(path, 'w', mode);
+  try {
+    for (const chunk of chunks) writeFileSync(descriptor, chunk);
+    if (isDurable) fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
