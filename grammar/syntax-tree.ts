@@ -1,0 +1,100 @@
+import type { Span } from '../src/diagnostics/span.ts';
+import type { AssignmentOperator, BinaryOperator } from './tokens.ts';
+
+type Node<Kind extends string, Fields = unknown> = Readonly<{ kind: Kind; span: Span } & Fields>;
+
+export type Identifier = Node<'name', { name: string }>;
+
+/** What `let`, `for` and parameters bind: one name, or the parts of a tuple or list. */
+export type Pattern = Identifier | Node<'parts', { parts: Pattern[] }>;
+
+export interface Parameter {
+  readonly pattern: Pattern;
+  readonly type?: Expression;
+  readonly fallback?: Expression;
+}
+
+export interface Argument {
+  readonly label?: Identifier;
+  readonly value: Expression;
+}
+
+export type Block = Node<'block', { statements: Statement[] }>;
+
+export type Expression =
+  | Identifier
+  | Block
+  | Node<'number', { text: string; unit?: string }>
+  | Node<'text', { text: string }>
+  | Node<'list', { items: Expression[] }>
+  | Node<'comprehension', { pattern: Pattern; source: Expression; filter?: Expression; item: Expression }>
+  | Node<'tuple', { items: Expression[] }>
+  /** A field without a label is spread into the record. */
+  | Node<'record', { fields: Argument[] }>
+  | Node<'lambda', { parameters: Parameter[]; body: Expression }>
+  | Node<'if', { condition: Expression; then: Block; otherwise?: Expression }>
+  | Node<'unary', { operator: '-' | '!'; operand: Expression }>
+  | Node<'binary', { operator: Exclude<BinaryOperator, '..'>; left: Expression; right: Expression }>
+  | Node<'range', { from: Expression; to: Expression; step?: Expression }>
+  | Node<'field', { target: Expression; field: Identifier }>
+  | Node<'index', { target: Expression; indices: Expression[] }>
+  | Node<'call', { callee: Expression; arguments: Argument[] }>;
+
+export type TensorDeclaration = Node<
+  'tensor',
+  {
+    role: 'input' | 'output' | 'tensor';
+    name: Identifier;
+    element: Identifier;
+    shape: Expression[];
+    format?: Identifier;
+    formatSettings: Argument[];
+    memory?: Expression;
+    fallback?: Expression;
+  }
+>;
+
+export type Let = Node<'let', { mutable: boolean; pattern: Pattern; type?: Expression; value: Expression }>;
+export type Hardware = Node<'hardware', { role: 'memory' | 'cpu'; name: Identifier; value: Expression }>;
+export type Require = Node<'require', { condition: Expression; message: string }>;
+
+export type Statement =
+  | Let
+  | Hardware
+  | TensorDeclaration
+  | Require
+  | Node<'assign', { target: Expression; operator: AssignmentOperator; value: Expression }>
+  | Node<'expression', { value: Expression }>
+  | Node<'for', { pattern: Pattern; source: Expression; body: Block }>
+  /** `loop` is a `while` without a condition. */
+  | Node<'while', { condition?: Expression; body: Block }>
+  | Node<'jump', { word: 'break' | 'continue' | 'return'; value?: Expression }>
+  | Node<'stage', { name: Identifier; body: Block }>
+  | Node<'offline', { body: Block }>
+  | Node<'feedback', { name: Identifier; type: Expression; initial?: Expression }>
+  | Node<'defaults', { settings: Argument[] }>;
+
+export type Routine = Node<
+  'routine',
+  {
+    role: 'fn' | 'graph' | 'process' | 'instruction';
+    name: Identifier;
+    parameters: Parameter[];
+    outputs: Parameter[];
+    settings: Argument[];
+    body: Expression;
+  }
+>;
+
+export type Declaration =
+  | Let
+  | Hardware
+  | TensorDeclaration
+  | Require
+  | Routine
+  | Node<'use', { path: string }>
+  | Node<'param', { name: Identifier; fallback: Expression; choices?: Expression }>
+  | Node<'expect', { name: Identifier; value: Expression; tolerance?: Expression }>
+  | Node<'host', { body: Block }>;
+
+export type Syntax<Kind extends string> = Extract<Declaration | Statement | Expression, { kind: Kind }>;

@@ -1,0 +1,80 @@
+import { existsSync } from 'node:fs';
+import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import type { Declaration, Syntax } from '../../grammar/syntax-tree.ts';
+import {
+  errorDiagnostic,
+  locate,
+  WeirError,
+  type Diagnostic,
+  type Sources,
+} from '../diagnostics/diagnostic.ts';
+import { LIMITS } from '../diagnostics/limits.ts';
+import { nearestName } from '../diagnostics/suggest.ts';
+import { readText } from '../io/read-file.ts';
+import { bundledFolder, bundledNames, bundledPath } from './bundled.ts';
+import { parse } from './parse.ts';
+
+/** A file and all that it uses. A used file's declarations come before those of its user. */
+export interface Program {
+  readonly file: string;
+  readonly declarations: readonly Declaration[];
+  readonly sources: Sources;
+}
+
+/** Reads and parses a program. `text` stands in for the file's content, as for an editor's unsaved buffer. */
+export function loadProgram(path: string, text?: string): Program {
+  const declarations: Declaration[] = [];
+  const diagnostics: Diagnostic[] = [];
+  const sources: Record<string, string> = {};
+  const progress = new Map<string, 'open' | 'done'>();
+
+  const visit = (filePath: string, content: string): void => {
+    const file = displayName(filePath);
+    sources[file] = content;
+    progress.set(resolve(filePath), 'open');
+    const parsed = parse(file, content);
+    diagnostics.push(...parsed.diagnostics);
+    for (const declaration of parsed.declarations)
+      if (declaration.kind === 'use') follow(declaration, filePath);
+    for (const declaration of parsed.declarations) declarations.push(declaration);
+    progress.set(resolve(filePath), 'done');
+  };
+
+  const follow = (use: Syntax<'use'>, userPath: string): void => {
+    const beside = isAbsolute(use.path) ? use.path : join(dirname(userPath), use.path);
+    const target = existsSync(beside) ? beside : bundledPath(use.path);
+    if (target === undefined) return void diagnostics.push(missingFile(use));
+    const state = progress.get(resolve(target));
+    if (state === 'open') {
+      const help = 'Move what both files need into a third.';
+      diagnostics.push(
+        errorDiagnostic('circular', `${use.path} ends up using itself`, { span: use.span, help }),
+      );
+    }
+    try {
+      if (state === undefined) visit(target, readText(target, LIMITS.sourceBytes));
+    } catch (error) {
+      const placed = locate(error, use.span);
+      if (!(placed instanceof WeirError)) throw placed;
+      diagnostics.push(...placed.diagnostics);
+    }
+  };
+
+  visit(path, text?.replace(/\r\n?/g, '\n') ?? readText(path, LIMITS.sourceBytes));
+  if (diagnostics.length > 0) throw new WeirError(diagnostics, sources);
+  return { file: displayName(path), declarations, sources };
+}
+
+/** Bundled files go by their short names, so that reports do not depend on where Weir is installed. */
+function displayName(path: string): string {
+  const isBundled = resolve(path).startsWith(bundledFolder() + sep);
+  return isBundled ? relative(bundledFolder(), path).replaceAll(sep, '/') : path;
+}
+
+function missingFile({ path, span }: Syntax<'use'>): Diagnostic {
+  const nearest = nearestName(path.replace(/\.weir$/, ''), bundledNames());
+  const help = nearest
+    ? `Did you mean "${nearest}.weir"?`
+    : 'A path is relative to this file, or names a bundled file such as "std/mcpm.weir".';
+  return errorDiagnostic('missing-file', `cannot find ${path}`, { span, help });
+}

@@ -1,0 +1,106 @@
+import { EOF, type IToken } from 'chevrotain';
+import { WeirParser } from '../../grammar/parser.ts';
+import type { Declaration } from '../../grammar/syntax-tree.ts';
+import { lexer, OPENING_WORDS } from '../../grammar/tokens.ts';
+import { errorDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.ts';
+import { LIMITS } from '../diagnostics/limits.ts';
+import type { Span } from '../diagnostics/span.ts';
+import { nearestName } from '../diagnostics/suggest.ts';
+
+export interface ParsedFile {
+  readonly declarations: Declaration[];
+  readonly diagnostics: Diagnostic[];
+}
+
+const DECLARATION_WORDS = [
+  ...OPENING_WORDS.filter((word) => !['stage', 'feedback', 'defaults', 'offline'].includes(word)),
+  ...['let', 'fn', 'require'],
+];
+const MOST_SYNTAX_ERRORS = 20;
+
+let sharedParser: WeirParser | undefined;
+
+/** Parses a file. After a syntax error it starts again at the next declaration in the first column. */
+export function parse(file: string, text: string): ParsedFile {
+  const { tokens, errors } = lexer.tokenize(text);
+  const unreadable = errors.slice(0, MOST_SYNTAX_ERRORS).map(({ line = 1, column = 1, offset, length }) => {
+    const span = { file, line, column, endLine: line, endColumn: column + length };
+    const help =
+      text[offset] === '"'
+        ? 'Close the text with `"` on the same line.'
+        : 'Remove it. Comments start with `//`.';
+    return errorDiagnostic('syntax', `unexpected \`${text.slice(offset, offset + Math.min(length, 20))}\``, {
+      span,
+      help,
+    });
+  });
+  const diagnostics = unreadable.length > 0 ? unreadable : checkNesting(file, tokens);
+  if (diagnostics.length > 0) return { declarations: [], diagnostics };
+
+  const whole = parseTokens(file, tokens);
+  if (whole.diagnostics.length === 0) return whole;
+  const parts = splitDeclarations(tokens).map((part) => parseTokens(file, part));
+  return {
+    declarations: parts.flatMap((part) => part.declarations),
+    diagnostics: parts.flatMap((part) => part.diagnostics).slice(0, MOST_SYNTAX_ERRORS),
+  };
+}
+
+function parseTokens(file: string, tokens: IToken[]): ParsedFile {
+  const parser = (sharedParser ??= new WeirParser());
+  parser.file = file;
+  parser.input = tokens;
+  const declarations = parser.program();
+  const diagnostics = parser.errors.map(({ token, message, name }) => {
+    const span = tokenSpan(file, token.tokenType === EOF ? tokens[tokens.length - 1] : token);
+    const nearest = nearestName(token.image, DECLARATION_WORDS);
+    const opening = nearest
+      ? `Did you mean \`${nearest}\`?`
+      : `A declaration starts with ${DECLARATION_WORDS.join(', ')}.`;
+    const help =
+      name === 'NotAllInputParsedException'
+        ? opening
+        : 'Look for a missing bracket, comma or value at or just before the mark.';
+    return errorDiagnostic('syntax', message, { span, help });
+  });
+  return { declarations: diagnostics.length > 0 ? [] : declarations, diagnostics };
+}
+
+function splitDeclarations(tokens: IToken[]): IToken[][] {
+  const parts: IToken[][] = [[]];
+  for (const token of tokens) {
+    if (token.startColumn === 1 && DECLARATION_WORDS.includes(token.image)) parts.push([]);
+    parts[parts.length - 1].push(token);
+  }
+  return parts.filter((part) => part.length > 0);
+}
+
+/** The parser is recursive, so deep nesting is refused before it can exhaust the stack. */
+function checkNesting(file: string, tokens: IToken[]): Diagnostic[] {
+  const chainLengths = [0];
+  for (const token of tokens) {
+    const top = chainLengths.length - 1;
+    if ('([{'.includes(token.image)) chainLengths.push(0);
+    else if (')]}'.includes(token.image) && top > 0) chainLengths.pop();
+    else if (['=>', 'else', 'by', 'if'].includes(token.image)) chainLengths[top]++;
+    else if ([',', 'let', 'fn'].includes(token.image)) chainLengths[top] = 0;
+    const chained = chainLengths.reduce((sum, length) => sum + length, 0);
+    if (chainLengths.length > LIMITS.bracketNesting || chained > LIMITS.expressionNesting / 2) {
+      const help = 'Name the inner parts with `let` or `fn`.';
+      return [
+        errorDiagnostic('too-large', 'this is nested too deeply', { span: tokenSpan(file, token), help }),
+      ];
+    }
+  }
+  return [];
+}
+
+function tokenSpan(file: string, { startLine = 1, startColumn = 1, image }: IToken): Span {
+  return {
+    file,
+    line: startLine,
+    column: startColumn,
+    endLine: startLine,
+    endColumn: startColumn + image.length,
+  };
+}
