@@ -1,0 +1,89 @@
+import { fail, located, WeirError, type Diagnostic } from '../diagnostics/diagnostic.ts';
+import type { Bindings, Given } from './bindings.ts';
+import type { Definition, Library } from './definition.ts';
+import { refuseRequirement } from './evaluate.ts';
+import type { GraphNode, NumberParam, ProgramGraph, ProgramInfo } from './graph.ts';
+import { checkGivenNames } from './param-values.ts';
+import { linkSpec, settingNumber } from './settings.ts';
+
+export function definitionOf(node: GraphNode, library: Library): Definition | undefined {
+  const family = {
+    operator: library.operators,
+    memory: library.memories,
+    cpu: library.cores,
+    coprocessor: [],
+  }[node.kind];
+  return family.find(({ name }) => name === node.definition);
+}
+
+/** Checks all that depends on the values of parameters and the sizes of inputs, and reports the faults together. */
+export function checkBindings(graph: ProgramGraph, library: Library, bindings: Bindings, given: Given): void {
+  const info = graph.getAttributes();
+  checkGivenNames(info, given.params?.keys() ?? [], given.inputs?.keys() ?? []);
+  const found = new Map<string, Diagnostic>();
+  const attempt = (check: () => unknown): void => {
+    try {
+      check();
+    } catch (error) {
+      if (!(error instanceof WeirError)) throw error;
+      for (const diagnostic of error.diagnostics) found.set(diagnostic.message, diagnostic);
+    }
+  };
+  // Later checks would only repeat what an earlier round found.
+  const endRound = (): void => {
+    if (found.size > 0) throw new WeirError([...found.values()], info.sources);
+  };
+
+  for (const { name, span } of info.tensors) attempt(() => located(span, () => bindings.tensor(name)));
+  for (const param of info.params) if (param.kind === 'number') attempt(() => checkChoices(param, bindings));
+  attempt(() => checkStructure(info, bindings, given));
+  endRound();
+  for (const { condition, message, span } of info.requirements) {
+    attempt(() => located(span, () => bindings.number(condition)) || refuseRequirement(message, span));
+  }
+  endRound();
+  graph.forEachNode((_, node) => {
+    for (const [name, parameter] of Object.entries(definitionOf(node, library)?.parameters ?? {})) {
+      const setting = node.settings[name];
+      const values =
+        setting?.kind === 'number' ? [setting.value] : setting?.kind === 'numbers' ? setting.values : [];
+      for (const value of values)
+        attempt(() => settingNumber(name, parameter, value, setting.span, bindings));
+    }
+  });
+  endRound();
+  graph.forEachEdge((_, edge) => edge.kind === 'stream' && attempt(() => linkSpec(edge, bindings)));
+  endRound();
+}
+
+function checkChoices({ name, span, choices, range }: NumberParam, bindings: Bindings): void {
+  const value = bindings.symbol(name);
+  const refuse = (help: string): never =>
+    fail('bad-parameter', `\`${name}\` cannot be ${value}`, { span, help });
+  const allowed = choices?.map((choice) => bindings.number(choice));
+  if (allowed && !allowed.includes(value)) refuse(`Choose from: ${allowed.join(', ')}.`);
+  if (!range) return;
+  const [from, to] = [bindings.number(range.from), bindings.number(range.to)];
+  if (value < from || value >= to) refuse(`Give a value from ${from} up to, and not including, ${to}.`);
+}
+
+function checkStructure(info: ProgramInfo, bindings: Bindings, given: Given): void {
+  const refuse = (name: string, compiled: unknown, wanted: unknown): never =>
+    fail(
+      'needs-recompile',
+      `\`${name}\` was ${compiled} when the graph was compiled, and it decided the structure`,
+      {
+        span: info.params.find((param) => param.name === name)?.span,
+        help: `Compile again, with the same -p and -i, to run it with ${name} = ${wanted}.`,
+      },
+    );
+  for (const param of info.params) {
+    const text = given.params?.get(param.name);
+    if (param.kind === 'word' && text !== undefined && text !== param.value)
+      refuse(param.name, param.value, text);
+  }
+  for (const { name, value } of info.structural) {
+    if (bindings.symbol(name) !== bindings.number(value))
+      refuse(name, bindings.number(value), bindings.symbol(name));
+  }
+}

@@ -1,0 +1,62 @@
+import { call } from '../../language/code.ts';
+import { scalar } from '../../language/types.ts';
+import { ELEMENT_NAMES } from '../../tensor/element-type.ts';
+import type { Library } from '../definition.ts';
+import { PRIMITIVES } from '../primitives/index.ts';
+import { matchArguments } from './arguments.ts';
+import type { Context } from './context.ts';
+import { COMPILER_FUNCTIONS } from './functions.ts';
+import { operate } from './operations.ts';
+import { applyOperator } from './operators.ts';
+import { callProcessFunction, PROCESS_FUNCTIONS } from './process.ts';
+import { readCall } from './settings.ts';
+import { boolValue, indexValue, type Builtin, type Value } from './values.ts';
+
+/** Every name that a program can use without declaring it. Its own declarations hide these. */
+export function builtinValues(context: Context, library: Library): Map<string, Value> {
+  const values = new Map<string, Value>([
+    ['true', boolValue(true)],
+    ['false', boolValue(false)],
+    ['unlimited', indexValue(call('unlimited', 'index'))],
+    ...ELEMENT_NAMES.map((name): [string, Value] => [name, { kind: 'type', type: scalar(name) }]),
+  ]);
+  const add = (name: string, body: Builtin['call']): void =>
+    void values.set(name, { kind: 'builtin', name, call: body });
+
+  for (const { spelling = '' } of PRIMITIVES) {
+    if (!/^\w+$/.test(spelling)) continue;
+    add(spelling, (args, span) => {
+      matchArguments(
+        spelling,
+        [],
+        args.filter(({ label }) => label),
+      );
+      return operate(
+        context,
+        spelling,
+        args.map(({ value }) => value),
+        span,
+      );
+    });
+  }
+  for (const [name, builtin] of Object.entries(COMPILER_FUNCTIONS))
+    add(name, (args, span) => builtin.call(context, args, span));
+  for (const name of Object.keys(PROCESS_FUNCTIONS))
+    add(name, (args, span) => callProcessFunction(context, name, args, span));
+  for (const rules of library.operators)
+    add(rules.name, (args, span) => applyOperator(context, rules, args, span));
+  for (const [role, definitions] of [
+    ['memory', library.memories],
+    ['cpu', library.cores],
+  ] as const) {
+    for (const definition of definitions) {
+      add(definition.name, (args, span) => ({
+        kind: 'component',
+        role,
+        definition,
+        settings: readCall(context, definition, args, span).settings,
+      }));
+    }
+  }
+  return values;
+}

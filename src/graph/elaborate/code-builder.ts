@@ -1,0 +1,104 @@
+import type { Span } from '../../diagnostics/span.ts';
+import { isClosed, type Code, type Expr, type LeafKind, type Step } from '../../language/code.ts';
+import { leafKinds, type Type } from '../../language/types.ts';
+import type { Data, Value } from './values.ts';
+
+/** A path of control that gives a value, and the list of steps to which its assignment must be added. */
+export interface Arm {
+  readonly steps: Step[];
+  readonly value: Value;
+}
+
+/** Where `break`, `continue` and `return` go. */
+export interface JumpTargets {
+  readonly breakLabel?: number;
+  readonly continueLabel?: number;
+  readonly returnLabel?: number;
+  readonly returns?: Arm[];
+}
+
+/** Gathers the steps of one function, process or host. `constant` code runs before the simulation. */
+export class CodeBuilder {
+  steps: Step[] = [];
+  targets: JumpTargets = {};
+  private readonly parameters: LeafKind[][] = [];
+  private readonly reassigned = new Set<number>();
+  private nextId = 0;
+
+  constructor(readonly role: 'constant' | 'function' | 'process' | 'host') {}
+
+  /** Parameters must be declared before any other variable. */
+  parameter(type: Type): Data {
+    const kinds = leafKinds(type);
+    this.parameters.push(kinds);
+    return { kind: 'data', type, leaves: kinds.map(() => ({ op: 'variable', id: this.newId() })) };
+  }
+
+  /** Variables and labels share one numbering. */
+  newId(): number {
+    return this.nextId++;
+  }
+
+  emit(step: Step): void {
+    this.steps.push(step);
+  }
+
+  /** Computes `value` here, once. */
+  hold(value: Expr, span?: Span): Expr {
+    const id = this.newId();
+    this.emit({ op: 'set', id, value, span });
+    return { op: 'variable', id };
+  }
+
+  /** A variable that will be assigned again. */
+  variable(value: Expr): Extract<Expr, { op: 'variable' }> {
+    const id = this.newId();
+    this.reassigned.add(id);
+    this.emit({ op: 'set', id, value });
+    return { op: 'variable', id };
+  }
+
+  /** The value as it is now, in a form that later steps cannot change and that is cheap to use twice. */
+  settle<V extends Value>(value: V): V {
+    const isSettled = (leaf: Expr): boolean =>
+      leaf.op === 'variable' ? !this.reassigned.has(leaf.id) : isClosed(leaf);
+    switch (value.kind) {
+      case 'data':
+        return { ...value, leaves: value.leaves.map((leaf) => (isSettled(leaf) ? leaf : this.hold(leaf))) };
+      case 'record':
+        return { ...value, fields: value.fields.map(([name, field]) => [name, this.settle(field)]) };
+      case 'list':
+        return { ...value, items: value.items.map((item) => this.settle(item)) };
+      case 'range':
+        return {
+          ...value,
+          from: this.settle(value.from),
+          to: this.settle(value.to),
+          step: this.settle(value.step),
+        };
+      default:
+        return value;
+    }
+  }
+
+  /** Runs `action` with its steps going to `steps`. */
+  into<T>(steps: Step[], action: () => T, targets = this.targets): T {
+    const outer = { steps: this.steps, targets: this.targets };
+    Object.assign(this, { steps, targets });
+    try {
+      return action();
+    } finally {
+      Object.assign(this, outer);
+    }
+  }
+
+  arm(action: () => Value, targets?: JumpTargets): Arm {
+    const steps: Step[] = [];
+    return { steps, value: this.into(steps, action, targets) };
+  }
+
+  finish(result?: Data): Code {
+    const resultKinds = result ? leafKinds(result.type) : [];
+    return { parameters: this.parameters, body: this.steps, results: result?.leaves ?? [], resultKinds };
+  }
+}

@@ -1,0 +1,239 @@
+import type * as tree from '../../../grammar/syntax-tree.ts';
+import { fail, WeirError } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
+import type { Span } from '../../diagnostics/span.ts';
+import { plural } from '../../diagnostics/suggest.ts';
+import { call, number, type Expr, type Step } from '../../language/code.ts';
+import { leafTypes, type Type } from '../../language/types.ts';
+import { readIndex, toList } from './access.ts';
+import type { Arm, CodeBuilder } from './code-builder.ts';
+import type { Context } from './context.ts';
+import { coerce, commonType, owned, refuseValue, requireCode, toCondition, toData } from './convert.ts';
+import { boolValue, fieldsOf, indexValue, NOTHING, Scope, type Value } from './values.ts';
+
+/* Conditions and loops. Each either happens while compiling, or becomes steps of sequential code. */
+
+const LEFT: Value = { kind: 'nothing', hasLeft: true };
+
+export function hasLeft(value: Value): boolean {
+  return value.kind === 'nothing' && value.hasLeft === true;
+}
+
+export function bindPattern(
+  pattern: tree.Pattern,
+  value: Value,
+  define: (name: string, value: Value) => void,
+): void {
+  if (pattern.kind === 'name') return define(pattern.name, value);
+  const parts = value.kind === 'list' ? value.items : fieldsOf(value)?.map(([, field]) => field);
+  if (parts?.length !== pattern.parts.length)
+    refuseValue(`a tuple of ${plural(pattern.parts.length, 'part')}`, value, pattern.span);
+  pattern.parts.forEach((part, at) => bindPattern(part, parts[at], define));
+}
+
+export function scopeWith(parent: Scope, pattern: tree.Pattern, value: Value): Scope {
+  const scope = new Scope(parent);
+  bindPattern(pattern, value, (name, part) => scope.define(name, { value: part }));
+  return scope;
+}
+
+/** Gives the value of whichever arm control came through. */
+export function joinArms(context: Context, code: CodeBuilder, arms: readonly Arm[]): Value {
+  const live = arms.filter(({ value }) => !hasLeft(value));
+  if (live.length === 0) return LEFT;
+  if (live.some(({ value }) => value.kind === 'nothing')) return NOTHING;
+  try {
+    const type = commonType(
+      context,
+      live.map(({ value }) => value),
+    );
+    const results = live.map(({ steps, value }) => code.into(steps, () => coerce(context, value, type)));
+    const ids = leafTypes(type).map(() => code.newId());
+    live.forEach(({ steps }, arm) =>
+      ids.forEach((id, at) => steps.push({ op: 'set', id, value: results[arm].leaves[at] })),
+    );
+    const isMutable = results.every((result) => result.isMutable);
+    return {
+      kind: 'data',
+      type,
+      leaves: ids.map((id) => ({ op: 'variable', id })),
+      unit: results[0].unit,
+      isMutable,
+    };
+  } catch (error) {
+    // As a statement, an `if` may have arms that disagree. It is an error only if its value is used.
+    if (!(error instanceof WeirError)) throw error;
+    return { kind: 'nothing', reason: `a choice whose arms disagree (${error.message})` };
+  }
+}
+
+export function choose(context: Context, condition: Expr, then: () => Value, otherwise: () => Value): Value {
+  const { code } = context;
+  if (!code || condition.op === 'number') return context.force(condition) ? then() : otherwise();
+  const arms = [code.arm(then), code.arm(otherwise)];
+  code.emit({ op: 'if', condition, then: arms[0].steps, otherwise: arms[1].steps });
+  return joinArms(context, code, arms);
+}
+
+/** `&&` and `||`, which leave out their right side where the left decides. */
+export function shortCircuit(context: Context, node: tree.Syntax<'binary'>, scope: Scope): Value {
+  const left = toCondition(context.evaluate(node.left, scope), node.left.span);
+  const right = (): Value => ({
+    ...boolValue(true),
+    leaves: [toCondition(context.evaluate(node.right, scope), node.right.span)],
+  });
+  const isAnd = node.operator === '&&';
+  if (!context.code && left.op !== 'number') {
+    return { ...boolValue(true), leaves: [call(isAnd ? 'and' : 'or', 'bool', left, toCondition(right()))] };
+  }
+  const decided = (): Value => boolValue(!isAnd);
+  return isAnd ? choose(context, left, right, decided) : choose(context, left, decided, right);
+}
+
+/** Runs `body` for each item of a range or list: now, if the items are hardware, or else in a run-time loop. */
+export function iterate(context: Context, source: Value, span: Span, body: (item: Value) => void): void {
+  const { code } = context;
+  const isHardware =
+    source.kind === 'list' && source.items.some(({ kind }) => !['data', 'record', 'list'].includes(kind));
+  if (!code || isHardware || (source.kind === 'list' && source.items.length === 0)) {
+    return itemsWhileCompiling(context, source).forEach(body);
+  }
+  if (source.kind === 'range') {
+    const { from, to, step } = code.settle(source);
+    return countedLoop(code, [from.leaves[0], to.leaves[0], step.leaves[0]], span, (at) =>
+      body(indexValue(at)),
+    );
+  }
+  const list = code.settle(toList(context, source));
+  const length = code.hold(call('length', 'index', list.leaves[0]));
+  countedLoop(code, [number(0), length, number(1)], span, (at) =>
+    body(readIndex(context, list, [indexValue(at)], span)),
+  );
+}
+
+function itemsWhileCompiling(context: Context, source: Value): readonly Value[] {
+  if (source.kind === 'list') return source.items;
+  if (source.kind !== 'range') refuseValue('a range or a list that is known while compiling', source);
+  const [from, to, step] = [source.from, source.to, source.step].map(({ leaves }) =>
+    context.force(leaves[0]),
+  );
+  const length = Math.max(0, Math.ceil((to - from) / step));
+  if (length <= LIMITS.nodes) return Array.from({ length }, (_, at) => indexValue(from + at * step));
+  fail('too-large', `this loop would repeat ${length} times while compiling`, {
+    help: `The limit is ${LIMITS.nodes}. To count at run time, use Range, or a loop in \`host\`.`,
+  });
+}
+
+function countedLoop(
+  code: CodeBuilder,
+  [from, to, step]: Expr[],
+  span: Span,
+  body: (at: Expr) => void,
+): void {
+  const counter = code.variable(from);
+  const inRange = call(step.op === 'number' && step.value < 0 ? 'greater' : 'less', 'bool', counter, to);
+  const [breakLabel, continueLabel] = [code.newId(), code.newId()];
+  const inner: Step[] = [];
+  code.into(inner, () => body(counter), { ...code.targets, breakLabel, continueLabel });
+  const advance: Step = { op: 'set', id: counter.id, value: call('add', 'index', counter, step) };
+  const loop: Step = {
+    op: 'loop',
+    body: [{ op: 'scope', label: continueLabel, body: inner }, advance],
+    again: inRange,
+    span,
+  };
+  code.emit({
+    op: 'if',
+    condition: inRange,
+    then: [{ op: 'scope', label: breakLabel, body: [loop] }],
+    otherwise: [],
+  });
+}
+
+export function whileLoop(context: Context, node: tree.Syntax<'while'>, scope: Scope): void {
+  const condition = (): Expr =>
+    node.condition ? toCondition(context.evaluate(node.condition, scope), node.condition.span) : number(1);
+  const { code } = context;
+  if (!code) {
+    while (context.force(condition())) context.evaluate(node.body, scope);
+    return;
+  }
+  const [breakLabel, continueLabel] = [code.newId(), code.newId()];
+  const leave = (): Value => (code.emit({ op: 'leave', label: breakLabel }), LEFT);
+  const turn = code.arm(
+    () => (choose(context, condition(), () => NOTHING, leave), context.evaluate(node.body, scope)),
+    { ...code.targets, breakLabel, continueLabel },
+  );
+  const body: Step[] = [{ op: 'scope', label: continueLabel, body: turn.steps }];
+  code.emit({
+    op: 'scope',
+    label: breakLabel,
+    body: [{ op: 'loop', body, again: number(1), span: node.span }],
+  });
+}
+
+export function jump(context: Context, node: tree.Syntax<'jump'>, scope: Scope): Value {
+  const code = requireCode(context, `\`${node.word}\``);
+  const { breakLabel, continueLabel, returnLabel, returns } = code.targets;
+  const label = { break: breakLabel, continue: continueLabel, return: returnLabel }[node.word];
+  if (label === undefined) {
+    fail('misplaced', `\`${node.word}\` has nothing to leave here`, {
+      help: 'It belongs inside a loop or a function.',
+    });
+  }
+  if (node.word === 'return') {
+    const arm = code.arm(() => (node.value ? context.evaluate(node.value, scope) : NOTHING));
+    returns?.push(arm);
+    // The scope only holds the place where the result will be assigned, once its type is known.
+    code.emit({ op: 'scope', label: code.newId(), body: arm.steps });
+  }
+  code.emit({ op: 'leave', label });
+  return LEFT;
+}
+
+/** Elaborates the body of a function, process or host, within which `return` may stand. */
+export function returnable(context: Context, code: CodeBuilder, body: () => Value): Value {
+  const returnLabel = code.newId();
+  const returns: Arm[] = [];
+  const last = code.arm(body, { returnLabel, returns });
+  if (returns.length === 0) {
+    for (const step of last.steps) code.emit(step);
+    return last.value;
+  }
+  code.emit({ op: 'scope', label: returnLabel, body: last.steps });
+  return joinArms(context, code, [...returns, last]);
+}
+
+export function comprehension(context: Context, node: tree.Syntax<'comprehension'>, scope: Scope): Value {
+  const source = context.evaluate(node.source, scope);
+  const forEachKept = (keep: (item: Value) => void): void =>
+    iterate(context, source, node.span, (each) => {
+      const inner = scopeWith(scope, node.pattern, each);
+      const condition = node.filter
+        ? toCondition(context.evaluate(node.filter, inner), node.filter.span)
+        : number(1);
+      choose(
+        context,
+        condition,
+        () => (keep(context.evaluate(node.item, inner)), NOTHING),
+        () => NOTHING,
+      );
+    });
+  const { code } = context;
+  if (!code) {
+    const items: Value[] = [];
+    forEachKept((item) => items.push(item));
+    return { kind: 'list', items };
+  }
+  // The lists must be made before the loop, but their number is known only once the item has been seen.
+  const setUp: Step[] = [];
+  code.emit({ op: 'scope', label: code.newId(), body: setUp });
+  let list: { type: Type; leaves: Expr[] } | undefined;
+  forEachKept((value) => {
+    const item = owned(context, toData(context, value));
+    const create = (): Expr => code.into(setUp, () => code.hold(call('list', 'index')));
+    list ??= { type: { kind: 'list', item: item.type }, leaves: item.leaves.map(create) };
+    list.leaves.forEach((leaf, at) => code.hold(call('push', 'index', leaf, item.leaves[at]), node.span));
+  });
+  return list ? { kind: 'data', ...list, isMutable: true } : { kind: 'list', items: [] };
+}

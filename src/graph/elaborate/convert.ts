@@ -1,0 +1,194 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import type { Span } from '../../diagnostics/span.ts';
+import { call, isClosed, number, type Expr } from '../../language/code.ts';
+import {
+  isInteger,
+  leafTypes,
+  promote,
+  sameType,
+  scalar,
+  showType,
+  type Type,
+} from '../../language/types.ts';
+import { describeUnit, sameUnit } from '../../language/units.ts';
+import { ELEMENT_NAMES, ELEMENT_TYPES, fitsElement, type ElementName } from '../../tensor/element-type.ts';
+import type { CodeBuilder } from './code-builder.ts';
+import type { Context } from './context.ts';
+import { describe, fieldsOf, single, type Data, type Stream, type Value } from './values.ts';
+
+export function refuseValue(wanted: string, value: Value, span?: Span): never {
+  const help =
+    value.kind === 'stream'
+      ? 'To compute on a stream, use an operator such as Map.'
+      : 'Convert it, as in `f32(x)`, or give the other side a type, as in `var sum: f32 = 0`.';
+  const isConvertible = value.kind === 'stream' || (value.kind === 'data' && value.type.kind === 'scalar');
+  fail('type-mismatch', `expected ${wanted}, but this is ${describe(value)}`, {
+    span,
+    help: isConvertible ? help : `Give ${wanted} here.`,
+  });
+}
+
+/** A literal, or a number made of parameters, takes the type of what it meets. */
+export function isAdaptable(value: Value): boolean {
+  if (value.kind !== 'data' || value.type.kind !== 'scalar') return false;
+  return (value.type.element === 'index' || value.type.element === 'f64') && isClosed(value.leaves[0]);
+}
+
+export function cast(value: Data, element: ElementName): Data {
+  const [leaf] = value.leaves;
+  if (sameType(value.type, scalar(element))) return value;
+  const converted =
+    leaf.op === 'number' ? number(ELEMENT_TYPES[element].round(leaf.value)) : call('convert', element, leaf);
+  return single(scalar(element), converted, value.unit);
+}
+
+/** The one type that several scalars are brought to. */
+export function commonElement(values: readonly Data[]): ElementName {
+  const elementOf = ({ type }: Data): ElementName => (type.kind === 'scalar' ? type.element : 'f64');
+  const firm = values.filter((value) => !isAdaptable(value)).map(elementOf);
+  const all = values.map(elementOf);
+  const chosen =
+    firm.length > 0 && !(all.includes('f64') && firm.every((name) => ELEMENT_TYPES[name].isInteger))
+      ? firm
+      : all;
+  return chosen.reduce((a, b) => (a === b ? a : promote(a, b)));
+}
+
+/** The type that all of `values` can be given, as for the items of a list or the arms of an `if`. */
+export function commonType(context: Context, values: readonly Value[]): Type {
+  const [first] = values;
+  const fields = values.map(fieldsOf);
+  if (fields[0] && fields.every((each) => each?.length === fields[0]?.length)) {
+    const fieldType = (at: number): Type =>
+      commonType(
+        context,
+        fields.map((each) => each?.[at][1] ?? first),
+      );
+    return { kind: 'record', fields: fields[0].map(([name], at) => ({ name, type: fieldType(at) })) };
+  }
+  const data = values.filter((value) => value.kind === 'data');
+  if (data.length === values.length && data.every(({ type }) => type.kind === 'scalar'))
+    return scalar(commonElement(data));
+  if (data.length > 0) return data[0].type;
+  const items = values.flatMap((value) => (value.kind === 'list' ? value.items : []));
+  if (items.length > 0) return { kind: 'list', item: commonType(context, items) };
+  if (first.kind !== 'list') refuseValue('a number, record or list', first);
+  fail('type-mismatch', 'the type of this empty list is not known', {
+    help: 'Say it, as in `var queue: [index] = []`.',
+  });
+}
+
+/** Turns a structure known while compiling into a run-time value. */
+export function toData(context: Context, value: Value): Data {
+  return value.kind === 'data' ? value : coerce(context, value, commonType(context, [value]));
+}
+
+/** Gives a value a type, where that loses nothing. */
+export function coerce(context: Context, value: Value, type: Type, span?: Span): Data {
+  if (value.kind === 'data' && sameType(value.type, type)) return value;
+  const refuse = (): never => refuseValue(showType(type), value, span);
+  if (type.kind === 'scalar') {
+    return value.kind === 'data' && widens(value, type.element) ? cast(value, type.element) : refuse();
+  }
+  if (type.kind === 'list' && value.kind === 'list') {
+    const items = value.items.map((item) => owned(context, coerce(context, item, type.item, span)));
+    const lists = leafTypes(type).map((_, leaf) =>
+      call('list', 'index', ...items.map(({ leaves }) => leaves[leaf])),
+    );
+    return {
+      kind: 'data',
+      type,
+      leaves: lists.map((list) => context.code?.hold(list) ?? list),
+      isMutable: !!context.code,
+    };
+  }
+  const fields = fieldsOf(value);
+  if (type.kind !== 'record' || fields?.length !== type.fields.length) return refuse();
+  const parts = type.fields.map((field) => {
+    const found = fields.find(([name]) => name === field.name);
+    if (found) return coerce(context, found[1], field.type, span);
+    fail('type-mismatch', `expected ${showType(type)}, but this has no \`${field.name}\``, {
+      span,
+      help: 'Add the field.',
+    });
+  });
+  const isMutable = parts.every((part) => part.isMutable || !holdsList(part.type));
+  return { kind: 'data', type, leaves: parts.flatMap(({ leaves }) => leaves), isMutable };
+}
+
+function widens(value: Data, to: ElementName): boolean {
+  if (value.type.kind !== 'scalar' || value.type.element === 'bool' || to === 'bool') return false;
+  const [leaf] = value.leaves;
+  if (isAdaptable(value) && (isInteger(value.type) || !ELEMENT_TYPES[to].isInteger)) {
+    return leaf.op !== 'number' || fitsElement(leaf.value, to);
+  }
+  const from = value.type.element;
+  return ELEMENT_NAMES.indexOf(from) < ELEMENT_NAMES.indexOf(to) && !(from === 'f16' && to === 'bf16');
+}
+
+function holdsList(type: Type): boolean {
+  return leafTypes(type).some(({ kind }) => kind === 'list');
+}
+
+/** The value with copies of its lists. */
+export function copied(code: CodeBuilder, value: Data): Data {
+  const types = leafTypes(value.type);
+  const leaves = value.leaves.map((leaf, at) =>
+    types[at].kind === 'list' ? code.hold(call('copy', 'index', leaf)) : leaf,
+  );
+  return { ...value, leaves, isMutable: value.type.kind === 'tensor' ? value.isMutable : true };
+}
+
+/** The value in a form that may be changed: a list that came from a token or a constant is copied. */
+export function owned(context: Context, value: Data): Data {
+  return value.isMutable || !context.code ? value : copied(context.code, value);
+}
+
+export function toType(value: Value, span?: Span): Type {
+  if (value.kind === 'type') return value.type;
+  if (value.kind === 'list' && value.items.length === 1)
+    return { kind: 'list', item: toType(value.items[0], span) };
+  if (value.kind !== 'record')
+    refuseValue('a type such as f32, [index] or {row: index, value: f32}', value, span);
+  return {
+    kind: 'record',
+    fields: value.fields.map(([name, field]) => ({ name, type: toType(field, span) })),
+  };
+}
+
+export function toStream(value: Value, span?: Span): Stream {
+  return value.kind === 'stream' ? value : refuseValue('a stream', value, span);
+}
+
+export function toCondition(value: Value, span?: Span): Expr {
+  if (value.kind === 'data' && sameType(value.type, scalar('bool'))) return value.leaves[0];
+  fail('type-mismatch', `a condition must be a bool, but this is ${describe(value)}`, {
+    span,
+    help:
+      value.kind === 'stream'
+        ? 'To choose token by token, use Filter or Partition.'
+        : 'Compare it, as in `x != 0`.',
+  });
+}
+
+/** A whole number without a unit. */
+export function toIndex(value: Value, span?: Span): Expr {
+  if (value.kind !== 'data' || !isInteger(value.type)) refuseValue('a whole number', value, span);
+  if (sameUnit(value.unit)) return value.leaves[0];
+  fail('unit-mismatch', `expected a plain number, but this is ${describeUnit(value.unit)}`, {
+    span,
+    help: 'Divide it by a quantity of the same unit, as in `size / 4 B`.',
+  });
+}
+
+export function requireCode(context: Context, what: string): CodeBuilder {
+  if (context.code) return context.code;
+  fail('misplaced', `${what} needs sequential code`, { help: 'Move it into a `fn`, a `process` or `host`.' });
+}
+
+export function requireGraph(context: Context, what: string): void {
+  if (!context.code) return;
+  fail('misplaced', `${what} builds hardware, so it cannot stand in sequential code`, {
+    help: 'Move it into a `graph` or an `instruction`.',
+  });
+}

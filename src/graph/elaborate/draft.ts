@@ -1,0 +1,161 @@
+import type * as tree from '../../../grammar/syntax-tree.ts';
+import { assert, fail } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
+import type { Span } from '../../diagnostics/span.ts';
+import { suggestChoice } from '../../diagnostics/suggest.ts';
+import { symbol } from '../../language/code.ts';
+import type { Dimension } from '../../language/types.ts';
+import { LINK_PARAMETERS, type Library } from '../definition.ts';
+import type {
+  Expectation,
+  GraphNode,
+  ParamInfo,
+  Region,
+  Requirement,
+  SignalEdge,
+  TensorInfo,
+} from '../graph.ts';
+import { NOTHING, type Argument, type Feedback, type Stream, type Value } from './values.ts';
+
+export interface DraftNode {
+  attributes: GraphNode;
+  /** The name of a memory or core, which is fixed at once. */
+  readonly key?: string;
+  /** The `let` that it stands in, and whether it is the one that gives that `let` its value. */
+  label: string | undefined;
+  isNamed: boolean;
+  readonly inputs: { readonly input: string; readonly position: number; readonly stream: Stream }[];
+  readonly memories: readonly string[];
+  readonly access?: 'read' | 'write';
+}
+
+/** The streams that an instruction's body leaves unused, which tell when it is complete. */
+export interface OpenEnds {
+  readonly streams: Stream[];
+  result?: Stream;
+}
+
+/** The graph under construction. Edges wait until the end, because a feedback stream is used before it is fed. */
+export class Draft {
+  readonly nodes: DraftNode[] = [];
+  readonly params: ParamInfo[] = [];
+  readonly tensors: TensorInfo[] = [];
+  readonly expectations: Expectation[] = [];
+  readonly requirements: Requirement[] = [];
+  readonly feedbacks: Feedback[] = [];
+  readonly signals: (Omit<SignalEdge, 'kind' | 'output'> & { readonly stream: Stream })[] = [];
+  regions: readonly Region[] = [];
+  defaults: ReadonlyMap<string, Argument> = new Map();
+  openEnds: OpenEnds | undefined;
+  private label: string | undefined;
+  private readonly counts = new Map<string, number>();
+
+  constructor(readonly library: Library) {}
+
+  addNode(attributes: Omit<GraphNode, 'regions'>, more: Partial<DraftNode> = {}): number {
+    if (this.nodes.length >= LIMITS.nodes) {
+      fail('too-large', `the graph has more than ${LIMITS.nodes} nodes`, {
+        help: 'Replicate less, and use vector tokens.',
+      });
+    }
+    const node = { label: this.label, isNamed: false, inputs: [], memories: [], ...more };
+    return this.nodes.push({ ...node, attributes: { ...attributes, regions: this.regions } }) - 1;
+  }
+
+  tensor(name: string): TensorInfo {
+    const info = this.tensors.find((candidate) => candidate.name === name);
+    assert(info, 'a tensor is declared before it is used');
+    return info;
+  }
+
+  /** A name for a memory or tensor. Those declared in a subgraph or a loop get a number from the second on. */
+  uniqueName(name: string): string {
+    const count = this.count(`name ${name}`);
+    return count === 0 ? name : `${name}#${count + 1}`;
+  }
+
+  unknownDimension(kind: 'dynamic' | 'ragged', origin: Span): Dimension {
+    const letter = kind === 'ragged' ? 'R' : 'D';
+    return { kind, size: symbol(`?${letter}${this.count(`dimension ${letter}`)}`), origin };
+  }
+
+  /** Nodes added by `action` lie in a new box. Defaults set in a stage outlast it, as its names do. */
+  inRegion<T>(kind: Region['kind'], { name, span }: tree.Identifier, action: () => T): T {
+    const { regions, defaults, label } = this;
+    const parent = regions.map((region) => `${region.name}/${region.instance}`).join(' ');
+    this.regions = [...regions, { kind, name, instance: this.count(`region ${parent} ${name}`), span }];
+    this.label = undefined;
+    try {
+      return action();
+    } finally {
+      Object.assign(this, { regions, label }, kind === 'stage' ? {} : { defaults });
+    }
+  }
+
+  /** Runs `action` as if nothing were being built, for a top-level name that is first needed from deep inside. */
+  atTopLevel<T>(action: () => T): T {
+    const { regions, defaults, label, openEnds } = this;
+    Object.assign(this, { regions: [], defaults: new Map(), label: undefined, openEnds: undefined });
+    try {
+      return action();
+    } finally {
+      Object.assign(this, { regions, defaults, label, openEnds });
+    }
+  }
+
+  labelled<T>(label: string | undefined, action: () => T): T {
+    const outer = this.label;
+    this.label = label;
+    try {
+      return action();
+    } finally {
+      this.label = outer;
+    }
+  }
+
+  nameStream(name: string, value: Value): void {
+    if (value.kind === 'list') return value.items.forEach((item) => this.nameStream(name, item));
+    const node =
+      value.kind === 'stream' && 'node' in value.source ? this.nodes[value.source.node] : undefined;
+    if (node?.label === name) node.isNamed = true;
+  }
+
+  setDefault(argument: Argument): void {
+    const settings = [LINK_PARAMETERS, ...this.library.operators.map(({ parameters }) => parameters)].flatMap(
+      Object.keys,
+    );
+    const name = argument.label?.name ?? '';
+    if (!settings.includes(name)) {
+      const help = argument.label
+        ? suggestChoice(name, new Set(settings))
+        : 'Name it, as in `defaults(depth: 4)`.';
+      fail('unknown-setting', `no operator has a setting \`${name}\``, {
+        span: argument.label?.span ?? argument.span,
+        help,
+      });
+    }
+    this.defaults = new Map([...this.defaults, [name, argument]]);
+  }
+
+  /** Notes the value of a statement that nothing uses. */
+  leaveOpen(value: Value): void {
+    if (value.kind === 'stream') this.openEnds?.streams.push(value);
+    if (value.kind === 'list') value.items.forEach((item) => this.leaveOpen(item));
+  }
+
+  returnResult(value: Value): Value {
+    if (!this.openEnds || this.regions.some(({ kind }) => kind === 'graph') || value.kind !== 'stream') {
+      fail('misplaced', '`return` gives a stream from an instruction to the CPU, or a value from a `fn`', {
+        help: 'A graph gives the value of its last line, without `return`.',
+      });
+    }
+    this.openEnds.result = value;
+    return NOTHING;
+  }
+
+  private count(key: string): number {
+    const count = this.counts.get(key) ?? 0;
+    this.counts.set(key, count + 1);
+    return count;
+  }
+}

@@ -1,0 +1,236 @@
+import type * as tree from '../../../grammar/syntax-tree.ts';
+import { attachSources, fail, locate, WeirError, type Diagnostic } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
+import type { Span } from '../../diagnostics/span.ts';
+import { isClosed, number, symbol, walkExpr, type Expr } from '../../language/code.ts';
+import type { Program } from '../../language/load.ts';
+import { declaredNames, resolveNames, type Global } from '../../language/resolve.ts';
+import { describeUnit, HERTZ, sameUnit } from '../../language/units.ts';
+import { Bindings, type Given } from '../bindings.ts';
+import type { Library } from '../definition.ts';
+import type { ProgramGraph } from '../graph.ts';
+import { builtinValues } from './builtins.ts';
+import { callValue } from './calls.ts';
+import type { CodeBuilder } from './code-builder.ts';
+import { AlreadyReported, type Context } from './context.ts';
+import { Draft } from './draft.ts';
+import { evaluateExpression } from './expressions.ts';
+import { finishGraph } from './finish.ts';
+import { declareHost, declareInstruction } from './instructions.ts';
+import { declareParam } from './params.ts';
+import { executeStatement } from './statements.ts';
+import { declareExpectation } from './tensors.ts';
+import { indexValue, Scope, type Argument, type Value } from './values.ts';
+
+const DEFAULT_CLOCK_HZ = 1e9;
+const MOST_ERRORS = 20;
+
+/** Checks a program and builds its graph. */
+export function elaborate(program: Program, library: Library, given: Given): ProgramGraph {
+  try {
+    return new Elaborator(program, library, given).run();
+  } catch (error) {
+    throw attachSources(error, program.sources);
+  }
+}
+
+class Elaborator implements Context {
+  readonly draft: Draft;
+  code: CodeBuilder | undefined;
+  private readonly builtins: Map<string, Value>;
+  private readonly declarations: ReadonlyMap<string, Global>;
+  /** Top-level names are elaborated on first use, so their order in the file does not matter. */
+  private readonly globals = new Map<Global, Scope | 'open' | 'failed'>();
+  private readonly bindings: Bindings;
+  private readonly structural = new Map<string, number>();
+  private readonly errors = new Map<string, Diagnostic>();
+  private steps = 0;
+  private nesting = 0;
+
+  constructor(
+    private readonly program: Program,
+    library: Library,
+    private readonly given: Given,
+  ) {
+    this.draft = new Draft(library);
+    this.bindings = new Bindings(this.draft, given);
+    this.builtins = builtinValues(this, library);
+    const { globals, diagnostics } = resolveNames(program.declarations, new Set(this.builtins.keys()));
+    if (diagnostics.length > 0) throw new WeirError(diagnostics.slice(0, MOST_ERRORS));
+    this.declarations = globals;
+  }
+
+  run(): ProgramGraph {
+    const { declarations, file, sources } = this.program;
+    // Inputs come first, because they give the dimensions, and the host last, because it needs the core.
+    const turnOf = (node: tree.Declaration): number =>
+      node.kind === 'tensor' && node.role === 'input' ? 0 : node.kind === 'host' ? 2 : 1;
+    for (const node of declarations.toSorted((a, b) => turnOf(a) - turnOf(b)))
+      this.attempt(node.span, () => this.declare(node));
+    const main = this.declarations.get('main');
+    if (main?.kind === 'routine' && main.role === 'graph')
+      this.attempt(main.span, () => this.call(this.global('main'), [], main.span));
+    const clockHz = this.attempt(undefined, () => this.clockHz());
+    if (this.errors.size > 0 || !clockHz) throw new WeirError([...this.errors.values()]);
+
+    const { params, tensors, expectations, requirements } = this.draft;
+    const structural = [...this.structural].map(([name, value]) => ({ name, value: number(value) }));
+    return finishGraph(this.draft, {
+      file,
+      sources,
+      clockHz,
+      params,
+      tensors,
+      expectations,
+      requirements,
+      structural,
+    });
+  }
+
+  evaluate(node: tree.Expression, scope: Scope): Value {
+    try {
+      if (++this.nesting > 2 * LIMITS.expressionNesting) {
+        fail('too-large', 'calls are nested too deeply here', {
+          help: 'A `fn` is inlined, so it can call itself only on values known while compiling. Use a loop.',
+        });
+      }
+      if (++this.steps > LIMITS.compileSteps) {
+        fail('too-large', `compiling has taken more than ${LIMITS.compileSteps} steps`, {
+          help: 'Check the loops around this line.',
+        });
+      }
+      return evaluateExpression(this, node, scope);
+    } catch (error) {
+      throw locate(error, node.span);
+    } finally {
+      this.nesting--;
+    }
+  }
+
+  execute(node: tree.Statement, scope: Scope): Value {
+    return executeStatement(this, node, scope);
+  }
+
+  call(callee: Value, args: readonly Argument[], span: Span): Value {
+    try {
+      return callValue(this, callee, args, span);
+    } catch (error) {
+      throw withCallSite(locate(error, span), span);
+    }
+  }
+
+  global(name: string): Value {
+    const node = this.declarations.get(name);
+    if (!node)
+      return (
+        this.builtins.get(name) ??
+        fail('unknown-name', `\`${name}\` is not declared`, { help: 'Declare it first.' })
+      );
+    if (node.kind === 'dimension') return indexValue(symbol(name));
+    if (!this.globals.has(node)) {
+      this.globals.set(node, 'open');
+      const scope = this.attempt(node.span, () =>
+        this.withCode(undefined, () => this.draft.atTopLevel(() => this.define(node))),
+      );
+      this.globals.set(node, scope ?? 'failed');
+    }
+    const state = this.globals.get(node);
+    if (state === 'open')
+      fail('circular', `\`${name}\` depends on itself`, { help: 'For a loop of streams, use `feedback`.' });
+    const value = state === 'failed' ? undefined : state?.find(name)?.value;
+    if (!value) throw new AlreadyReported();
+    return value;
+  }
+
+  force(expr: Expr): number {
+    if (!isClosed(expr)) {
+      fail('misplaced', 'this must be known while compiling', {
+        help: 'Use a parameter or a constant here.',
+      });
+    }
+    walkExpr(expr, (part) => {
+      if (part.op === 'symbol') this.structural.set(part.name, this.bindings.symbol(part.name));
+      if (part.op !== 'tensor') return;
+      fail('misplaced', `the graph's structure cannot depend on the values in \`${part.name}\``, {
+        help: 'Decide at run time, in `host` or a process, or use a parameter.',
+      });
+    });
+    return this.bindings.number(expr);
+  }
+
+  clockHz(): Expr {
+    const declaration = this.declarations.get('clock');
+    if (!declaration) return number(DEFAULT_CLOCK_HZ);
+    const clock = this.global('clock');
+    if (clock.kind === 'data' && sameUnit(clock.unit, HERTZ)) return clock.leaves[0];
+    const span = 'span' in declaration ? declaration.span : undefined;
+    fail('unit-mismatch', '`clock` sets the frequency of the whole design', {
+      span,
+      help: `Give ${describeUnit(HERTZ)}.`,
+    });
+  }
+
+  withCode<T>(code: CodeBuilder | undefined, action: () => T): T {
+    const outer = this.code;
+    this.code = code;
+    try {
+      return action();
+    } finally {
+      this.code = outer;
+    }
+  }
+
+  attempt<T>(span: Span | undefined, action: () => T): T | undefined {
+    try {
+      return action();
+    } catch (caught) {
+      const error = locate(caught, span);
+      if (error instanceof AlreadyReported) return undefined;
+      if (!(error instanceof WeirError)) throw error;
+      for (const diagnostic of error.diagnostics) {
+        const key = JSON.stringify([diagnostic.span, diagnostic.code]);
+        if (this.errors.size < MOST_ERRORS && !this.errors.has(key)) this.errors.set(key, diagnostic);
+      }
+      // Past a limit, going on would only meet it again.
+      if (error.diagnostics.some(({ code }) => code === 'too-large'))
+        throw new WeirError([...this.errors.values()]);
+      return undefined;
+    }
+  }
+
+  private declare(node: tree.Declaration): void {
+    if (node.kind === 'expect') declareExpectation(this, node, new Scope());
+    else if (node.kind === 'host') declareHost(this, node);
+    else if (node.kind === 'require') this.execute(node, new Scope());
+    else for (const { name } of declaredNames(node)) this.global(name);
+  }
+
+  private define(node: tree.Declaration): Scope {
+    const scope = new Scope();
+    if (node.kind === 'param') {
+      scope.define(node.name.name, {
+        value: declareParam(this, node, this.given.params?.get(node.name.name)),
+      });
+    } else if (node.kind === 'routine') {
+      const closure: Value = { kind: 'closure', syntax: node, scope: new Scope() };
+      scope.define(node.name.name, {
+        value: node.role === 'instruction' ? declareInstruction(this, node) : closure,
+      });
+    } else if (node.kind === 'let' || node.kind === 'hardware' || node.kind === 'tensor') {
+      this.execute(node, scope);
+    }
+    return scope;
+  }
+}
+
+/** An error inside another file's function also names the call that led there. */
+function withCallSite(error: unknown, span: Span): unknown {
+  if (!(error instanceof WeirError)) return error;
+  const diagnostics = error.diagnostics.map((diagnostic) => {
+    const isShown = [diagnostic, ...(diagnostic.notes ?? [])].some((place) => place.span?.file === span.file);
+    return isShown
+      ? diagnostic
+      : { ...diagnostic, notes: [...(diagnostic.notes ?? []), { message: 'called from here', span }] };
+  });
+  return new WeirError(diagnostics, error.sources);
+}

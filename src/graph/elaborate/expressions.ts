@@ -1,0 +1,128 @@
+import type * as tree from '../../../grammar/syntax-tree.ts';
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { number } from '../../language/code.ts';
+import { scalar } from '../../language/types.ts';
+import { quantity } from '../../language/units.ts';
+import { readField, readIndex } from './access.ts';
+import { AlreadyReported, type Context } from './context.ts';
+import { choose, comprehension, shortCircuit } from './control.ts';
+import { refuseValue, toCondition, toIndex } from './convert.ts';
+import { operate } from './operations.ts';
+import { executeAll } from './statements.ts';
+import {
+  fieldsOf,
+  indexValue,
+  literalOf,
+  NOTHING,
+  Scope,
+  single,
+  tupleValue,
+  type Argument,
+  type Value,
+} from './values.ts';
+
+export function evaluateExpression(context: Context, node: tree.Expression, scope: Scope): Value {
+  const evaluate = (inner: tree.Expression): Value => context.evaluate(inner, scope);
+  switch (node.kind) {
+    case 'name':
+      return lookUp(context, node.name, scope);
+    case 'number': {
+      const { value, unit, isInteger } = quantity(node.text, node.unit);
+      return single(scalar(isInteger ? 'index' : 'f64'), number(value), unit);
+    }
+    case 'text':
+      return { kind: 'text', text: node.text };
+    case 'list':
+      return { kind: 'list', items: node.items.map(evaluate) };
+    case 'tuple':
+      if (node.items.length === 0)
+        fail('syntax', 'these brackets are empty', { help: 'Put a value between them.' });
+      return tupleValue(node.items.map(evaluate));
+    case 'record':
+      return record(context, node, scope);
+    case 'comprehension':
+      return comprehension(context, node, scope);
+    case 'lambda':
+      return { kind: 'closure', syntax: node, scope };
+    case 'block':
+      return executeAll(context, node.statements, new Scope(scope));
+    case 'if': {
+      const condition = toCondition(evaluate(node.condition), node.condition.span);
+      return choose(
+        context,
+        condition,
+        () => evaluate(node.then),
+        () => (node.otherwise ? evaluate(node.otherwise) : NOTHING),
+      );
+    }
+    case 'range': {
+      const [from, to, step] = [node.from, node.to, node.step].map((bound) =>
+        indexValue(bound ? toIndex(evaluate(bound), bound.span) : 1),
+      );
+      if (literalOf(step) === 0)
+        fail('bad-setting', 'a range cannot go by 0', { help: 'Give another step.' });
+      return { kind: 'range', from, to, step };
+    }
+    case 'unary':
+      return operate(context, node.operator, [evaluate(node.operand)], node.span);
+    case 'binary':
+      return binary(context, node, scope);
+    case 'field':
+      return readField(evaluate(node.target), node.field);
+    case 'index':
+      return readIndex(context, evaluate(node.target), node.indices.map(evaluate), node.span);
+    case 'call':
+      return context.call(
+        evaluate(node.callee),
+        evaluateArguments(context, node.arguments, scope),
+        node.span,
+      );
+  }
+}
+
+export function evaluateArguments(
+  context: Context,
+  nodes: readonly tree.Argument[],
+  scope: Scope,
+): Argument[] {
+  return nodes.map(({ label, value }) => ({
+    label,
+    value: context.evaluate(value, scope),
+    span: value.span,
+  }));
+}
+
+function lookUp(context: Context, name: string, scope: Scope): Value {
+  const binding = scope.find(name);
+  if (binding === undefined) return context.global(name);
+  if (binding.value === undefined) throw new AlreadyReported();
+  return binding.value;
+}
+
+function record(context: Context, node: tree.Syntax<'record'>, scope: Scope): Value {
+  const fields = new Map<string, Value>();
+  for (const { label, value, span } of evaluateArguments(context, node.fields, scope)) {
+    const added = label
+      ? [[label.name, value] as const]
+      : (fieldsOf(value) ?? refuseValue('a record', value, span));
+    for (const [name, field] of added) fields.set(name, field);
+  }
+  return { kind: 'record', fields: [...fields] };
+}
+
+function binary(context: Context, node: tree.Syntax<'binary'>, scope: Scope): Value {
+  const { operator, left, right } = node;
+  if (operator === '&&' || operator === '||') return shortCircuit(context, node, scope);
+  const first = context.evaluate(left, scope);
+  if (operator === '|>') {
+    const [callee, rest] = right.kind === 'call' ? [right.callee, right.arguments] : [right, []];
+    const args = [{ value: first, span: left.span }, ...evaluateArguments(context, rest, scope)];
+    return context.call(context.evaluate(callee, scope), args, right.span);
+  }
+  const second = context.evaluate(right, scope);
+  if (operator !== '->') return operate(context, operator, [first, second], node.span);
+  if (first.kind !== 'component') refuseValue('a memory or core such as Cache(...)', first, left.span);
+  return second.kind === 'memory'
+    ? { ...first, next: second.node }
+    : refuseValue('a declared memory', second, right.span);
+}

@@ -1,0 +1,188 @@
+import type { Span } from '../../diagnostics/span.ts';
+import { call, number, type Expr } from '../../language/code.ts';
+import { rankOf, scalar, type Type } from '../../language/types.ts';
+import { BYTES } from '../../language/units.ts';
+import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
+import type { GeneratorSpec } from '../../tensor/generate.ts';
+import { toList, toMutableList } from './access.ts';
+import { orderedArguments } from './arguments.ts';
+import type { Context } from './context.ts';
+import {
+  coerce,
+  copied,
+  owned,
+  refuseValue,
+  requireCode,
+  toData,
+  toIndex,
+  toStream,
+  toType,
+} from './convert.ts';
+import { requireHost } from './instructions.ts';
+import { place } from './operations.ts';
+import { applyQueue } from './operators.ts';
+import { effect } from './process.ts';
+import { readNumber } from './settings.ts';
+import { indexValue, NOTHING, single, type Argument, type Value } from './values.ts';
+
+/** A built-in function that the compiler carries out itself, because it works on types, streams or whole lists. */
+export interface CompilerFunction {
+  readonly summary: string;
+  readonly call: (context: Context, args: readonly Argument[], span: Span) => Value;
+}
+
+function fixed(
+  usage: string,
+  summary: string,
+  body: (context: Context, values: Value[], span: Span) => Value,
+): CompilerFunction {
+  const [name, ...parameters] = usage.split(/[(), ]+/).filter(Boolean);
+  return {
+    summary: `\`${usage.replaceAll('?', '')}\`: ${summary}`,
+    call: (context, args, span) =>
+      body(
+        context,
+        orderedArguments(name, parameters, args).map(({ value }) => value),
+        span,
+      ),
+  };
+}
+
+/** Applies a list primitive to each leaf of a list, with that leaf of `item` as its last operand. */
+function change(
+  context: Context,
+  name: string,
+  target: Value,
+  operands: Expr[],
+  item: Value | undefined,
+  span: Span,
+): Value {
+  const list = toMutableList(context, target);
+  const added =
+    item && requireCode(context, name).settle(owned(context, coerce(context, item, list.type.item)));
+  const leaves = list.leaves.map((leaf, at) =>
+    place(context, call(name, 'index', leaf, ...operands, ...(added ? [added.leaves[at]] : [])), span),
+  );
+  return item ? NOTHING : { kind: 'data', type: list.type.item, leaves, isMutable: true };
+}
+
+function generator(kind: GeneratorSpec['kind'], summary: string): CompilerFunction {
+  const generate: CompilerFunction['call'] = (context, args) => {
+    const sizes = args.filter(({ label }) => !label).map(({ value, span }) => toIndex(value, span));
+    const names = ['density', 'seed', 'scale'];
+    const [density = number(1), seed, scale] = orderedArguments(
+      kind,
+      names.map((name) => `${name}?`),
+      args.filter(({ label }) => label),
+    ).map(({ value }, at) =>
+      value.kind === 'nothing' ? undefined : readNumber(context, names[at], 'real', value),
+    );
+    return {
+      kind: 'generator',
+      fallback: { kind, shape: sizes.length > 0 ? sizes : undefined, density, seed, scale },
+    };
+  };
+  return { summary: `\`${kind}(rows, cols, density, seed, scale)\`: ${summary}`, call: generate };
+}
+
+function elementTypeOf(context: Context, value: Value): Type {
+  if (value.kind === 'stream') return value.type.element;
+  const { type } = value.kind === 'type' ? value : toData(context, value);
+  return type.kind === 'tensor' ? scalar(type.element) : type.kind === 'port' ? type.item : type;
+}
+
+export const COMPILER_FUNCTIONS: Readonly<Record<string, CompilerFunction>> = {
+  Queue: {
+    summary: '`Queue(stream, depth, latency, width)`: the stream with other link settings.',
+    call: applyQueue,
+  },
+  random: generator(
+    'random',
+    'a default for an input, with nonzeros placed uniformly. Without sizes, the declared shape.',
+  ),
+  rmat: generator('rmat', 'a default for an input, with the skewed rows of a power-law graph.'),
+  stream: fixed(
+    'stream(element, rank?, lanes?, copies?)',
+    'the type of a `feedback` or of a process output.',
+    (context, values) => {
+      const [rank, lanes, copies] = values
+        .slice(1)
+        .map((value) => (value.kind === 'nothing' ? undefined : toIndex(value)));
+      const count = (expr: Expr | undefined): number | undefined => expr && Math.max(0, context.force(expr));
+      return {
+        kind: 'streamType',
+        element: toType(values[0]),
+        rank: count(rank) ?? 0,
+        lanes,
+        copies: count(copies),
+      };
+    },
+  ),
+  typeOf: fixed(
+    'typeOf(x)',
+    'the type of a value, or of the elements of a stream or tensor.',
+    (context, [value]) => ({
+      kind: 'type',
+      type: elementTypeOf(context, value),
+    }),
+  ),
+  sizeOf: fixed(
+    'sizeOf(x)',
+    'the bytes of an element type, or of one element of a tensor.',
+    (context, [value]) => {
+      const type = elementTypeOf(context, value);
+      if (type.kind !== 'scalar') refuseValue('an element type or a tensor', value);
+      return single(scalar('index'), number(ELEMENT_TYPES[type.element].sizeBytes), BYTES);
+    },
+  ),
+  rankOf: fixed('rankOf(stream)', 'the highest level of stop in a stream.', (_, [value]) =>
+    indexValue(rankOf(toStream(value).type)),
+  ),
+  shapeOf: fixed('shapeOf(tensor)', 'the list of its sizes.', (context, [value]) => {
+    const [leaf] = value.kind === 'data' ? value.leaves : [];
+    if (leaf?.op !== 'tensor') refuseValue('a declared tensor', value);
+    return { kind: 'list', items: context.draft.tensor(leaf.name).shape.map(indexValue) };
+  }),
+  len: fixed('len(list)', 'the number of items.', (context, [list], span) =>
+    indexValue(
+      list.kind === 'list'
+        ? list.items.length
+        : place(context, call('length', 'index', toList(context, list).leaves[0]), span),
+    ),
+  ),
+  filled: fixed(
+    'filled(count, item)',
+    'a new list of copies of an item.',
+    (context, [count, value], span) => {
+      const item = toData(context, value);
+      const leaves = item.leaves.map((leaf) =>
+        place(context, call('filled', 'index', toIndex(count), leaf), span),
+      );
+      return { kind: 'data', type: { kind: 'list', item: item.type }, leaves, isMutable: !!context.code };
+    },
+  ),
+  copy: fixed('copy(list)', 'a new list with the same items.', (context, [value]) =>
+    copied(requireCode(context, 'copy'), toData(context, value)),
+  ),
+  push: fixed('push(list, item)', 'adds an item at the end.', (context, [list, item], span) =>
+    change(context, 'push', list, [], item, span),
+  ),
+  pop: fixed('pop(list)', 'removes the last item, and gives it.', (context, [list], span) =>
+    change(context, 'pop', list, [], undefined, span),
+  ),
+  insert: fixed(
+    'insert(list, at, item)',
+    'adds an item before the one at a position.',
+    (context, [list, at, item], span) => change(context, 'insert', list, [toIndex(at)], item, span),
+  ),
+  remove: fixed(
+    'remove(list, at)',
+    'removes the item at a position, and gives it.',
+    (context, [list, at], span) => change(context, 'remove', list, [toIndex(at)], undefined, span),
+  ),
+  fence: fixed(
+    'fence()',
+    'in `host`, waits until every instruction issued so far is complete.',
+    (context, _, span) => effect(requireHost(context, '`fence`'), 'fence', [], undefined, span),
+  ),
+};

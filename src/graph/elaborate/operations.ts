@@ -1,0 +1,117 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import type { Span } from '../../diagnostics/span.ts';
+import { call, isClosed, number, type Call, type Expr } from '../../language/code.ts';
+import { leafTypes, promote, showType, type Type } from '../../language/types.ts';
+import { combineUnits, describeUnit, PLAIN, sameUnit, type Unit } from '../../language/units.ts';
+import type { ElementName } from '../../tensor/element-type.ts';
+import { PRIMITIVES, primitiveNamed } from '../primitives/index.ts';
+import { Meter, type BoundPrimitive, type Primitive } from '../primitives/primitive.ts';
+import type { Context } from './context.ts';
+import { cast, commonElement, refuseValue, toData } from './convert.ts';
+import { boolValue, single, type Data, type Value } from './values.ts';
+
+/** Applies an operator sign or a built-in function, choosing among the primitives that share its spelling. */
+export function operate(context: Context, spelling: string, values: readonly Value[], span: Span): Value {
+  const known = operateWhileCompiling(spelling, values);
+  if (known) return known;
+  const stream = values.find(({ kind }) => kind === 'stream');
+  if (stream) refuseValue(`an operand for \`${spelling}\``, stream);
+  const given = values.map((value) => toData(context, value));
+  const [first, second] = given;
+  if (
+    spelling === '+' &&
+    first.type.kind === 'list' &&
+    second &&
+    showType(first.type) === showType(second.type)
+  ) {
+    const leaves = first.leaves.map((leaf, at) =>
+      place(context, call('join', 'index', leaf, second.leaves[at]), span),
+    );
+    return { ...first, leaves, isMutable: !!context.code };
+  }
+  for (const primitive of PRIMITIVES) {
+    if (primitive.spelling !== spelling) continue;
+    const operands = primitive.promotes ? promoted(given) : given;
+    const type = primitive.signature?.(operands.map((operand) => operand.type));
+    if (type === undefined) continue;
+    const unit = resultUnit(primitive, operands);
+    const expr = call(primitive.name, roundingOf(type), ...operands.flatMap(({ leaves }) => leaves));
+    return {
+      ...single(type, place(context, expr, span), unit),
+      isMutable: primitive.purity === 'fresh' && !!context.code,
+    };
+  }
+  fail(
+    'type-mismatch',
+    `\`${spelling}\` does not apply to (${given.map(({ type }) => showType(type)).join(', ')})`,
+    {
+      help: 'Check the number of operands, and convert those of the wrong type, as in `index(x)`.',
+    },
+  );
+}
+
+function operateWhileCompiling(spelling: string, [a, b]: readonly Value[]): Value | undefined {
+  if (a?.kind === 'list' && b?.kind === 'list' && spelling === '+')
+    return { kind: 'list', items: [...a.items, ...b.items] };
+  const isEquality = spelling === '==' || spelling === '!=';
+  return a?.kind === 'text' && b?.kind === 'text' && isEquality
+    ? boolValue((a.text === b.text) === (spelling === '=='))
+    : undefined;
+}
+
+function promoted(operands: readonly Data[]): readonly Data[] {
+  const areNumbers = operands.every(({ type }) => type.kind === 'scalar' && type.element !== 'bool');
+  if (!areNumbers || operands.length === 0) return operands;
+  const common = commonElement(operands);
+  const element = promote(common, common);
+  // Widening an integer changes nothing, so it needs no conversion.
+  return operands.map((operand) =>
+    ['i8', 'i16'].includes(showType(operand.type)) && ['i32', 'index'].includes(element)
+      ? { ...operand, type: { kind: 'scalar', element } }
+      : cast(operand, element),
+  );
+}
+
+export function roundingOf(type: Type): ElementName {
+  const [leaf] = leafTypes(type);
+  return 'element' in leaf ? leaf.element : 'index';
+}
+
+function resultUnit({ units, spelling }: Primitive, operands: readonly Data[]): Unit {
+  const [a, b] = operands.map(({ unit }) => unit ?? PLAIN);
+  if (units === 'product' || units === 'quotient') return combineUnits(a, b, units === 'product' ? 1 : -1);
+  const wanted = units ? a : PLAIN;
+  const odd = operands.find(({ unit }) => !sameUnit(unit, wanted));
+  if (!odd) return units === 'same' ? a : PLAIN;
+  fail(
+    'unit-mismatch',
+    `\`${spelling}\` needs ${describeUnit(wanted)}, but is given ${describeUnit(odd.unit)}`,
+    {
+      help: 'Give both sides the same kind of unit.',
+    },
+  );
+}
+
+/** Folds a call on literals, and pins to the current step one that may fault or that depends on when it runs. */
+export function place(context: Context, expr: Call, span: Span): Expr {
+  const primitive = primitiveNamed(expr.name);
+  const literals = expr.args.flatMap((operand) => (operand.op === 'number' ? [operand.value] : []));
+  if (
+    primitive.promotes &&
+    literals.length === expr.args.length &&
+    (!primitive.purity || literals[1] !== 0)
+  ) {
+    return number((primitive.bind(expr.type, new Meter()) as BoundPrimitive)(...literals) as number);
+  }
+  const changing = expr.args.find(
+    (operand) => operand.op === 'tensor' && context.draft.tensor(operand.name).role !== 'input',
+  );
+  if (changing?.op === 'tensor' && context.code?.role !== 'host') {
+    fail('misplaced', `\`${changing.name}\` changes during the run, so only the host can use it directly`, {
+      help: 'Reach it through a memory operator, such as Gather or Store.',
+    });
+  }
+  const isPinned =
+    changing || primitive.purity === 'fresh' || (primitive.purity === 'checked' && !isClosed(expr));
+  return context.code && isPinned ? context.code.hold(expr, span) : expr;
+}

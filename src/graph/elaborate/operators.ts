@@ -1,0 +1,101 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
+import type { Span } from '../../diagnostics/span.ts';
+import type { StreamType } from '../../language/types.ts';
+import { arg, LINK_PARAMETERS, type BuildContext, type OperatorRules } from '../definition.ts';
+import type { Setting } from '../graph.ts';
+import type { Context } from './context.ts';
+import { requireGraph } from './convert.ts';
+import { readCall, type ReadCall } from './settings.ts';
+import type { Argument, Stream, Value } from './values.ts';
+
+/** Adds an operator's node, and gives its output or the list of its outputs. */
+export function applyOperator(
+  context: Context,
+  rules: OperatorRules,
+  args: readonly Argument[],
+  span: Span,
+): Value {
+  requireGraph(context, rules.name);
+  const { draft } = context;
+  const parameters = { ...rules.parameters, ...LINK_PARAMETERS };
+  const read = readCall(context, { name: rules.name, parameters }, args, span, draft.defaults);
+  const values = read.values as Parameters<OperatorRules['build']>[0];
+  const built = rules.build(values, buildContext(context, span));
+  const outputs = [built].flat().map(({ element, shape, lanes }): StreamType => ({ element, shape, lanes }));
+  if (outputs.some(({ shape }) => shape.length > LIMITS.streamRank)) {
+    fail('too-large', `a stream has more than ${LIMITS.streamRank} dimensions`, {
+      help: 'Flatten some of them.',
+    });
+  }
+  const link = { ...takeLinkSettings(read), ...(rules.inFlight && { inFlight: rules.inFlight(values) }) };
+  const node = draft.addNode(
+    { kind: 'operator', definition: rules.name, span, settings: read.settings, outputs },
+    {
+      inputs: read.inputs,
+      memories: rules.access ? memoriesUsed(context, Object.values(read.settings)) : [],
+      access: rules.access,
+    },
+  );
+  const streams = outputs.map((type, output): Stream => ({
+    kind: 'stream',
+    type,
+    source: { node, output },
+    link,
+    span,
+  }));
+  return Array.isArray(built) ? { kind: 'list', items: streams } : streams[0];
+}
+
+/** `Queue(stream, depth: ...)` changes the link to one consumer, and adds no node. */
+export function applyQueue(context: Context, args: readonly Argument[], span: Span): Value {
+  const read = readCall(
+    context,
+    { name: 'Queue', parameters: { input: arg.stream(''), ...LINK_PARAMETERS } },
+    args,
+    span,
+  );
+  const { stream } = read.inputs[0];
+  return { ...stream, link: { ...stream.link, ...takeLinkSettings(read) }, span };
+}
+
+/** The link settings that `defaults` has in force. */
+export function defaultLink(context: Context, span: Span): Stream['link'] {
+  return takeLinkSettings(
+    readCall(context, { name: '', parameters: LINK_PARAMETERS }, [], span, context.draft.defaults),
+  );
+}
+
+function takeLinkSettings({ settings }: ReadCall): Stream['link'] {
+  const taken = Object.keys(LINK_PARAMETERS).flatMap((name) => {
+    const setting = settings[name] as Setting | undefined;
+    Reflect.deleteProperty(settings, name);
+    return setting?.kind === 'number' ? [[name, setting.value] as const] : [];
+  });
+  return Object.fromEntries(taken);
+}
+
+/** The memories that an operator names, or else those of its tensors. */
+function memoriesUsed({ draft }: Context, settings: readonly Setting[]): string[] {
+  const named = settings.flatMap((setting) => (setting.kind === 'memory' ? [setting.node] : []));
+  if (named.length > 0) return named;
+  return settings.flatMap((setting) => {
+    if (setting.kind !== 'tensor') return [];
+    const { memory, name, span } = draft.tensor(setting.name);
+    if (memory !== undefined) return [memory];
+    fail('missing-argument', `\`${name}\` is not in any memory`, {
+      notes: [{ message: 'declared here', span }],
+      help: 'Add `in MEMORY` to its declaration.',
+    });
+  });
+}
+
+function buildContext(context: Context, span: Span): BuildContext {
+  return {
+    span,
+    force: (value) => context.force(value),
+    unknown: (kind) => context.draft.unknownDimension(kind, span),
+    sized: (size) => ({ kind: 'static', size, origin: span }),
+    require: (condition, message) => void context.draft.requirements.push({ condition, message, span }),
+  };
+}

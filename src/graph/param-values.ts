@@ -1,0 +1,47 @@
+import { fail, located } from '../diagnostics/diagnostic.ts';
+import { suggestChoice } from '../diagnostics/suggest.ts';
+import { describeUnit, parseQuantity, sameUnit } from '../language/units.ts';
+import type { NumberParam, ProgramInfo, WordParam } from './graph.ts';
+
+/* Checks of the values that `-p` and `-i` give. */
+
+export function readNumberParam(param: Omit<NumberParam, 'fallback'>, text: string): number {
+  if (text === 'unlimited') return Infinity;
+  const { name, span, unit, isInteger } = param;
+  const given = located(span, () => parseQuantity(text));
+  if (given && sameUnit(given.unit, unit) && (!isInteger || Number.isInteger(given.value)))
+    return given.value;
+  const wanted = isInteger && sameUnit(unit) ? 'a whole number' : describeUnit(unit);
+  fail(
+    given && !sameUnit(given.unit, unit) ? 'unit-mismatch' : 'bad-parameter',
+    `\`${name}\` cannot be \`${text}\``,
+    {
+      span,
+      help: `Give ${wanted}.`,
+    },
+  );
+}
+
+export function checkWordParam({ name, span, value, choices }: WordParam): void {
+  if (choices === undefined || choices.includes(value)) return;
+  fail('bad-parameter', `\`${name}\` cannot be \`${value}\``, {
+    span,
+    help: `Choose from: ${choices.join(', ')}.`,
+  });
+}
+
+export function checkGivenNames(info: ProgramInfo, params: Iterable<string>, inputs: Iterable<string>): void {
+  const check = (noun: string, given: Iterable<string>, declared: readonly { name: string }[]): void => {
+    const names = declared.map(({ name }) => name);
+    for (const name of given) {
+      if (names.includes(name)) continue;
+      fail('bad-parameter', `${info.file} has no ${noun} \`${name}\``, { help: suggestChoice(name, names) });
+    }
+  };
+  check('parameter', params, info.params);
+  check(
+    'input',
+    inputs,
+    info.tensors.filter(({ role }) => role === 'input'),
+  );
+}
