@@ -1,0 +1,161 @@
+import type { Span } from '../diagnostics/span.ts';
+import { isPinned } from '../engine/codegen/emitter.ts';
+import { LoopWatch, SequentialEmitter } from '../engine/codegen/sequential.ts';
+import { evaluateNumber, type Environment } from '../graph/evaluate.ts';
+import { primitiveNamed } from '../graph/primitives/index.ts';
+import { Meter } from '../graph/primitives/primitive.ts';
+import { isClosed, type Call, type Code, type Effect, type Expr, type Step } from '../language/code.ts';
+import { ELEMENT_TYPES } from '../tensor/element-type.ts';
+import type { HostAddresses } from './host-addresses.ts';
+import { Kind, NO_REGISTER, type TraceSource } from './trace.ts';
+
+const CODE_ADDRESS = 2 ** 46;
+const INSTRUCTION_BYTES = 4;
+
+/**
+ * Compiles `host` into code that runs it and records, as it goes, one instruction for each operation. Variables
+ * live in registers and constants are immediates, as after an optimising compiler, but nothing is hoisted or merged.
+ */
+export function hostTrace(code: Code, environment: Environment, addresses: HostAddresses): TraceSource {
+  const emitter = new HostEmitter(environment, addresses);
+  return emitter.compile('function* (batch)', emitter.steps(code.body));
+}
+
+class HostEmitter extends SequentialEmitter {
+  /** Only matrix instructions count as progress, because an endless scalar loop takes simulated time too. */
+  private readonly issued = { count: 0 };
+  protected readonly watch = new LoopWatch(() => this.issued.count);
+  private readonly registers = new Map<number | Expr, number>();
+  private instructionCount = 0;
+  private isOffline = false;
+
+  constructor(
+    environment: Environment,
+    private readonly addresses: HostAddresses,
+  ) {
+    super(environment, new Meter());
+  }
+
+  protected pause(): string {
+    return "yield 'more';";
+  }
+
+  protected override loopTurn(span: Span): string {
+    return `${super.loopTurn(span)} if (batch.isFull) ${this.pause()}`;
+  }
+
+  protected override step(step: Step): string {
+    if (step.op === 'offline') {
+      const wasOffline = this.isOffline;
+      this.isOffline = true;
+      const script = super.step(step);
+      this.isOffline = wasOffline;
+      return script;
+    }
+    if (step.op === 'leave' && !this.isOffline)
+      return `${this.record(Kind.branch)}.isTaken = true; ${super.step(step)}`;
+    if (step.op !== 'set') return super.step(step);
+    const { value } = step;
+    // What the accelerator can change is touched only at the right moment of simulated time.
+    const isShared = (operand: Expr): boolean =>
+      operand.op === 'tensor' && this.environment.tensor(operand.name).spec.isWritable;
+    const sync = value.op === 'call' && value.args.some(isShared) ? "yield 'sync'; " : '';
+    if (this.isOffline) return sync + super.step(step);
+    const lines: string[] = [];
+    const destination = this.register(step.id);
+    if (value.op === 'call' && (!isClosed(value) || isPinned(value)))
+      this.traceCall(value, destination, lines);
+    else lines.push(this.record(Kind.alu, destination, this.trace(value, lines)));
+    return `${sync}${this.site(step.span)}${lines.join('; ')}; ${super.step(step)}`;
+  }
+
+  /** A comparison and the branch on it are one instruction. */
+  protected override condition(expr: Expr): string {
+    if (this.isOffline) return super.condition(expr);
+    const lines: string[] = [];
+    const isComparison = expr.op === 'call' && primitiveNamed(expr.name).units === 'compare';
+    const [a, b] = (isComparison ? expr.args : [expr]).map((operand) => this.trace(operand, lines));
+    const branch = `${this.record(Kind.branch, NO_REGISTER, a, b)}.isTaken = ${super.condition(expr)} !== 0`;
+    return `(${[...lines, branch].join(', ')})`;
+  }
+
+  protected override effect(step: Effect): string {
+    if (step.name === 'fence') return `${this.record(Kind.alu)}; yield 'fence';`;
+    if (step.name !== 'issue') return this.refuseEffect(step);
+    const lines: string[] = [];
+    const [hold, [instruction, ...operands]] = this.holdOperands(step);
+    const [a, b] = this.isOffline
+      ? []
+      : this.pack(
+          step.args.map((operand) => this.trace(operand, lines)),
+          lines,
+        );
+    lines.push(
+      `${this.record(Kind.matrix, NO_REGISTER, a, b)}.command = { instruction: ${instruction}, operands: [${operands.join(', ')}] }`,
+    );
+    const result = step.results.length > 0 ? `yield 'fence'; ${this.takeResults(step, 'batch.result')}` : '';
+    return `${hold} ${lines.join('; ')}; ${this.constant(this.issued)}.count++; ${result}`;
+  }
+
+  /** Records the instructions that compute `expr`, and gives the register that then holds it. */
+  private trace(expr: Expr, lines: string[]): number {
+    if (expr.op === 'variable') return this.register(expr.id);
+    if (expr.op !== 'call' || isClosed(expr)) return NO_REGISTER;
+    this.traceCall(expr, this.register(expr), lines);
+    return this.register(expr);
+  }
+
+  private traceCall(expr: Call, destination: number, lines: string[]): void {
+    const [a, b] = this.pack(
+      expr.args.map((operand) => this.trace(operand, lines)),
+      lines,
+    );
+    const kind = this.kindOf(expr);
+    if (kind !== Kind.load && kind !== Kind.store)
+      return void lines.push(this.record(kind, destination, a, b));
+    const address = this.newRegister();
+    lines.push(this.record(Kind.alu, address, a, b));
+    const operands = [this.constant(expr.name), ...expr.args.map((operand) => this.expression(operand))];
+    lines.push(
+      `${this.constant(this.addresses)}.locate(${this.record(kind, destination, address)}, ${operands.join(', ')})`,
+    );
+  }
+
+  private kindOf({ name, type, args }: Call): number {
+    const work = primitiveNamed(name).cpu ?? 'add';
+    if (work === 'load' || work === 'store') return Kind[work];
+    if (!ELEMENT_TYPES[type].isInteger) return work === 'divide' ? Kind.floatDivide : Kind.float;
+    // By a constant power of two, these are shifts and masks.
+    const isShift =
+      work !== 'add' &&
+      (work === 'divide' ? args.slice(1) : args).some(
+        (operand) =>
+          isClosed(operand) && Number.isInteger(Math.log2(evaluateNumber(operand, this.environment))),
+      );
+    return work === 'add' || isShift ? Kind.alu : Kind[work];
+  }
+
+  /** An instruction has two sources, so further operands are first packed together, as for RoCC. */
+  private pack(registers: readonly number[], lines: string[]): number[] {
+    const sources = registers.filter((register) => register !== NO_REGISTER);
+    while (sources.length > 2) {
+      const packed = this.newRegister();
+      lines.push(this.record(Kind.alu, packed, sources.shift(), sources.shift()));
+      sources.push(packed);
+    }
+    return sources;
+  }
+
+  private record(kind: number, destination = NO_REGISTER, a = NO_REGISTER, b = NO_REGISTER): string {
+    return `batch.add(${kind}, ${CODE_ADDRESS + INSTRUCTION_BYTES * this.instructionCount++}, ${destination}, ${a}, ${b})`;
+  }
+
+  private register(holder: number | Expr): number {
+    if (!this.registers.has(holder)) this.registers.set(holder, this.registers.size + 1);
+    return this.registers.get(holder) as number;
+  }
+
+  private newRegister(): number {
+    return this.register({ op: 'number', value: 0 });
+  }
+}

@@ -1,0 +1,68 @@
+import type { Leaf } from '../graph/primitives/primitive.ts';
+
+export const Kind = {
+  alu: 0,
+  multiply: 1,
+  divide: 2,
+  float: 3,
+  floatDivide: 4,
+  load: 5,
+  store: 6,
+  branch: 7,
+  matrix: 8,
+} as const;
+
+export const NO_REGISTER = 0;
+
+/** A matrix instruction: which of the program's instructions, and the leaves of its operands. */
+export interface Command {
+  readonly instruction: number;
+  readonly operands: readonly Leaf[];
+}
+
+/** One executed instruction. Registers only name dependences, so there may be any number of them. */
+export class TraceRecord {
+  kind: number = Kind.alu;
+  pc = 0;
+  destination = NO_REGISTER;
+  sourceA = NO_REGISTER;
+  sourceB = NO_REGISTER;
+  /** For loads and stores. `owner` is the tensor that the traffic is counted for. */
+  address = 0;
+  sizeBytes = 0;
+  owner = 0;
+  isTaken = false;
+  command: Command | undefined;
+}
+
+/** A stretch of a trace. Its records are reused, so that a trace of any length takes the same memory. */
+export class TraceBatch {
+  readonly records: TraceRecord[] = [];
+  count = 0;
+  /** What the last matrix instruction gave back. It is set before a source that yielded `fence` goes on. */
+  result: readonly Leaf[] = [];
+
+  get isFull(): boolean {
+    return this.count >= 2048;
+  }
+
+  add(kind: number, pc: number, destination: number, sourceA: number, sourceB: number): TraceRecord {
+    if (this.count === this.records.length) this.records.push(new TraceRecord());
+    const record = this.records[this.count++];
+    record.kind = kind;
+    record.pc = pc;
+    record.destination = destination;
+    record.sourceA = sourceA;
+    record.sourceB = sourceB;
+    return record;
+  }
+}
+
+/**
+ * Why a source hands over its batch. After `more` it may run on at once. After `sync` it goes on only when the core
+ * has caught up and has its turn in global order, and after `fence` when the accelerator has finished too.
+ */
+export type Pause = 'more' | 'sync' | 'fence';
+
+/** Fills the batch, and yields to have it executed and emptied. */
+export type TraceSource = (batch: TraceBatch) => Generator<Pause, void, void>;

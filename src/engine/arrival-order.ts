@@ -1,0 +1,25 @@
+import type { Actor } from './actor.ts';
+import { END, type Channel } from './channel.ts';
+
+export const ALL_ENDED = -1;
+export const NOT_YET_KNOWN = -2;
+
+/**
+ * The place of the channel whose next entry arrives first; a tie goes to the lower place. While a channel is
+ * empty it may still receive an earlier entry, so the answer then waits for its turn in global order.
+ */
+export function earliestInput(actor: Actor, inputs: readonly Channel[]): number {
+  let best = ALL_ENDED;
+  let bestCycle = Infinity;
+  let isSettled = true;
+  for (let at = 0; at < inputs.length; at++) {
+    const input = inputs[at];
+    if (input.isEmpty) isSettled = input.awaitEntry();
+    else if (input.nextLevel !== END && input.arrivalCycle < bestCycle)
+      [best, bestCycle] = [at, input.arrivalCycle];
+  }
+  if (best === ALL_ENDED)
+    return isSettled && inputs.every((input) => input.ready()) ? ALL_ENDED : NOT_YET_KNOWN;
+  const mayAnswer = isSettled || actor.hasTurn(Math.max(actor.clock, bestCycle));
+  return mayAnswer && inputs[best].ready() ? best : NOT_YET_KNOWN;
+}

@@ -1,0 +1,81 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import type { Environment } from '../../graph/evaluate.ts';
+import type { Leaf, Meter } from '../../graph/primitives/primitive.ts';
+import { walkCode, type Code, type LeafKind } from '../../language/code.ts';
+import { Slot } from '../slot.ts';
+import { Emitter, isDataProduct } from './emitter.ts';
+
+/** Applies a function to the first `count` lanes of the slots that it was made for. */
+export type Kernel = (count: number) => void;
+
+/** A function that an operator was given, ready to be compiled for the way that the operator uses it. */
+export class UserFunction {
+  constructor(
+    readonly code: Code,
+    private readonly environment: Environment,
+    private readonly meter: Meter,
+  ) {}
+
+  /** The multipliers that one lane of it needs. */
+  get multiplierCount(): number {
+    let count = 0;
+    walkCode(this.code, (expr) => (count += Number(isDataProduct(expr))));
+    return count;
+  }
+
+  /** A register that fits the result. */
+  resultSlot(isVector = false): Slot {
+    return new Slot({ kinds: this.code.resultKinds, isVector });
+  }
+
+  /** The result may be one of the inputs: a scalar register on both sides makes the kernel a fold over the lanes. */
+  kernel(result: Slot, inputs: readonly Slot[]): Kernel {
+    const { code } = this;
+    const slots = [...inputs, result];
+    if (
+      [...code.parameters, code.resultKinds].join(';') !== slots.map(({ layout }) => layout.kinds).join(';')
+    ) {
+      fail('bad-file', 'a function in the graph does not fit its streams', {
+        help: 'Compile the program again.',
+      });
+    }
+    const emitter = new Emitter(this.environment, this.meter);
+    const cell = (slot: number, kind: LeafKind, leaf: number): string =>
+      `${kind === 'number' ? 'words' : 'refs'}${slot}[at${slot} + ${leaf}]`;
+    const open = slots.map((slot, at) => {
+      const name = emitter.constant(slot);
+      return `const words${at} = ${name}.words, refs${at} = ${name}.refs; let at${at} = ${name}.at;`;
+    });
+    const reads = code.parameters
+      .flatMap((kinds, slot) => kinds.map((kind, leaf) => cell(slot, kind, leaf)))
+      .map((source, id) => `${emitter.variable(id)} = ${source};`);
+    const body = emitter.steps(code.body);
+    const writes = code.results.map(
+      (value, leaf) => `${cell(inputs.length, code.resultKinds[leaf], leaf)} = ${emitter.expression(value)};`,
+    );
+    const advance = slots.map(({ step }, at) => `at${at} += ${step};`);
+    const lines = [
+      ...open,
+      'for (let lane = 0; lane < count; lane++) {',
+      ...reads,
+      body,
+      ...writes,
+      ...advance,
+      '}',
+    ];
+    return emitter.compile('function (count)', lines.join('\n'));
+  }
+
+  /** A plain function from the leaves of all parameters to the first leaf of the result. */
+  direct<Result extends Leaf = number>(): (...leaves: Leaf[]) => Result {
+    const emitter = new Emitter(this.environment, this.meter);
+    const names = this.code.parameters.flat().map((_, id) => `leaf${id}`);
+    const reads = names.map((name, id) => `${emitter.variable(id)} = ${name};`);
+    const lines = [
+      ...reads,
+      emitter.steps(this.code.body),
+      `return ${emitter.expression(this.code.results[0])};`,
+    ];
+    return emitter.compile(`function (${names.join(', ')})`, lines.join('\n'));
+  }
+}

@@ -1,0 +1,51 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
+import type { Span } from '../../diagnostics/span.ts';
+import { refuseRunaway } from '../../graph/evaluate.ts';
+import type { Effect } from '../../language/code.ts';
+import { Emitter } from './emitter.ts';
+
+const TURNS_BETWEEN_PAUSES = 2 ** 14;
+
+/** Watches the loops of code that runs as a generator, and stops one that goes on while `progress` stands still. */
+export class LoopWatch {
+  private lastProgress = -1;
+  private idleTurns = 0;
+
+  constructor(private readonly progress: () => number) {}
+
+  check(span: Span): void {
+    const progress = this.progress();
+    this.idleTurns = progress === this.lastProgress ? this.idleTurns + TURNS_BETWEEN_PAUSES : 0;
+    this.lastProgress = progress;
+    if (this.idleTurns >= LIMITS.loopTurnsWithoutTime) refuseRunaway(span);
+  }
+}
+
+/** Emits code that can wait: that of a process, or of the host. */
+export abstract class SequentialEmitter extends Emitter {
+  protected abstract readonly watch: LoopWatch;
+  /** The statements that give way to the scheduler. */
+  protected abstract pause(): string;
+
+  protected override loopTurn(span: Span): string {
+    const check = `${this.constant(this.watch)}.check(${this.constant(span)});`;
+    return `if (++turns === ${TURNS_BETWEEN_PAUSES}) { turns = 0; ${check} ${this.pause()} }`;
+  }
+
+  /** Computes an effect's operands once, ahead of the waiting, and gives the statement and their names. */
+  protected holdOperands({ args }: Effect): [statement: string, names: string[]] {
+    const names = args.map(() => this.temporary());
+    return [args.map((operand, at) => `${names[at]} = ${this.expression(operand)};`).join(' '), names];
+  }
+
+  protected takeResults({ results }: Effect, list: string): string {
+    return results.map((id, at) => `${this.variable(id)} = ${list}[${at}];`).join(' ');
+  }
+
+  protected refuseEffect({ name }: Effect): never {
+    fail('bad-file', `the graph uses \`${name}\` where it has no meaning`, {
+      help: 'Compile the program again.',
+    });
+  }
+}

@@ -1,0 +1,150 @@
+import type { Actor } from './actor.ts';
+import { DATA, END, type Channel } from './channel.ts';
+import { Slot, type Layout } from './slot.ts';
+
+/** An actor that never has to wait still gives way this often, so that progress shows and Ctrl-C is heard. */
+const TOKENS_BETWEEN_PAUSES = 2 ** 12;
+
+/** The producer's side of a stream. A stream that is used twice has two channels, and waits for room in both. */
+export class Output {
+  /** Where `reserve` says that the next token goes. */
+  readonly slot: Slot;
+  isClosed = false;
+  private readonly channels: Channel[] = [];
+  private readonly signals: Channel[] = [];
+  private readonly copy: Slot;
+  private lastLevel = END;
+  private nextSendCycle = 0;
+  private tokensUntilPause = TOKENS_BETWEEN_PAUSES;
+
+  constructor(
+    readonly actor: Actor,
+    readonly layout: Layout,
+    readonly rank: number,
+  ) {
+    this.slot = new Slot(layout);
+    this.copy = new Slot(layout);
+  }
+
+  connect(channel: Channel): void {
+    this.channels.push(channel);
+  }
+
+  /** Sends `channel` an empty token each time an item of the outermost dimension is complete. */
+  connectSignal(channel: Channel): void {
+    this.signals.push(channel);
+  }
+
+  /** Whether an entry of this level can be sent. If so, the clock moves to when the link and a slot are free. */
+  ready(level = DATA): boolean {
+    if (!this.takesSlot(level)) return true;
+    this.actor.workUntil(this.nextSendCycle);
+    return this.hasRoom(level);
+  }
+
+  /** Like `ready`, but without waiting for the link, for an entry that is written now and stamped later. */
+  hasRoom(level = DATA): boolean {
+    if (!this.takesSlot(level)) return true;
+    const { actor } = this;
+    const cycle = this.roomCycle();
+    if (cycle === Infinity || actor.scheduler.isPastLimit(Math.max(cycle, actor.clock))) return false;
+    if (this.tokensUntilPause <= 0) {
+      this.tokensUntilPause = TOKENS_BETWEEN_PAUSES;
+      actor.wake();
+      return false;
+    }
+    actor.blockUntil(cycle);
+    return true;
+  }
+
+  /** When every channel has a slot. If that is not yet known it is Infinity, and the actor will be woken. */
+  roomCycle(): number {
+    const { channels } = this;
+    let cycle = 0;
+    for (let at = 0; at < channels.length && cycle !== Infinity; at++)
+      cycle = Math.max(cycle, channels[at].roomCycle());
+    return cycle;
+  }
+
+  /** When the link can take another token. */
+  get linkFreeCycle(): number {
+    return this.nextSendCycle;
+  }
+
+  /** Gives the slot to fill with the next token. Its `count` may be lowered before sending. */
+  reserve(count = 1): Slot {
+    if (this.channels.length === 0) return this.slot.resize(count);
+    this.channels[0].locate(this.slot, count);
+    return this.slot;
+  }
+
+  /** Sends the reserved token, or a stop, in the current cycle. */
+  send(level = DATA): void {
+    const takesSlot = this.write(level);
+    this.stamp(this.actor.clock, level);
+    if (takesSlot && this.channels.length === 0) this.nextSendCycle = this.actor.clock + 1;
+  }
+
+  sendCopy(token: Slot): void {
+    this.reserve(token.count).copy(token);
+    this.send();
+  }
+
+  sendNumber(value: number): void {
+    const slot = this.reserve();
+    slot.words[slot.at] = value;
+    this.send();
+  }
+
+  /** Sends whatever is at the head of `input`, and leaves it there. */
+  forward(input: Channel): void {
+    if (input.level === DATA) this.sendCopy(input.head);
+    else this.send(input.level);
+  }
+
+  close(): void {
+    if (!this.isClosed) this.send(END);
+  }
+
+  /** The first half of `send`: it fills a slot, if the entry needs one. Entries are then stamped in the same order. */
+  write(level: number): boolean {
+    const { channels, slot, copy } = this;
+    const takesSlot = this.takesSlot(level);
+    const count = level === DATA ? slot.count : 0;
+    for (let at = 0; at < channels.length; at++) {
+      if (at > 0 && level === DATA) {
+        channels[at].locate(copy, count);
+        copy.copy(slot);
+      }
+      channels[at].append(level, count, takesSlot);
+    }
+    this.lastLevel = level;
+    if (level === END) this.isClosed = true;
+    if (!takesSlot) return false;
+    this.actor.touch();
+    this.tokensUntilPause--;
+    return true;
+  }
+
+  stamp(cycle: number, level: number): void {
+    const { channels, signals } = this;
+    for (let at = 0; at < channels.length; at++) {
+      channels[at].stamp(cycle);
+      this.nextSendCycle = Math.max(this.nextSendCycle, channels[at].linkFreeCycle);
+    }
+    if (signals.length === 0 || level < this.rank) return;
+    for (const signal of signals) {
+      signal.append(level === END ? END : DATA, 0, level !== END);
+      signal.stamp(cycle);
+    }
+  }
+
+  /** Whether a stop of this level, or the end, would close no group that has been left open. */
+  mayEnd(level: number): boolean {
+    return this.lastLevel >= (level === END ? this.rank : level - 1);
+  }
+
+  private takesSlot(level: number): boolean {
+    return level === DATA || (level !== END && level !== this.lastLevel + 1);
+  }
+}

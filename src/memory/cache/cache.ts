@@ -1,0 +1,193 @@
+import { assert, fail } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
+import { arg, type Arguments } from '../../graph/definition.ts';
+import {
+  defineMemory,
+  MemoryStats,
+  PENDING,
+  type Memory,
+  type MemoryContext,
+  type Requester,
+  type SettingValues,
+} from '../memory.ts';
+import { BankPorts } from '../ports.ts';
+import { Transfer } from '../transfer.ts';
+import { MissQueue, type Miss } from './miss-queue.ts';
+import { REPLACEMENTS, type Replacement } from './replacement.ts';
+
+const parameters = {
+  size: arg.bytes('The capacity.'),
+  ways: arg.count('Lines in a set. `unlimited` makes it fully associative.', 8),
+  line: arg.bytes('The size of a line.', 64),
+  latency: arg.cycles('From a request to the answer of a hit, and to the sending of a miss.', 1, 1),
+  banks: arg.count('Banks, which take consecutive lines in turn.', 1),
+  ports: arg.count('Accesses that each bank starts in a cycle.', Infinity),
+  misses: arg.count('Lines that can be on their way at once.', Infinity),
+  writes: arg.choice('Write back and allocate, or write through and do not allocate.', ['back', 'through']),
+  replacement: arg.choice('Which line a full set gives up.', Object.keys(REPLACEMENTS)),
+};
+
+const NO_LINE = -1;
+
+/** A line takes its frame at the moment of the miss. A later access to it is a hit, and waits for the data. */
+class SetAssociativeCache implements Memory {
+  readonly stats: MemoryStats;
+  acceptedCycle = 0;
+  private readonly ways: number;
+  private readonly sets: number;
+  private readonly lineBytes: number;
+  private readonly latencyCycles: number;
+  private readonly writesBack: boolean;
+  private readonly lines: Float64Array;
+  private readonly readyCycles: Float64Array;
+  /** For a dirty line, its owner plus one. */
+  private readonly dirtyOwners: Int32Array;
+  private readonly fills: (Miss | undefined)[];
+  private readonly ports: BankPorts | undefined;
+  private readonly replacement: Replacement;
+  private readonly misses: MissQueue;
+  private lastRequestCycle = 0;
+
+  constructor(args: Arguments<typeof parameters, SettingValues>, next: Memory, context: MemoryContext) {
+    const frames = args.size / args.line;
+    this.ways = args.ways === Infinity ? frames : args.ways;
+    this.sets = frames / this.ways;
+    if (!Number.isInteger(frames) || !Number.isInteger(this.sets) || this.sets < 1) {
+      fail(
+        'bad-setting',
+        `${args.size} B is not a whole number of sets of ${args.ways} lines of ${args.line} B`,
+        {
+          help: 'Make `size` a multiple of `ways` × `line`.',
+        },
+      );
+    }
+    if (Math.max(frames, args.banks) > LIMITS.cacheLines) {
+      fail('too-large', `a cache has at most ${LIMITS.cacheLines} lines or banks`, {
+        help: 'Check `size`, `line` and `banks`.',
+      });
+    }
+    this.stats = new MemoryStats(context.ownerCount);
+    this.lineBytes = args.line;
+    this.latencyCycles = args.latency;
+    this.writesBack = args.writes === 'back';
+    this.lines = new Float64Array(frames).fill(NO_LINE);
+    this.readyCycles = new Float64Array(frames);
+    this.dirtyOwners = new Int32Array(frames);
+    this.fills = new Array<Miss | undefined>(frames).fill(undefined);
+    this.ports = args.ports === Infinity ? undefined : new BankPorts(args.banks, args.ports);
+    this.replacement = REPLACEMENTS[args.replacement](frames);
+    this.misses = new MissQueue(next, args.misses, context);
+  }
+
+  access(cycle: number, address: number, sizeBytes: number, isWrite: boolean, requester: Requester): number {
+    const line = Math.floor(address / this.lineBytes);
+    if (address + sizeBytes > (line + 1) * this.lineBytes)
+      return this.accessLines(cycle, address, sizeBytes, isWrite, requester);
+    assert(cycle >= this.lastRequestCycle, 'a cache is served in time order');
+    this.lastRequestCycle = cycle;
+    const { stats, ports } = this;
+    stats.countRequest(sizeBytes, isWrite, requester.owner);
+    this.acceptedCycle = ports ? ports.reserve(line % ports.bankCount, cycle) : cycle;
+    const hitCycle = this.acceptedCycle + this.latencyCycles;
+
+    const firstFrame = (line - Math.floor(line / this.sets) * this.sets) * this.ways;
+    let frame = this.find(firstFrame, line);
+    if (frame === NO_LINE) {
+      stats.misses++;
+    } else {
+      stats.hits++;
+      this.replacement.onHit(frame, requester);
+    }
+    if (isWrite && !this.writesBack) {
+      this.misses.send(hitCycle, address, sizeBytes, true, requester.owner, requester.priority);
+      return stats.countAnswer(cycle, hitCycle, true);
+    }
+    if (frame === NO_LINE)
+      frame = this.fill(firstFrame, line, hitCycle, isWrite && sizeBytes === this.lineBytes, requester);
+    if (isWrite) this.dirtyOwners[frame] = requester.owner + 1;
+
+    const readyCycle = this.readyCycles[frame];
+    if (readyCycle !== PENDING) return stats.countAnswer(cycle, Math.max(hitCycle, readyCycle), isWrite);
+    return this.answerLater(frame, cycle, hitCycle, isWrite, requester);
+  }
+
+  private find(firstFrame: number, line: number): number {
+    const { lines } = this;
+    for (let frame = firstFrame, end = firstFrame + this.ways; frame < end; frame++)
+      if (lines[frame] === line) return frame;
+    return NO_LINE;
+  }
+
+  private fill(
+    firstFrame: number,
+    line: number,
+    cycle: number,
+    isOverwritten: boolean,
+    requester: Requester,
+  ): number {
+    const { misses, lineBytes } = this;
+    const isFull = this.lines[firstFrame + this.ways - 1] !== NO_LINE;
+    const frame = isFull ? this.replacement.victim(firstFrame, this.ways) : this.find(firstFrame, NO_LINE);
+    const miss = misses.spare;
+    const readyCycle = isOverwritten
+      ? cycle
+      : misses.send(cycle, line * lineBytes, lineBytes, false, requester.owner, requester.priority);
+    if (this.dirtyOwners[frame] > 0)
+      misses.send(cycle, this.lines[frame] * lineBytes, lineBytes, true, this.dirtyOwners[frame] - 1, 0);
+    this.lines[frame] = line;
+    this.dirtyOwners[frame] = 0;
+    this.readyCycles[frame] = readyCycle;
+    this.fills[frame] = readyCycle === PENDING ? this.watchFill(frame, miss) : undefined;
+    this.replacement.onFill(frame, requester);
+    return frame;
+  }
+
+  private watchFill(frame: number, miss: Miss): Miss {
+    // The frame may have been given to another line by the time the data comes.
+    miss.waiters.push((doneCycle) => {
+      if (this.fills[frame] === miss) this.readyCycles[frame] = doneCycle;
+    });
+    return miss;
+  }
+
+  private answerLater(
+    frame: number,
+    cycle: number,
+    hitCycle: number,
+    isWrite: boolean,
+    requester: Requester,
+  ): number {
+    this.fills[frame]?.waiters.push((doneCycle) =>
+      requester.complete(this.stats.countAnswer(cycle, Math.max(hitCycle, doneCycle), isWrite)),
+    );
+    return PENDING;
+  }
+
+  /** A request that spans lines is an access to each, and is done when all are. */
+  private accessLines(
+    cycle: number,
+    address: number,
+    sizeBytes: number,
+    isWrite: boolean,
+    requester: Requester,
+  ): number {
+    const whole: Transfer = new Transfer(() => requester.complete(whole.doneCycle));
+    whole.begin(cycle, requester.owner, requester.priority);
+    for (let start = address; start < address + sizeBytes;) {
+      const end = Math.min(address + sizeBytes, (Math.floor(start / this.lineBytes) + 1) * this.lineBytes);
+      whole.access(this, start, end - start, isWrite);
+      start = end;
+    }
+    this.acceptedCycle = whole.acceptedCycle;
+    return whole.isDone ? whole.doneCycle : PENDING;
+  }
+}
+
+export const Cache = defineMemory({
+  name: 'Cache',
+  summary: 'A set-associative cache in front of another memory. It starts cold.',
+  parameters,
+  isOffChip: false,
+  hasNext: true,
+  create: (args, context) => new SetAssociativeCache(args, context.next as Memory, context),
+});
