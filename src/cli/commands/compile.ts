@@ -1,0 +1,23 @@
+import { serializeGraph } from '../../graph/save.ts';
+import { writeWhole } from '../../io/write-file.ts';
+import { bind, openProgram } from '../../simulate/compile.ts';
+import { openGiven, type ProgramOptions } from '../options.ts';
+import { EXIT } from '../terminal.ts';
+
+export interface CompileOptions extends ProgramOptions {
+  readonly output: string;
+}
+
+export async function compile(program: string, options: CompileOptions): Promise<number> {
+  const given = openGiven(options);
+  const graph = await openProgram(program, given);
+  const { tensors } = graph.getAttributes();
+  // Without all its inputs, a graph's sizes are unknown, and its settings can be checked only when it is run.
+  const hasInputs = tensors.every(
+    ({ role, name, fallback }) => role !== 'input' || fallback || given.inputs?.has(name),
+  );
+  if (hasInputs) bind(graph, given);
+  writeWhole(options.output, serializeGraph(graph));
+  process.stdout.write(`${options.output}: ${graph.order} nodes, ${graph.size} edges\n`);
+  return EXIT.done;
+}

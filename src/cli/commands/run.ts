@@ -1,0 +1,59 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { suggestChoice } from '../../diagnostics/suggest.ts';
+import type { ProgramGraph } from '../../graph/graph.ts';
+import { openProgram } from '../../simulate/compile.ts';
+import type { Report } from '../../simulate/report.ts';
+import { Simulation, type SimulationResult } from '../../simulate/simulation.ts';
+import { tensorWriter } from '../../tensor/files/write.ts';
+import { showSummary } from '../../view/summary.ts';
+import { openGiven, type Assignments, type ProgramOptions } from '../options.ts';
+import { runWithProgress } from '../progress.ts';
+import { EXIT, printDiagnostics, printJson } from '../terminal.ts';
+
+export interface RunOptions extends ProgramOptions {
+  readonly output?: Assignments;
+  readonly json?: boolean;
+  readonly timingOnly?: boolean;
+  readonly maxCycles?: number;
+}
+
+export async function run(program: string, options: RunOptions): Promise<number> {
+  const given = openGiven(options);
+  const graph = await openProgram(program, given);
+  const savers = [...(options.output ?? [])].map(([name, path]) => outputSaver(graph, name, path));
+  const simulation = new Simulation(graph, {
+    ...given,
+    timingOnly: options.timingOnly,
+    maxCycles: options.maxCycles,
+  });
+  await runWithProgress(simulation);
+  const result = simulation.finish();
+  if (options.json) printJson(result.report);
+  else process.stdout.write(showSummary(program, result.report));
+  printDiagnostics(result.diagnostics, graph.getAttribute('sources'));
+  for (const save of savers) save(result);
+  return exitCodeOf(result.report);
+}
+
+export function exitCodeOf({ status, check }: Report): number {
+  if (status === 'interrupted') return EXIT.interrupted;
+  return status !== 'finished' ? EXIT.stopped : check === 'failed' ? EXIT.wrongOutput : EXIT.done;
+}
+
+/** Checks an `-o` before the run. A run that does not finish writes nothing. */
+function outputSaver(graph: ProgramGraph, name: string, path: string): (result: SimulationResult) => void {
+  const outputs = graph.getAttribute('tensors').filter(({ role }) => role === 'output');
+  const { element } =
+    outputs.find((output) => output.name === name) ??
+    fail('bad-parameter', `there is no output \`${name}\``, {
+      help: suggestChoice(
+        name,
+        outputs.map((output) => output.name),
+      ),
+    });
+  const write = tensorWriter(path);
+  return (result) => {
+    const tensor = result.outputs.get(name);
+    if (tensor) write(tensor, element);
+  };
+}

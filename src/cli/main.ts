@@ -1,0 +1,24 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander';
+import { WeirError } from '../diagnostics/diagnostic.ts';
+import { createProgram } from './program.ts';
+import { EXIT, printDiagnostics } from './terminal.ts';
+
+// A reader that stops early, such as `head`, is no fault of ours.
+process.stdout.on('error', (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === 'EPIPE' ? process.exitCode : EXIT.fault),
+);
+
+try {
+  await createProgram().parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  } else if (error instanceof WeirError) {
+    printDiagnostics(error.diagnostics, error.sources);
+    process.exitCode = EXIT.fault;
+  } else {
+    console.error('This is a bug in Weir. Please report it, with the program and the command.\n', error);
+    process.exitCode = EXIT.bug;
+  }
+}

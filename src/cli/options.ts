@@ -1,0 +1,47 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import type { Given } from '../graph/bindings.ts';
+import { openSource, type TensorSource } from '../tensor/source.ts';
+
+export type Assignments = ReadonlyMap<string, string>;
+
+export interface ProgramOptions {
+  readonly param?: Assignments;
+  readonly input?: Assignments;
+}
+
+/** Gathers a repeated `NAME=VALUE` option. */
+export function collectAssignment(text: string, earlier: Assignments = new Map()): Assignments {
+  const [, name, value] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+  if (name === undefined) throw new InvalidArgumentError('Write it as NAME=VALUE.');
+  if (earlier.has(name)) throw new InvalidArgumentError(`${name} is given twice.`);
+  return new Map([...earlier, [name, value]]);
+}
+
+export function parseCount(text: string): number {
+  const count = Number(text.replaceAll('_', ''));
+  if (!Number.isSafeInteger(count) || count < 1)
+    throw new InvalidArgumentError('Give a whole number, at least 1.');
+  return count;
+}
+
+/** Adds the options that every command with a PROGRAM takes. */
+export function withProgramOptions(command: Command): Command {
+  return command
+    .option('-p, --param <NAME=VALUE>', 'set a parameter', collectAssignment)
+    .option(
+      '-i, --input <NAME=SOURCE>',
+      'give an input: a file, or random:ROWSxCOLS[:density=D][:seed=S]',
+      collectAssignment,
+    );
+}
+
+/** Opens the inputs. A file that is given twice is read once. */
+export function openGiven({ param, input = new Map() }: ProgramOptions): Given {
+  const opened = new Map<string, TensorSource>(
+    [...new Set(input.values())].map((text) => [text, openSource(text)]),
+  );
+  return {
+    params: param,
+    inputs: new Map([...input].map(([name, text]) => [name, opened.get(text) as TensorSource])),
+  };
+}

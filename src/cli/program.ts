@@ -1,0 +1,46 @@
+import { Command, InvalidArgumentError, Option } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { collectAssignment, parseCount, withProgramOptions } from './options.ts';
+
+const PROGRAM = 'a .weir file, a compiled .json graph, or a name from `weir list`';
+
+/** A command's code is loaded only when it runs, which keeps start-up short. The handler gives the exit code. */
+function lazily<Args extends unknown[]>(
+  load: () => Promise<(...args: Args) => number | Promise<number>>,
+): (...args: Args) => Promise<void> {
+  return async (...args) => {
+    process.exitCode = await (await load())(...args);
+  };
+}
+
+function jsonPath(path: string): string {
+  if (!/\.json$/i.test(path)) throw new InvalidArgumentError('The name must end in .json.');
+  return path;
+}
+
+export function createProgram(): Command {
+  const weir = new Command('weir').description(manifest.description).version(manifest.version).exitOverride();
+  weir.showHelpAfterError('Add --help to see the usage.');
+
+  withProgramOptions(weir.command('run').description('simulate a program').argument('<program>', PROGRAM))
+    .option('-o, --output <NAME=FILE>', 'write an output tensor', collectAssignment)
+    .option('--json', 'print the report as JSON')
+    .addOption(
+      new Option('--timing-only', 'count the same cycles, with no outputs and no check').conflicts('output'),
+    )
+    .option('--max-cycles <N>', 'stop after this many cycles', parseCount)
+    .action(lazily(async () => (await import('./commands/run.ts')).run));
+
+  withProgramOptions(
+    weir.command('compile').description('save the graph of a program').argument('<program>', PROGRAM),
+  )
+    .requiredOption('-o, --output <FILE.json>', 'where to save it', jsonPath)
+    .action(lazily(async () => (await import('./commands/compile.ts')).compile));
+
+  weir
+    .command('list')
+    .description('list the bundled programs')
+    .action(lazily(async () => (await import('./commands/list.ts')).list));
+
+  return weir;
+}

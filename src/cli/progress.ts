@@ -1,0 +1,39 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Simulation } from '../simulate/simulation.ts';
+import { showCount } from '../view/format.ts';
+
+const SLICE_MS = 50;
+const TERMINAL_INTERVAL_MS = 500;
+const LOG_INTERVAL_MS = 10_000;
+
+/** Runs a simulation to its end or to Ctrl-C. A terminal gets a line that updates, and a log a line now and then. */
+export async function runWithProgress(simulation: Simulation): Promise<void> {
+  const { stderr } = process;
+  const intervalMs = stderr.isTTY ? TERMINAL_INTERVAL_MS : LOG_INTERVAL_MS;
+  const startMs = performance.now();
+  let shownMs = startMs;
+  let isInterrupted = false;
+  const interrupt = (): void => void (isInterrupted = true);
+  process.once('SIGINT', interrupt);
+  try {
+    for (
+      let steps = 16, sliceStartMs = startMs;
+      !isInterrupted && simulation.advance(steps);
+      sliceStartMs = performance.now()
+    ) {
+      const nowMs = performance.now();
+      // A step can be anything from one token to a whole tile product, so the slice adapts.
+      steps = nowMs - sliceStartMs < SLICE_MS ? steps * 2 : Math.ceil(steps / 2);
+      if (nowMs - shownMs >= intervalMs) {
+        shownMs = nowMs;
+        const { cycles, multiplies } = simulation.system;
+        const line = `${Math.round((nowMs - startMs) / 1000)} s: cycle ${showCount(cycles)}, ${showCount(multiplies)} multiplies`;
+        stderr.write(stderr.isTTY ? `\r${line}. Ctrl-C stops with partial figures.\x1b[K` : `${line}\n`);
+      }
+      await setImmediate();
+    }
+  } finally {
+    process.off('SIGINT', interrupt);
+    if (stderr.isTTY && shownMs > startMs) stderr.write('\r\x1b[K');
+  }
+}

@@ -1,0 +1,5 @@
+import type { Operator } from '../operator.ts';
+import { Ends } from './ends.ts';
+import { Gate } from './gate.ts';
+
+export const CONTROL: readonly Operator[] = [Gate, Ends];

@@ -1,0 +1,49 @@
+import { assert } from '../../diagnostics/diagnostic.ts';
+import type { Behaviour } from '../../engine/actor.ts';
+import { LoopWatch, SequentialEmitter } from '../../engine/codegen/sequential.ts';
+import { arg } from '../../graph/definition.ts';
+import { PROCESS, PROCESS_FUNCTIONS } from '../../graph/elaborate/process.ts';
+import type { Effect } from '../../language/code.ts';
+import { defineOperator, type RunContext } from '../operator.ts';
+import { ProcessPorts } from './process-ports.ts';
+
+class ProcessEmitter extends SequentialEmitter {
+  protected readonly watch = new LoopWatch(() => this.context.actor.clock);
+
+  constructor(
+    private readonly context: RunContext,
+    private readonly ports: ProcessPorts,
+  ) {
+    super(context.environment, context.meter);
+  }
+
+  protected pause(): string {
+    return `${this.constant(this.context.actor)}.wake(); yield;`;
+  }
+
+  protected override effect(step: Effect): string {
+    // The method's name is taken from our own table, and not from the graph.
+    const method =
+      Object.keys(PROCESS_FUNCTIONS).find((name) => name === step.name) ?? this.refuseEffect(step);
+    const ports = this.constant(this.ports);
+    const [hold, operands] = this.holdOperands(step);
+    const wait = `while (!${ports}.${method}(${operands.join(', ')})) { if (${ports}.isOver) return; yield; }`;
+    return `${hold} ${wait} ${this.takeResults(step, `${ports}.results`)}`;
+  }
+}
+
+/** Runs a user's `process`. The compiler builds these nodes itself, so programs cannot call it by name. */
+export const Process = defineOperator({
+  name: PROCESS,
+  summary: 'Sequential code with state, which receives, sends and waits.',
+  parameters: { inputs: arg.streams('The arguments that are streams.'), body: arg.function('Its code.') },
+  build: () => assert(false, 'a process declares its own outputs') as never,
+  *run({ inputs, body }, context) {
+    const { actor, outputs, lanesOf, provideMultipliers } = context;
+    provideMultipliers(body.multiplierCount);
+    const ports = new ProcessPorts(actor, inputs, outputs, outputs.map(lanesOf));
+    const emitter = new ProcessEmitter(context, ports);
+    yield* emitter.compile<() => Behaviour>('function* ()', emitter.steps(body.code.body))();
+    outputs.forEach((_, port) => ports.close(port));
+  },
+});

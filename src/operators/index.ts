@@ -1,0 +1,16 @@
+import { COMPUTE } from './compute/index.ts';
+import { CONTROL } from './control/index.ts';
+import { MEMORY } from './memory/index.ts';
+import type { Operator } from './operator.ts';
+import { ROUTING } from './routing/index.ts';
+import { SHAPE } from './shape/index.ts';
+import { SPARSE } from './sparse/index.ts';
+
+export const OPERATOR_FAMILIES: Readonly<Record<string, readonly Operator[]>> = {
+  Compute: COMPUTE,
+  Shape: SHAPE,
+  Routing: ROUTING,
+  Control: CONTROL,
+  Sparse: SPARSE,
+  Memory: MEMORY,
+};

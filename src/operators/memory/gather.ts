@@ -1,0 +1,58 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { arg } from '../../graph/definition.ts';
+import { isInteger, leafTypes, scalar, showType, tuple } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { readEachToken, READS_OUTSTANDING, VIA } from './reading.ts';
+
+export const Gather = defineOperator({
+  name: 'Gather',
+  summary: 'Reads one element of a tensor for each element x, by its coordinates, and gives (x, value).',
+  parameters: {
+    input: arg.stream('Any elements.'),
+    tensor: arg.tensor('What a compressed format does not store reads as zero, with no memory access.'),
+    at: arg.optional(
+      arg.function(
+        'Takes an element, and gives its coordinates. Without it the element is the coordinates, and only the value is sent.',
+      ),
+    ),
+    outstanding: READS_OUTSTANDING,
+    via: VIA,
+  },
+  access: 'read',
+  inFlight: ({ outstanding }) => outstanding,
+  build({ input, tensor, at }) {
+    const coordinates = at?.apply([input.element]) ?? input.element;
+    if (leafTypes(coordinates).length !== tensor.shape.length || !leafTypes(coordinates).every(isInteger)) {
+      fail(
+        'type-mismatch',
+        `\`${tensor.name}\` needs ${tensor.shape.length} coordinates, but is given ${showType(coordinates)}`,
+        {
+          span: at?.span,
+          help: 'Give a function for them, as in `Gather(T, x => (x.row, x.col))`.',
+        },
+      );
+    }
+    return {
+      ...input,
+      element: at ? tuple([input.element, scalar(tensor.element)]) : scalar(tensor.element),
+    };
+  },
+  run({ input, tensor, at, outstanding, via }, context) {
+    const memory = via ?? context.memoryOf(tensor);
+    const { head } = input;
+    const coordinates = at?.resultSlot(true) ?? head;
+    const locate = at?.kernel(coordinates, [head]);
+    return readEachToken(input, context, outstanding, tensor.owner, (transfer, slot) => {
+      locate?.(coordinates.resize(head.count).count);
+      for (let lane = 0; lane < head.count; lane++) {
+        const first = coordinates.at + lane * coordinates.stride;
+        const row = tensor.rowOf(coordinates.words, first);
+        const col = tensor.columnOf(coordinates.words, first);
+        const position = tensor.find(row, col);
+        slot.copyLeaves(lane * slot.stride, head, lane * head.stride, slot.stride - 1);
+        slot.words[slot.at + (lane + 1) * slot.stride - 1] = tensor.get(row, col);
+        if (position >= 0) transfer.access(memory, tensor.address(position), tensor.entryBytes, false);
+      }
+    });
+  },
+});

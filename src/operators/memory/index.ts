@@ -1,0 +1,6 @@
+import type { Operator } from '../operator.ts';
+import { Gather } from './gather.ts';
+import { Load } from './load.ts';
+import { Store } from './store.ts';
+
+export const MEMORY: readonly Operator[] = [Load, Gather, Store];

@@ -1,0 +1,46 @@
+import { arg } from '../../graph/definition.ts';
+import { INDEX, isTuple, record, sameType, scalar, type Type } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { refuseElement } from '../rules.ts';
+import { LOCATION } from '../sparse/location.ts';
+import { readEachToken, READS_OUTSTANDING, VIA } from './reading.ts';
+
+/** The type with the location at its end replaced by `entry`. */
+function loaded(type: Type, entry: Type): Type | undefined {
+  if (sameType(type, LOCATION)) return entry;
+  if (type.kind !== 'record' || !isTuple(type)) return undefined;
+  const last = type.fields[type.fields.length - 1];
+  const replaced = loaded(last.type, entry);
+  return replaced && { kind: 'record', fields: type.fields.with(-1, { ...last, type: replaced }) };
+}
+
+export const Load = defineOperator({
+  name: 'Load',
+  summary: 'Reads the entry at each location from memory, and turns {row, col, at} into {row, col, value}.',
+  parameters: {
+    input: arg.stream('Locations from Fiber, or tuples that end in one, as from Fibers.'),
+    tensor: arg.tensor('The tensor that the locations are in.'),
+    outstanding: READS_OUTSTANDING,
+    via: VIA,
+  },
+  access: 'read',
+  inFlight: ({ outstanding }) => outstanding,
+  build({ input, tensor }) {
+    const element = loaded(input.element, record({ row: INDEX, col: INDEX, value: scalar(tensor.element) }));
+    return element ? { ...input, element } : refuseElement(input, 'locations {row, col, at}');
+  },
+  run({ input, tensor, outstanding, via }, context) {
+    const memory = via ?? context.memoryOf(tensor);
+    const { baseAddress, entryBytes } = tensor;
+    const values = tensor.spec.isWritable ? undefined : tensor.values;
+    return readEachToken(input, context, outstanding, tensor.owner, (transfer, slot) => {
+      slot.copy(input.head);
+      const { words, stride } = slot;
+      for (let last = slot.at + stride - 1, end = slot.at + slot.count * stride; last < end; last += stride) {
+        const position = words[last];
+        words[last] = values?.[position] ?? tensor.valueAt(position);
+        transfer.access(memory, baseAddress + position * entryBytes, entryBytes, false);
+      }
+    });
+  },
+});

@@ -1,0 +1,62 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { DATA, END } from '../../engine/channel.ts';
+import { arg } from '../../graph/definition.ts';
+import { INDEX, sameType, scalar } from '../../language/types.ts';
+import { RequestWindow } from '../../memory/request-window.ts';
+import { defineOperator } from '../operator.ts';
+import { entryParts, refuseElement } from '../rules.ts';
+import { VIA } from './reading.ts';
+
+export const Store = defineOperator({
+  name: 'Store',
+  summary:
+    'Writes entries to a tensor. It does not wait for the memory to answer: as soon as all lanes of a token have ' +
+    'been accepted, it sends their number.',
+  parameters: {
+    input: arg.stream('Records of a coordinate for each dimension and then the value.'),
+    tensor: arg.tensor('An `output` or a `tensor`.'),
+    outstanding: arg.count('Tokens whose writes are in flight.', 1024),
+    via: VIA,
+  },
+  access: 'write',
+  build({ input, tensor }) {
+    if (tensor.role === 'input') {
+      fail('misplaced', `\`${tensor.name}\` is an input, and cannot be written`, {
+        help: 'Declare it as an `output` or a `tensor`.',
+      });
+    }
+    const { value } = entryParts(input, [tensor.shape.length]);
+    if (!sameType(value, scalar(tensor.element)))
+      refuseElement(input, `entries whose value is ${tensor.element}`);
+    return { element: INDEX, shape: input.shape };
+  },
+  *run({ input, tensor, outstanding, via }, { actor, output, memoryOf }) {
+    const memory = via ?? memoryOf(tensor);
+    const window = new RequestWindow(actor, outstanding);
+    for (;;) {
+      while (!input.ready()) yield;
+      const { level, head } = input;
+      if (level === END) break;
+      if (level === DATA) {
+        while (!window.hasRoom()) yield;
+        while (!actor.hasTurn()) yield;
+        const transfer = window.begin(tensor.owner);
+        const { words, stride } = head;
+        for (let at = head.at, end = at + head.count * stride; at < end; at += stride) {
+          const position = tensor.set(
+            tensor.rowOf(words, at),
+            tensor.columnOf(words, at),
+            words[at + stride - 1],
+          );
+          transfer.access(memory, tensor.address(position), tensor.entryBytes, true);
+        }
+        actor.waitForMemory(transfer.acceptedCycle);
+        window.issue();
+      }
+      while (!output.ready(level)) yield;
+      if (level === DATA) output.sendNumber(head.count);
+      else output.send(level);
+      input.take();
+    }
+  },
+});

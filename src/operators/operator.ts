@@ -1,0 +1,41 @@
+import type { Actor, Behaviour } from '../engine/actor.ts';
+import type { Channel } from '../engine/channel.ts';
+import type { UserFunction } from '../engine/codegen/kernel.ts';
+import type { Output } from '../engine/output.ts';
+import type { Arguments, OperatorRules, Parameters } from '../graph/definition.ts';
+import type { Environment } from '../graph/evaluate.ts';
+import type { Meter } from '../graph/primitives/primitive.ts';
+import type { Memory, SettingValues } from '../memory/memory.ts';
+import type { LiveTensor } from '../tensor/live-tensor.ts';
+
+export interface RunValues extends SettingValues {
+  stream: Channel;
+  streams: readonly Channel[];
+  tensor: LiveTensor;
+  function: UserFunction;
+}
+
+/** What an operator has during a run, besides its arguments. */
+export interface RunContext {
+  readonly actor: Actor;
+  /** The first of `outputs`. They are closed for it when its behaviour returns. */
+  readonly output: Output;
+  readonly outputs: readonly Output[];
+  readonly meter: Meter;
+  readonly environment: Environment;
+  /** The memory that the tensor is declared to be in. */
+  memoryOf(tensor: LiveTensor): Memory;
+  /** The most elements that a token of this stream can have. */
+  lanesOf(stream: Channel | Output): number;
+  rankOf(input: Channel): number;
+  /** Adds to the multipliers that utilisation is a share of. */
+  provideMultipliers(count: number): void;
+}
+
+export interface Operator<P extends Parameters = Parameters> extends OperatorRules<P> {
+  run(args: Arguments<P, RunValues>, context: RunContext): Behaviour;
+}
+
+export function defineOperator<P extends Parameters>(operator: Operator<P>): Operator {
+  return operator as unknown as Operator;
+}

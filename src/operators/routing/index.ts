@@ -1,0 +1,6 @@
+import type { Operator } from '../operator.ts';
+import { EagerMerge } from './eager-merge.ts';
+import { Partition } from './partition.ts';
+import { Reassemble } from './reassemble.ts';
+
+export const ROUTING: readonly Operator[] = [Partition, Reassemble, EagerMerge];

@@ -1,0 +1,54 @@
+import { DATA, END } from '../../engine/channel.ts';
+import { refuseMisaligned } from '../../engine/lockstep.ts';
+import { arg } from '../../graph/definition.ts';
+import { rankOf } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { refuseRank } from '../rules.ts';
+import { checkSelector, readSelector } from './selector.ts';
+
+export const Partition = defineOperator({
+  name: 'Partition',
+  summary:
+    'Sends each token or group to the outputs that its selector names. The outer dimensions become one.',
+  parameters: {
+    input: arg.stream('What it has in rank over the selector is the rank of the groups.'),
+    selector: arg.stream('An index, a bool or a list of indices for each group.'),
+    outputs: arg.count('How many outputs.', 2),
+  },
+  build({ input, selector, outputs }, context) {
+    checkSelector(selector);
+    if (rankOf(selector) > rankOf(input))
+      refuseRank('the selector has a higher rank than the data', 'Flatten it.', input, selector);
+    const inner = input.shape.slice(selector.shape.length);
+    return Array.from({ length: context.force(outputs) }, () => ({
+      ...input,
+      shape: [context.unknown('dynamic'), ...inner],
+    }));
+  },
+  *run({ input, selector }, { output: { rank }, outputs }) {
+    const places: number[] = [];
+    for (;;) {
+      if (selector.isInLoop && !input.isInLoop) {
+        while (!input.ready()) yield;
+        if (input.level === END) return;
+      }
+      while (!selector.ready()) yield;
+      if (selector.level === END && input.isInLoop) return;
+      while (!input.ready()) yield;
+      if (selector.level !== (input.level === END ? END : Math.max(DATA, input.level - rank)))
+        refuseMisaligned(input, selector);
+      if (selector.level === END) return;
+      const isGroup = selector.level === DATA;
+      if (isGroup) readSelector(selector.head, outputs.length, places);
+      else input.take();
+      selector.take();
+      for (let level = -1; isGroup && level < rank;) {
+        while (!input.ready()) yield;
+        level = input.level;
+        for (const place of places) while (!outputs[place].ready(level)) yield;
+        for (const place of places) outputs[place].forward(input);
+        input.take();
+      }
+    }
+  },
+});

@@ -1,0 +1,46 @@
+import { DATA, END } from '../../engine/channel.ts';
+import { arg } from '../../graph/definition.ts';
+import { INDEX, tuple } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { requireScalar } from '../rules.ts';
+
+export const Count = defineOperator({
+  name: 'Count',
+  summary: 'Turns each element x into the group (x, 0), (x, 1) and so on: an inner loop.',
+  parameters: {
+    input: arg.stream('Each token starts a loop.'),
+    count: arg.function('Takes an element, and gives the length of its group.'),
+    lanes: arg.optional(arg.count('Sends vectors of this many. The last of a group may be shorter.')),
+  },
+  build({ input, count, lanes }, context) {
+    requireScalar(input);
+    count.apply([input.element], INDEX);
+    return {
+      element: tuple([input.element, INDEX]),
+      shape: [...input.shape, context.unknown('ragged')],
+      lanes,
+    };
+  },
+  *run({ input, count, lanes = 1 }, { output }) {
+    const { head } = input;
+    const length = count.resultSlot();
+    const measure = count.kernel(length, [head]);
+    for (;;) {
+      while (!input.ready()) yield;
+      if (input.level === END) return;
+      if (input.level === DATA) measure(1);
+      for (let next = 0; input.level === DATA && next < length.words[0];) {
+        while (!output.ready()) yield;
+        const slot = output.reserve(Math.min(lanes, length.words[0] - next));
+        for (let lane = 0; lane < slot.count; lane++) {
+          slot.copyLeaves(lane * slot.stride, head, 0, head.stride);
+          slot.words[slot.at + lane * slot.stride + head.stride] = next++;
+        }
+        output.send();
+      }
+      while (!output.ready(input.level + 1)) yield;
+      output.send(input.level + 1);
+      input.take();
+    }
+  },
+});

@@ -1,0 +1,48 @@
+import { END } from '../../engine/channel.ts';
+import { arg } from '../../graph/definition.ts';
+import { call } from '../../language/code.ts';
+import { rankOf } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { refuseRank } from '../rules.ts';
+
+export const Flatten = defineOperator({
+  name: 'Flatten',
+  summary: 'Makes one dimension of several neighbours. Dimension 0 is the innermost.',
+  parameters: {
+    input: arg.stream('Its tokens pass unchanged.'),
+    from: arg.count('The innermost of the dimensions.', 0, 0),
+    to: arg.count('The outermost of them.', 1),
+  },
+  build({ input, from, to }, context) {
+    const [inner, outer, rank] = [context.force(from), context.force(to), rankOf(input)];
+    if (!(inner >= 0 && inner < outer && outer <= rank)) {
+      refuseRank(
+        `cannot flatten dimensions ${inner} to ${outer}`,
+        'Give `from` below `to`, and `to` at most the rank.',
+        input,
+      );
+    }
+    const merged = input.shape.slice(rank - outer, rank - inner + 1);
+    const size = merged.map((dimension) => dimension.size).reduce((a, b) => call('multiply', 'index', a, b));
+    const isRagged = merged.some(({ kind }) => kind === 'ragged');
+    const kind = merged.every((dimension) => dimension.kind === 'static') ? 'static' : 'dynamic';
+    const dimension = isRagged
+      ? context.unknown(outer === rank ? 'dynamic' : 'ragged')
+      : ({ ...context.sized(size), kind } as const);
+    return { ...input, shape: input.shape.toSpliced(rank - outer, merged.length, dimension) };
+  },
+  *run({ input, from, to }, { output }) {
+    for (;;) {
+      while (!input.ready()) yield;
+      if (input.level === END) return;
+      if (input.level <= from) {
+        while (!output.ready(input.level)) yield;
+        output.forward(input);
+      } else if (input.level > to) {
+        while (!output.ready(input.level - (to - from))) yield;
+        output.send(input.level - (to - from));
+      }
+      input.take();
+    }
+  },
+});

@@ -1,0 +1,10 @@
+import type { Operator } from '../operator.ts';
+import { Count } from './count.ts';
+import { Expand } from './expand.ts';
+import { Flatten } from './flatten.ts';
+import { Pack } from './pack.ts';
+import { Range } from './range.ts';
+import { Unpack } from './unpack.ts';
+import { Zip } from './zip.ts';
+
+export const SHAPE: readonly Operator[] = [Range, Count, Zip, Expand, Flatten, Pack, Unpack];

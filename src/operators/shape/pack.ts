@@ -1,0 +1,46 @@
+import { DATA, END } from '../../engine/channel.ts';
+import { Slot } from '../../engine/slot.ts';
+import { arg } from '../../graph/definition.ts';
+import { rankOf } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { outerShape } from '../rules.ts';
+
+export const Pack = defineOperator({
+  name: 'Pack',
+  summary: 'Gathers consecutive elements into full vectors. A stop sends what has been gathered so far.',
+  parameters: {
+    input: arg.stream('Scalars, or vectors of any length.'),
+    lanes: arg.count('Elements in a full vector.'),
+  },
+  build: ({ input, lanes }, context) => ({
+    element: input.element,
+    shape: [...outerShape(input, 1), context.unknown(rankOf(input) > 0 ? 'ragged' : 'dynamic')],
+    lanes,
+  }),
+  *run({ input, lanes }, { output }) {
+    const { head } = input;
+    const gathered = new Slot(output.layout).resize(0);
+    for (;;) {
+      while (!input.ready()) yield;
+      const { level } = input;
+      for (let lane = 0; lane < head.count || (level !== DATA && gathered.count > 0);) {
+        const held = gathered.count;
+        const added = Math.min(head.count - lane, lanes - held);
+        gathered
+          .resize(held + added)
+          .copyLeaves(held * head.stride, head, lane * head.stride, added * head.stride);
+        lane += added;
+        if (level === DATA && gathered.count < lanes) break;
+        while (!output.ready()) yield;
+        output.sendCopy(gathered);
+        gathered.resize(0);
+      }
+      if (level === END) return;
+      if (level !== DATA) {
+        while (!output.ready(level)) yield;
+        output.send(level);
+      }
+      input.take();
+    }
+  },
+});

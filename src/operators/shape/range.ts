@@ -1,0 +1,26 @@
+import { arg } from '../../graph/definition.ts';
+import { call } from '../../language/code.ts';
+import { INDEX } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+
+export const Range = defineOperator({
+  name: 'Range',
+  summary: 'A source of the indices 0, 1, 2 and so on, from cycle 0.',
+  parameters: {
+    count: arg.count('How many indices.', undefined, 0),
+    lanes: arg.optional(arg.count('Sends vectors of this many. The last may be shorter.')),
+  },
+  build: ({ count, lanes }, context) => ({
+    element: INDEX,
+    shape: [context.sized(lanes ? call('ceilDiv', 'index', count, lanes) : count)],
+    lanes,
+  }),
+  *run({ count, lanes = 1 }, { output }) {
+    for (let first = 0; first < count; first += lanes) {
+      while (!output.ready()) yield;
+      const { words, at, count: length } = output.reserve(Math.min(lanes, count - first));
+      for (let lane = 0; lane < length; lane++) words[at + lane] = first + lane;
+      output.send();
+    }
+  },
+});

@@ -1,0 +1,31 @@
+import { DATA, END } from '../../engine/channel.ts';
+import { Lockstep } from '../../engine/lockstep.ts';
+import { arg } from '../../graph/definition.ts';
+import { tuple } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { commonShape } from '../rules.ts';
+
+export const Zip = defineOperator({
+  name: 'Zip',
+  summary: 'Joins streams of the same shape into one stream of tuples.',
+  parameters: { inputs: arg.streams('A scalar token goes with every lane of a vector.') },
+  build: ({ inputs }) => ({ ...commonShape(inputs), element: tuple(inputs.map(({ element }) => element)) }),
+  *run({ inputs }, { output }) {
+    const input = new Lockstep(inputs);
+    for (;;) {
+      while (!input.ready()) yield;
+      const { level, count } = input;
+      if (level === END) return;
+      while (!output.ready(level)) yield;
+      const slot = output.reserve(count);
+      for (let lane = 0, offset = 0; level === DATA && lane < count; lane++) {
+        for (const { head } of inputs) {
+          slot.copyLeaves(offset, head, lane * head.step, head.stride);
+          offset += head.stride;
+        }
+      }
+      output.send(level);
+      input.take();
+    }
+  },
+});

@@ -1,0 +1,49 @@
+import { DATA, END } from '../../engine/channel.ts';
+import { arg } from '../../graph/definition.ts';
+import { isInteger } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { refuseElement, requireScalar } from '../rules.ts';
+import { LOCATION, LOCATION_LEAVES, requireMatrix } from './location.ts';
+
+export const Fiber = defineOperator({
+  name: 'Fiber',
+  summary:
+    'Turns each index i into the group of locations {row, col, at} of row i, or of column i of a `csc` tensor.',
+  parameters: {
+    input: arg.stream('Indices of fibers.'),
+    tensor: arg.tensor('Only its structure is read, and that takes no memory access.'),
+    lanes: arg.optional(arg.count('Sends vectors of this many. A longer fiber goes in pieces.')),
+  },
+  build({ input, tensor, lanes }, context) {
+    requireScalar(input);
+    requireMatrix(tensor);
+    if (!isInteger(input.element)) refuseElement(input, 'indices');
+    return { element: LOCATION, shape: [...input.shape, context.unknown('ragged')], lanes };
+  },
+  *run({ input, tensor, lanes = 1 }, { output }) {
+    const coordinates = tensor.compressed?.columns;
+    const fiberLeaf = tensor.spec.format === 'csc' ? 1 : 0;
+    for (;;) {
+      while (!input.ready()) yield;
+      if (input.level === END) return;
+      if (input.level === DATA) {
+        const fiber = input.head.words[input.head.at];
+        const end = tensor.fiberEnd(fiber);
+        const start = tensor.fiberStart(fiber);
+        for (let position = start; position < end;) {
+          while (!output.ready()) yield;
+          const { words, at, count } = output.reserve(Math.min(lanes, end - position));
+          for (let to = at; to < at + count * LOCATION_LEAVES; to += LOCATION_LEAVES, position++) {
+            words[to + fiberLeaf] = fiber;
+            words[to + 1 - fiberLeaf] = coordinates ? coordinates[position] : position - start;
+            words[to + 2] = position;
+          }
+          output.send();
+        }
+      }
+      while (!output.ready(input.level + 1)) yield;
+      output.send(input.level + 1);
+      input.take();
+    }
+  },
+});

@@ -1,0 +1,19 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import type { TensorInfo } from '../../graph/graph.ts';
+import { INDEX, record } from '../../language/types.ts';
+
+/** Where an entry of a matrix is stored. Load turns `at` into `value`. */
+export const LOCATION = record({ row: INDEX, col: INDEX, at: INDEX });
+export const LOCATION_LEAVES = 3;
+
+export function requireMatrix({ name, shape, span }: TensorInfo): void {
+  if (shape.length <= 2) return;
+  fail(
+    'rank-mismatch',
+    `\`${name}\` has ${shape.length} dimensions, and only a matrix or a vector has fibers`,
+    {
+      notes: [{ message: 'declared here', span }],
+      help: 'Read it by coordinates, with Gather.',
+    },
+  );
+}

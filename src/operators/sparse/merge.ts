@@ -1,0 +1,50 @@
+import { DATA, END } from '../../engine/channel.ts';
+import { arg } from '../../graph/definition.ts';
+import { defineOperator } from '../operator.ts';
+import { entryParts, innerRank, outerShape } from '../rules.ts';
+import { EntryTable } from './entry-table.ts';
+
+export const Merge = defineOperator({
+  name: 'Merge',
+  summary:
+    'Takes in a whole group of entries, combines those with equal coordinates, and then sends them in row-major ' +
+    'order. It takes in nothing while it sends.',
+  parameters: {
+    input: arg.stream('Records of one or two coordinates and then a value.'),
+    combine: arg.function('Takes two values, and gives one of the same type.'),
+    rank: arg.count('How many inner dimensions a group has. They become one.', 1),
+    lanes: arg.optional(arg.count('Sends vectors of this many. Without it, one entry a cycle.')),
+  },
+  build({ input, combine, rank, lanes }, context) {
+    const { value } = entryParts(input, [1, 2]);
+    combine.apply([value, value], value);
+    const shape = [...outerShape(input, innerRank(input, rank, context)), context.unknown('ragged')];
+    return { element: input.element, shape, lanes };
+  },
+  *run({ input, combine, rank, lanes = 1 }, { output }) {
+    const table = new EntryTable(combine.direct());
+    for (;;) {
+      while (!input.ready()) yield;
+      const { level } = input;
+      if (level === END) return;
+      if (level === DATA) table.addAll(input.head);
+      input.take();
+      if (level < rank) continue;
+      const order = table.count > 0 ? table.sorted() : [];
+      for (let next = 0; next < table.count;) {
+        while (!output.ready()) yield;
+        const { words, at, count, stride } = output.reserve(Math.min(lanes, table.count - next));
+        for (let to = at; to < at + count * stride; to += stride) {
+          const entry = order[next++];
+          words[to] = table.rows[entry];
+          words[to + stride - 2] = table.cols[entry];
+          words[to + stride - 1] = table.values[entry];
+        }
+        output.send();
+      }
+      table.clear();
+      while (!output.ready(level - rank + 1)) yield;
+      output.send(level - rank + 1);
+    }
+  },
+});

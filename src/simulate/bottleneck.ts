@@ -1,0 +1,32 @@
+import type { NodeTimes } from '../engine/actor.ts';
+
+interface Candidate extends NodeTimes {
+  readonly name: string;
+  readonly operator: string;
+  readonly line: number;
+  readonly memoryWaitCycles: number;
+}
+
+/** Below this share of the run, even the busiest node is not what holds it up. */
+const SIGNIFICANT_SHARE = 0.4;
+
+export function percent(part: number, whole: number): string {
+  return `${(whole > 0 ? (100 * part) / whole : 0).toFixed(1)}%`;
+}
+
+/** One sentence on what limited a run, from where its nodes spent their time. */
+export function explainLimit(nodes: readonly Candidate[], cycles: number): string {
+  const busiest = nodes.reduce<Candidate | undefined>(
+    (best, node) => (best && best.busyCycles >= node.busyCycles ? best : node),
+    undefined,
+  );
+  if (!busiest || busiest.busyCycles === 0) return 'Nothing: no node had any work.';
+  const { name, line, operator, busyCycles, memoryWaitCycles } = busiest;
+  const isMemory = memoryWaitCycles > busyCycles / 2;
+  const subject = operator === 'Core' ? 'the CPU' : `${name} (line ${line})`;
+  const share = `${percent(isMemory ? memoryWaitCycles : busyCycles, cycles)} of the run`;
+  const fact = isMemory ? `${subject} waited for memory for ${share}` : `${subject} was busy for ${share}`;
+  if (busyCycles < SIGNIFICANT_SHARE * cycles)
+    return `Latency: the nodes mostly waited for each other. At most, ${fact}.`;
+  return `${isMemory ? 'Memory' : operator === 'Core' ? 'The host' : 'The rate of one node'}: ${fact}.`;
+}

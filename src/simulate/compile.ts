@@ -1,0 +1,43 @@
+import { existsSync, statSync } from 'node:fs';
+import { fail } from '../diagnostics/diagnostic.ts';
+import { nearestName } from '../diagnostics/suggest.ts';
+import { Bindings, type Given } from '../graph/bindings.ts';
+import { checkBindings } from '../graph/check-bindings.ts';
+import { elaborate } from '../graph/elaborate/elaborate.ts';
+import type { ProgramGraph } from '../graph/graph.ts';
+import { readText } from '../io/read-file.ts';
+import { bundledNames, bundledPath } from '../language/bundled.ts';
+import { loadProgram } from '../language/load.ts';
+import { LIBRARY, SOURCE_LIBRARY } from './library.ts';
+
+const MOST_GRAPH_BYTES = 2 ** 29 - 64;
+
+/** Compiles a `.weir` file. `text` stands in for its content. Settings are checked later, by `bind`. */
+export function compileSource(path: string, given: Given = {}, text?: string): ProgramGraph {
+  return elaborate(loadProgram(path, text), SOURCE_LIBRARY, given);
+}
+
+/** Opens a PROGRAM: a source file, a compiled `.json` graph, or the name of a bundled program. */
+export async function openProgram(program: string, given: Given = {}): Promise<ProgramGraph> {
+  const path = programPath(program);
+  if (!/\.json(\.gz)?$/i.test(path)) return compileSource(path, given);
+  const { restoreGraph } = await import('../graph/restore.ts');
+  return restoreGraph(path, readText(path, MOST_GRAPH_BYTES), LIBRARY);
+}
+
+/** Gives a graph's parameters, dimensions and tensors their values, and checks all that depends on them. */
+export function bind(graph: ProgramGraph, given: Given = {}): Bindings {
+  const bindings = new Bindings(graph.getAttributes(), given);
+  checkBindings(graph, LIBRARY, bindings, given);
+  return bindings;
+}
+
+export function programPath(program: string): string {
+  const path = existsSync(program) && !statSync(program).isDirectory() ? program : bundledPath(program);
+  if (path !== undefined) return path;
+  const nearest =
+    nearestName(program, bundledNames()) ?? bundledNames().find((name) => name.endsWith(`/${program}`));
+  fail('missing-file', `${program} is neither a file nor a bundled program`, {
+    help: nearest ? `Did you mean ${nearest}?` : 'Check the path, or see `weir list`.',
+  });
+}

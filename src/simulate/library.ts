@@ -1,0 +1,17 @@
+import { Core } from '../cpu/definition.ts';
+import type { Library } from '../graph/definition.ts';
+import { MEMORIES } from '../memory/index.ts';
+import { Process } from '../operators/control/process.ts';
+import { OPERATOR_FAMILIES } from '../operators/index.ts';
+
+const NAMED_OPERATORS = Object.values(OPERATOR_FAMILIES).flat();
+
+/** What programs can call by name. */
+export const SOURCE_LIBRARY: Library = { operators: NAMED_OPERATORS, memories: MEMORIES, cores: [Core] };
+
+/** What a graph can hold. */
+export const LIBRARY = {
+  operators: [...NAMED_OPERATORS, Process],
+  memories: MEMORIES,
+  cores: [Core],
+} satisfies Library;

@@ -1,0 +1,91 @@
+import { assert, fail, located } from '../diagnostics/diagnostic.ts';
+import type { Scheduler } from '../engine/scheduler.ts';
+import type { Bindings } from '../graph/bindings.ts';
+import type { ProgramGraph } from '../graph/graph.ts';
+import type { Memory, MemoryDefinition } from '../memory/memory.ts';
+import { runArguments } from './arguments.ts';
+import { LIBRARY } from './library.ts';
+
+/** The memories of a run, and where the tensors lie in them. */
+export class MemorySystem {
+  readonly instances = new Map<string, { readonly definition: MemoryDefinition; readonly memory: Memory }>();
+  /** Whose traffic is counted apart: each tensor, and last the host's own data. */
+  readonly owners: readonly string[];
+  /** The first address after all tensors. */
+  readonly endAddress: number;
+  private readonly underway = new Set<string>();
+
+  constructor(
+    private readonly graph: ProgramGraph,
+    private readonly bindings: Bindings,
+    private readonly scheduler: Scheduler,
+    private readonly clockHz: number,
+  ) {
+    this.owners = [...graph.getAttribute('tensors').map(({ name }) => name), '(host)'];
+    this.endAddress = this.placeTensors();
+    graph.forEachNode((key, { kind }) => kind === 'memory' && this.named(key));
+  }
+
+  named(key: string): Memory {
+    if (!this.instances.has(key)) located(this.graph.getNodeAttribute(key, 'span'), () => this.create(key));
+    const instance = this.instances.get(key);
+    assert(instance, 'a memory exists once it is created');
+    return instance.memory;
+  }
+
+  /** The memory that a core or another memory points to with `->`. */
+  nextOf(key: string): string | undefined {
+    const edge = this.graph.findOutEdge(key, (_, { kind }) => kind === 'access');
+    return edge && this.graph.target(edge);
+  }
+
+  /** Tensors follow each other in the order of their declaration. Each chain of memories has its own addresses. */
+  private placeTensors(): number {
+    const ends = new Map<string | undefined, number>();
+    this.graph.getAttribute('tensors').forEach((info, owner) => {
+      const tensor = this.bindings.tensor(info.name);
+      const alignBytes = Math.max(1, this.bindings.number(info.alignBytes));
+      const root = info.memory && this.chainFrom(info.memory).at(-1);
+      tensor.owner = owner;
+      tensor.baseAddress = Math.ceil((ends.get(root) ?? 0) / alignBytes) * alignBytes;
+      ends.set(root, tensor.address(tensor.capacity));
+    });
+    return Math.max(0, ...ends.values());
+  }
+
+  private chainFrom(key: string): string[] {
+    const chain: string[] = [];
+    for (let at: string | undefined = key; at !== undefined && !chain.includes(at); at = this.nextOf(at))
+      chain.push(at);
+    return chain;
+  }
+
+  private create(key: string): void {
+    const { graph, bindings, scheduler, clockHz } = this;
+    const node = graph.getNodeAttributes(key);
+    const definition = LIBRARY.memories.find(({ name }) => name === node.definition);
+    assert(definition, 'the graph has been validated');
+    const next = this.nextOf(key);
+    if (this.underway.has(key))
+      fail('circular', `\`${key}\` stands behind itself`, { help: 'End the chain with a main memory.' });
+    if (definition.hasNext !== (next !== undefined)) {
+      fail('unconnected', `a ${definition.name} has ${definition.hasNext ? 'a' : 'no'} memory behind it`, {
+        help: definition.hasNext ? 'Add `-> MEMORY` to its declaration.' : 'Remove the `->`.',
+      });
+    }
+    this.underway.add(key);
+    const memory = definition.create(
+      runArguments(definition, node, { bindings, memory: (name) => this.named(name) }),
+      {
+        scheduler,
+        clockHz,
+        // After all actors, and by falling distance from the end of the chain.
+        order: 2 ** 50 - this.chainFrom(key).length * graph.order + this.instances.size,
+        ownerCount: this.owners.length,
+        next: next === undefined ? undefined : this.named(next),
+        isNextShared: next !== undefined && graph.inDegree(next) > 1,
+      },
+    );
+    this.instances.set(key, { definition, memory });
+  }
+}

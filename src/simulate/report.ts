@@ -1,0 +1,149 @@
+import type { NodeTimes } from '../engine/actor.ts';
+import type { Deadlock } from '../engine/deadlock.ts';
+import type { Memory } from '../memory/memory.ts';
+import type { TensorSummary } from '../tensor/tensor.ts';
+import { explainLimit } from './bottleneck.ts';
+import type { System } from './system.ts';
+
+export const REPORT_FORMAT = 1;
+
+export type RunStatus = 'finished' | 'deadlock' | 'limit' | 'interrupted';
+export type CheckResult = 'passed' | 'failed' | 'skipped';
+
+export interface Traffic {
+  readonly readBytes: number;
+  readonly writeBytes: number;
+}
+
+export interface MemoryReport extends Traffic {
+  readonly kind: string;
+  readonly reads: number;
+  readonly writes: number;
+  readonly hits: number;
+  readonly misses: number;
+  readonly meanReadLatencyCycles: number;
+  /** By tensor. */
+  readonly traffic: Readonly<Record<string, Traffic>>;
+}
+
+export interface NodeReport extends NodeTimes {
+  readonly name: string;
+  readonly operator: string;
+  readonly file: string;
+  readonly line: number;
+  /** The part of `busyCycles` spent waiting for memory. */
+  readonly memoryWaitCycles: number;
+}
+
+/** What `weir run --json` prints. Unless `status` is `finished`, the figures are those up to the stop. */
+export interface Report {
+  readonly format: number;
+  readonly status: RunStatus;
+  readonly cycles: number;
+  readonly clockHz: number;
+  readonly multiplies: number;
+  /** The multipliers in the graph. Utilisation is `multiplies` over `multipliers` × `cycles`. */
+  readonly multipliers: number;
+  readonly offChipBytes: number;
+  readonly check: CheckResult;
+  readonly limitedBy: string;
+  readonly inputs: Readonly<Record<string, { readonly shape: readonly number[]; readonly source: string }>>;
+  readonly outputs: Readonly<Record<string, TensorSummary>>;
+  readonly memories: Readonly<Record<string, MemoryReport>>;
+  readonly cpu: { readonly instructions: number; readonly matrixInstructions: number };
+  readonly nodes: readonly NodeReport[];
+  readonly deadlock?: {
+    readonly cycle: number;
+    readonly kind: Deadlock['kind'];
+    readonly nodes: readonly { readonly name: string; readonly line: number; readonly waitsFor?: string }[];
+  };
+}
+
+export interface Outcome {
+  readonly status: RunStatus;
+  readonly check: CheckResult;
+  readonly outputs: Report['outputs'];
+  readonly deadlock?: Deadlock;
+}
+
+export function gatherReport(system: System, { status, check, outputs, deadlock }: Outcome): Report {
+  const { graph, bindings, memories, network, core } = system;
+  const cycles = Math.min(system.cycles, system.scheduler.limitCycle);
+  const nodes = graph
+    .filterNodes((_, { kind }) => kind !== 'memory')
+    .map((name): NodeReport => {
+      const { definition, span } = graph.getNodeAttributes(name);
+      const { actor } = network.node(name);
+      const times = actor.times(cycles);
+      const memoryWaitCycles = Math.min(actor.memoryWaitCycles, times.busyCycles);
+      return { name, operator: definition, file: span.file, line: span.line, ...times, memoryWaitCycles };
+    });
+  const instances = [...memories.instances];
+  const inputs = graph.getAttribute('tensors').filter(({ role }) => role === 'input');
+  const offChip = instances.flatMap(([, { definition, memory }]) =>
+    definition.isOffChip ? [memory.stats] : [],
+  );
+  const declared = graph.nodes();
+  return {
+    format: REPORT_FORMAT,
+    status,
+    cycles,
+    clockHz: system.clockHz,
+    multiplies: system.multiplies,
+    multipliers: system.multipliers,
+    offChipBytes: total(offChip.map(({ readBytes, writeBytes }) => total(readBytes) + total(writeBytes))),
+    check,
+    limitedBy: explainLimit(nodes, cycles),
+    inputs: Object.fromEntries(
+      inputs.map((info) => [
+        info.name,
+        { shape: bindings.tensor(info.name).spec.shape, source: bindings.origin(info) },
+      ]),
+    ),
+    outputs,
+    memories: Object.fromEntries(
+      instances
+        .sort(([a], [b]) => declared.indexOf(b) - declared.indexOf(a))
+        .map(([name, { definition, memory }]) => [
+          name,
+          reportMemory(definition.name, memory, memories.owners),
+        ]),
+    ),
+    cpu: { instructions: core?.instructions ?? 0, matrixInstructions: core?.matrixInstructions ?? 0 },
+    nodes,
+    ...(deadlock && { deadlock: reportDeadlock(deadlock) }),
+  };
+}
+
+function total(values: Iterable<number>): number {
+  return [...values].reduce((sum, value) => sum + value, 0);
+}
+
+function reportMemory(kind: string, { stats }: Memory, owners: readonly string[]): MemoryReport {
+  const { reads, writes, hits, misses, readBytes, writeBytes } = stats;
+  const traffic = owners.flatMap((name, at) =>
+    readBytes[at] + writeBytes[at] > 0
+      ? [[name, { readBytes: readBytes[at], writeBytes: writeBytes[at] }] as const]
+      : [],
+  );
+  return {
+    kind,
+    reads,
+    writes,
+    readBytes: total(readBytes),
+    writeBytes: total(writeBytes),
+    hits,
+    misses,
+    meanReadLatencyCycles: reads > 0 ? stats.readLatencyCycles / reads : 0,
+    traffic: Object.fromEntries(traffic),
+  };
+}
+
+function reportDeadlock({ cycle, kind, actors }: Deadlock): Report['deadlock'] {
+  const nodes = actors.map(({ name, span, wait, isFinished }) => ({
+    name,
+    line: span.line,
+    waitsFor: isFinished ? undefined : wait?.kind,
+  }));
+  return { cycle, kind, nodes };
+}

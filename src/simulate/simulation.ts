@@ -1,0 +1,103 @@
+import { attachSources, errorDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.ts';
+import { explainDeadlock, findDeadlock } from '../engine/deadlock.ts';
+import { Scheduler } from '../engine/scheduler.ts';
+import type { Given } from '../graph/bindings.ts';
+import type { ProgramGraph } from '../graph/graph.ts';
+import { seededRandom } from '../tensor/generate.ts';
+import { summarize, type Tensor } from '../tensor/tensor.ts';
+import { checkOutput } from './check.ts';
+import { bind } from './compile.ts';
+import { gatherReport, type CheckResult, type Report, type RunStatus } from './report.ts';
+import { System } from './system.ts';
+
+export interface SimulationOptions extends Given {
+  /** Gives the same cycles, but no outputs and no check. */
+  readonly timingOnly?: boolean;
+  readonly maxCycles?: number;
+  /** Scrambles the order in which nodes are visited. The result must not depend on it. */
+  readonly shuffleSeed?: number;
+}
+
+export interface SimulationResult {
+  readonly report: Report;
+  readonly outputs: ReadonlyMap<string, Tensor>;
+  /** Why the run stopped early, or which outputs are wrong. */
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** One run of a graph, which can be advanced in slices so that its caller can show progress or stop it. */
+export class Simulation {
+  readonly system: System;
+  private isOver = false;
+
+  constructor(
+    private readonly graph: ProgramGraph,
+    private readonly options: SimulationOptions = {},
+  ) {
+    const { maxCycles, shuffleSeed } = options;
+    const scheduler = new Scheduler(
+      maxCycles,
+      shuffleSeed === undefined ? undefined : seededRandom(shuffleSeed),
+    );
+    this.system = this.withSources(() => new System(graph, bind(graph, options), scheduler));
+  }
+
+  /** Makes up to `steps` moves, and tells whether the run goes on. */
+  advance(steps = Infinity): boolean {
+    this.isOver = !this.withSources(() => this.system.scheduler.run(steps));
+    return !this.isOver;
+  }
+
+  /** Checks the outputs and gathers the report. Before the run is over, that gives partial figures. */
+  finish(): SimulationResult {
+    const { system } = this;
+    const { scheduler } = system;
+    const isAtLimit = scheduler.isAtLimit || system.cycles > scheduler.limitCycle;
+    const deadlock = this.isOver && !isAtLimit ? findDeadlock(system.network.actors) : undefined;
+    const status: RunStatus = !this.isOver
+      ? 'interrupted'
+      : isAtLimit
+        ? 'limit'
+        : deadlock
+          ? 'deadlock'
+          : 'finished';
+    const { tensors, expectations } = this.graph.getAttributes();
+    const hasValues = status === 'finished' && !this.options.timingOnly;
+    const names = tensors.filter(({ role }) => hasValues && role === 'output').map(({ name }) => name);
+    const outputs = new Map(names.map((name) => [name, system.bindings.tensor(name).snapshot()]));
+
+    const diagnostics = expectations.flatMap((expectation) => {
+      const actual = outputs.get(expectation.tensor);
+      return (actual && this.withSources(() => checkOutput(expectation, actual, system.bindings))) ?? [];
+    });
+    const check: CheckResult =
+      !hasValues || expectations.length === 0 ? 'skipped' : diagnostics.length > 0 ? 'failed' : 'passed';
+    if (deadlock) diagnostics.push(explainDeadlock(deadlock));
+    if (status === 'limit') {
+      const help = 'Raise --max-cycles to let it finish.';
+      diagnostics.push(
+        errorDiagnostic('too-large', `the run was stopped after ${scheduler.limitCycle} cycles`, { help }),
+      );
+    }
+    const summaries = Object.fromEntries([...outputs].map(([name, tensor]) => [name, summarize(tensor)]));
+    return {
+      report: gatherReport(system, { status, check, outputs: summaries, deadlock }),
+      outputs,
+      diagnostics,
+    };
+  }
+
+  private withSources<T>(action: () => T): T {
+    try {
+      return action();
+    } catch (error) {
+      throw attachSources(error, this.graph.getAttribute('sources'));
+    }
+  }
+}
+
+export function simulate(graph: ProgramGraph, options: SimulationOptions = {}): SimulationResult {
+  const simulation = new Simulation(graph, options);
+  simulation.advance();
+  return simulation.finish();
+}

@@ -1,0 +1,111 @@
+import type { CpuCore } from '../cpu/core.ts';
+import { assert, fail, located } from '../diagnostics/diagnostic.ts';
+import type { Behaviour } from '../engine/actor.ts';
+import { END, type Channel } from '../engine/channel.ts';
+import { UserFunction } from '../engine/codegen/kernel.ts';
+import type { Output } from '../engine/output.ts';
+import type { Scheduler } from '../engine/scheduler.ts';
+import type { Bindings } from '../graph/bindings.ts';
+import type { GraphNode, ProgramGraph } from '../graph/graph.ts';
+import { Meter } from '../graph/primitives/primitive.ts';
+import { rankOf } from '../language/types.ts';
+import type { Memory } from '../memory/memory.ts';
+import type { RunContext } from '../operators/operator.ts';
+import type { LiveTensor } from '../tensor/live-tensor.ts';
+import { runArguments } from './arguments.ts';
+import { LIBRARY } from './library.ts';
+import { MemorySystem } from './memories.ts';
+import { Network } from './network.ts';
+import { startProcessor } from './processor.ts';
+
+/** All the hardware of one run, assembled from a graph and ready for the scheduler. */
+export class System {
+  readonly clockHz: number;
+  readonly memories: MemorySystem;
+  readonly network: Network;
+  readonly core: CpuCore | undefined;
+  /** By node. */
+  readonly meters = new Map<string, Meter>();
+  multipliers = 0;
+
+  constructor(
+    readonly graph: ProgramGraph,
+    readonly bindings: Bindings,
+    readonly scheduler: Scheduler,
+  ) {
+    this.clockHz = bindings.number(graph.getAttribute('clockHz'));
+    if (!(this.clockHz > 0 && this.clockHz < Infinity)) {
+      const span = graph.getAttribute('params').find(({ name }) => name === 'clock')?.span;
+      fail('bad-setting', `the clock cannot be ${this.clockHz} Hz`, {
+        span,
+        help: 'Give a frequency above 0.',
+      });
+    }
+    this.memories = new MemorySystem(graph, bindings, scheduler, this.clockHz);
+    this.network = new Network(graph, bindings, scheduler);
+    this.core = startProcessor(this);
+    graph.forEachNode(
+      (key, node) => node.kind === 'operator' && located(node.span, () => this.startOperator(key, node)),
+    );
+  }
+
+  /** One past the last cycle in which a node did something, or the cycle in which the last request was done. */
+  get cycles(): number {
+    let cycles = this.core?.cycle ?? 0;
+    for (const { activeUntil } of this.network.actors) cycles = Math.max(cycles, activeUntil);
+    for (const { memory } of this.memories.instances.values())
+      cycles = Math.max(cycles, memory.stats.lastCycle);
+    return cycles;
+  }
+
+  get multiplies(): number {
+    return [...this.meters.values()].reduce((sum, meter) => sum + meter.multiplies, 0);
+  }
+
+  private startOperator(key: string, node: GraphNode): void {
+    const { bindings, network, memories } = this;
+    const operator = LIBRARY.operators.find(({ name }) => name === node.definition);
+    assert(operator, 'the graph has been validated');
+    const { actor, outputs } = network.node(key);
+    const meter = new Meter();
+    this.meters.set(key, meter);
+    const args = runArguments(operator, node, {
+      bindings,
+      memory: (name) => memories.named(name),
+      channels: (input) => network.inputs(key, input),
+      compile: (code) => new UserFunction(code, bindings, meter),
+    });
+    const context: RunContext = {
+      actor,
+      output: outputs[0],
+      outputs,
+      meter,
+      environment: bindings,
+      memoryOf: (tensor) => this.memoryOf(tensor),
+      lanesOf: (stream) => bindings.number(network.typeOf(stream).lanes ?? { op: 'number', value: 1 }),
+      rankOf: (input) => rankOf(network.typeOf(input)),
+      provideMultipliers: (count) => void (this.multipliers += count || 0),
+    };
+    const inputs = this.graph.inEdges(key).flatMap((edge) => network.channels.get(edge) ?? []);
+    actor.start(operator.run(args, context), retire(outputs, inputs));
+  }
+
+  private memoryOf({ owner, spec }: LiveTensor): Memory {
+    const { memory } = this.graph.getAttribute('tensors')[owner];
+    if (memory !== undefined) return this.memories.named(memory);
+    fail('missing-argument', `\`${spec.name}\` is not in any memory`, {
+      help: 'Add `in MEMORY` to its declaration.',
+    });
+  }
+}
+
+/** After an operator's own work: ends its outputs, and lets what still comes round a loop drain away. */
+function* retire(outputs: readonly Output[], inputs: readonly Channel[]): Behaviour {
+  for (const output of outputs) output.close();
+  for (const input of inputs) {
+    while (input.isInLoop && input.level !== END) {
+      while (!input.ready()) yield;
+      input.drop();
+    }
+  }
+}

@@ -1,0 +1,29 @@
+export function showCount(count: number): string {
+  return count.toLocaleString('en-US');
+}
+
+function scaled(value: number, step: number, units: readonly string[]): string {
+  const power = Math.max(0, Math.min(units.length - 1, Math.floor(Math.log(value) / Math.log(step) + 1e-9)));
+  return `${Number((value / step ** power).toPrecision(4))} ${units[power]}`;
+}
+
+export function showBytes(bytes: number): string {
+  return scaled(bytes, 1024, ['B', 'KiB', 'MiB', 'GiB', 'TiB']);
+}
+
+export function showSeconds(seconds: number): string {
+  return scaled(seconds * 1e9, 1000, ['ns', 'us', 'ms', 's']);
+}
+
+export function showHertz(hertz: number): string {
+  return scaled(hertz, 1000, ['Hz', 'kHz', 'MHz', 'GHz']);
+}
+
+/** Lays rows out in columns. The first `textColumns` are set left, and the others right. */
+export function showTable(rows: readonly (readonly string[])[], textColumns = 1): string[] {
+  const widths: number[] = [];
+  for (const row of rows) row.forEach((cell, at) => (widths[at] = Math.max(widths[at] ?? 0, cell.length)));
+  const pad = (cell: string, at: number): string =>
+    at < textColumns ? cell.padEnd(widths[at]) : cell.padStart(widths[at]);
+  return rows.map((row) => row.map(pad).join('  ').trimEnd());
+}

@@ -1,0 +1,94 @@
+import { printable } from '../diagnostics/print.ts';
+import { plural } from '../diagnostics/suggest.ts';
+import { percent } from '../simulate/bottleneck.ts';
+import type { Report, RunStatus } from '../simulate/report.ts';
+import { showShape } from '../tensor/tensor.ts';
+import { showBytes, showCount, showHertz, showSeconds, showTable } from './format.ts';
+
+const NODES_SHOWN = 5;
+const MEMORIES_SHOWN = 8;
+
+const STOPS: Record<RunStatus, string> = {
+  finished: '',
+  deadlock: ' (deadlocked: the figures are partial)',
+  limit: ' (stopped at the cycle limit: the figures are partial)',
+  interrupted: ' (interrupted: the figures are partial)',
+};
+
+/** The one screen that `weir run` prints. */
+export function showSummary(title: string, report: Report): string {
+  const sections = [
+    [title + STOPS[report.status]],
+    showTable(headline(report), 2),
+    memoryTable(report),
+    nodeTable(report),
+  ];
+  const indent = (lines: string[], at: number): string =>
+    lines.map((line) => (at > 0 ? '  ' : '') + printable(line)).join('\n');
+  return `${sections
+    .filter((lines) => lines.length > 0)
+    .map(indent)
+    .join('\n\n')}\n`;
+}
+
+function headline(report: Report): string[][] {
+  const { cycles, clockHz, multiplies, multipliers, cpu } = report;
+  const rows = Object.entries(report.inputs).map(([name, { shape, source }]) => [
+    `Input ${name}`,
+    `${showShape(shape)}, from ${source}`,
+  ]);
+  rows.push(['Cycles', `${showCount(cycles)} (${showSeconds(cycles / clockHz)} at ${showHertz(clockHz)})`]);
+  if (multipliers > 0) {
+    const share = `${percent(multiplies, multipliers * cycles)} of what ${plural(multipliers, 'multiplier')} could do in that time`;
+    rows.push(['Multiplies', `${showCount(multiplies)} useful`], ['Utilisation', share]);
+  }
+  rows.push(['Off-chip traffic', showBytes(report.offChipBytes)]);
+  if (cpu.instructions > 0) {
+    rows.push([
+      'CPU',
+      `${plural(cpu.instructions, 'instruction')}, ${showCount(cpu.matrixInstructions)} of them for the accelerator`,
+    ]);
+  }
+  for (const [name, { shape, nnz, sum }] of Object.entries(report.outputs)) {
+    rows.push([
+      `Output ${name}`,
+      `${showShape(shape)}, ${plural(nnz, 'nonzero')}, sum ${Number(sum.toPrecision(7))}`,
+    ]);
+  }
+  const checks = { passed: 'passed: the outputs equal their `expect`', failed: 'FAILED', skipped: 'skipped' };
+  return [...rows, ['Check', checks[report.check]], ['Limited by', report.limitedBy]];
+}
+
+function memoryTable({ memories }: Report): string[] {
+  const rows = Object.entries(memories).map(([name, memory]) => [
+    name,
+    showCount(memory.reads + memory.writes),
+    memory.hits + memory.misses > 0 ? percent(memory.hits, memory.hits + memory.misses) : '-',
+    showBytes(memory.readBytes),
+    showBytes(memory.writeBytes),
+    `${memory.meanReadLatencyCycles.toFixed(1)} cycles`,
+  ]);
+  if (rows.length === 0) return [];
+  const table = showTable([
+    ['Memory', 'accesses', 'of which hits', 'read', 'written', 'mean read'],
+    ...rows.slice(0, MEMORIES_SHOWN),
+  ]);
+  return rows.length > MEMORIES_SHOWN
+    ? [...table, `and ${rows.length - MEMORIES_SHOWN} more, in --json`]
+    : table;
+}
+
+function nodeTable({ nodes, cycles }: Report): string[] {
+  const busiest = nodes.toSorted((a, b) => b.busyCycles - a.busyCycles).slice(0, NODES_SHOWN);
+  const rows = busiest.map((node) => [
+    node.name,
+    String(node.line),
+    ...[node.busyCycles, node.starvedCycles, node.blockedCycles, node.idleCycles].map((part) =>
+      percent(part, cycles),
+    ),
+  ]);
+  if (rows.length === 0) return [];
+  const legend =
+    'Shares of all cycles. Starved: waiting for input. Blocked: waiting for room. Idle: finished.';
+  return [...showTable([['Busiest nodes', 'line', 'busy', 'starved', 'blocked', 'idle'], ...rows]), legend];
+}

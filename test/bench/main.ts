@@ -1,0 +1,6 @@
+import { runSuites } from '../support/suites.ts';
+import { gustavson } from './suites/gustavson.ts';
+
+await runSuites({
+  gustavson,
+});

@@ -1,0 +1,53 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { DirectedGraph } from 'graphology';
+import { stronglyConnectedComponents } from 'graphology-components';
+import { expect, test } from 'vitest';
+
+/** A folder may import only from those before it. */
+const LAYERS = [
+  'src/diagnostics',
+  'src/io',
+  'grammar',
+  'src/tensor',
+  'src/language',
+  'src/graph',
+  'src/engine',
+  'src/memory',
+  'src/cpu',
+  'src/operators',
+  'src/fabric',
+  'src/simulate',
+  'src/analyze',
+  'src/lint',
+  'src/sweep',
+  'src/view',
+  'src/editor',
+  'src/cli',
+  'src/index.ts',
+];
+
+const files = ['src', 'grammar'].flatMap((folder) =>
+  readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((file) => file.endsWith('.ts'))
+    .map((file) => join(folder, file)),
+);
+const imports = files.flatMap((file) =>
+  [...readFileSync(file, 'utf8').matchAll(/(?:from |import\()'(\.[^']*\.ts)'/g)].map(([, path]) => [
+    file,
+    join(dirname(file), path),
+  ]),
+);
+const layerOf = (file: string) => LAYERS.findIndex((layer) => `${file}/`.startsWith(`${layer}/`));
+
+test('imports run one way through the layers', () => {
+  expect(imports.length).toBeGreaterThan(100);
+  expect(files.filter((file) => layerOf(file) < 0)).toEqual([]);
+  expect(imports.filter(([from, to]) => layerOf(to) > layerOf(from))).toEqual([]);
+});
+
+test('no files import each other in a cycle', () => {
+  const graph = new DirectedGraph();
+  for (const [from, to] of imports) graph.mergeEdge(from, to);
+  expect(stronglyConnectedComponents(graph).filter((component) => component.length > 1)).toEqual([]);
+});

@@ -1,0 +1,44 @@
+import { expect } from 'vitest';
+import { WeirError } from '../../src/diagnostics/diagnostic.ts';
+import { compileSource, programPath } from '../../src/simulate/compile.ts';
+import { simulate, type SimulationOptions } from '../../src/simulate/simulation.ts';
+import { toDense } from '../../src/tensor/tensor.ts';
+import { given, type Setup } from './given.ts';
+
+type Options = Setup & Omit<SimulationOptions, 'params' | 'inputs'>;
+
+export function compileText(text: string, setup: Setup = {}) {
+  return compileSource('test.weir', given(setup), text);
+}
+
+function runGraph(graph: ReturnType<typeof compileSource>, options: Options) {
+  const result = simulate(graph, { ...options, ...given(options) });
+  return {
+    ...result,
+    graph,
+    /** An output's values in row-major order. */
+    values: (name: string) => [...toDense(result.outputs.get(name)!).values],
+    node: (name: string) => result.report.nodes.find((node) => node.name === name)!,
+  };
+}
+
+/** Compiles and runs a program given as text. */
+export function runText(text: string, options: Options = {}) {
+  return runGraph(compileText(text, options), options);
+}
+
+/** Runs a bundled program, or a file. */
+export function runProgram(program: string, options: Options = {}) {
+  return runGraph(compileSource(programPath(program), given(options)), options);
+}
+
+/** The diagnostics that `action` fails with. */
+export function faultsOf(action: () => unknown) {
+  try {
+    action();
+  } catch (error) {
+    if (error instanceof WeirError) return error.diagnostics;
+    throw error;
+  }
+  return expect.fail('there was no error');
+}

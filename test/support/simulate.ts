@@ -1,0 +1,11 @@
+import { compileSource, programPath } from '../../src/simulate/compile.ts';
+import { simulate } from '../../src/simulate/simulation.ts';
+import { given, type Setup } from './given.ts';
+
+/** For benchmarks and validation: runs a program, and insists that it finishes with the right values. */
+export function reportOf(program: string, setup: Setup & { timingOnly?: boolean } = {}) {
+  const options = { ...given(setup), timingOnly: setup.timingOnly };
+  const { report, diagnostics } = simulate(compileSource(programPath(program), options), options);
+  if (diagnostics.length > 0) throw new Error(`${program}: ${diagnostics[0].message}`);
+  return report;
+}
