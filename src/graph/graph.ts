@@ -30,6 +30,8 @@ export interface Region {
   /** Counts the uses of one subgraph inside the same parent, from 0. */
   readonly instance: number;
   readonly span: Span;
+  /** Where a subgraph is called. Uses that share a call are replicas. */
+  readonly call?: Span;
 }
 
 export interface InstructionInfo {

@@ -82,7 +82,13 @@ const node: Schema<GraphNode> = object({
   definition: text,
   span,
   regions: array(
-    object({ kind: z.enum(['graph', 'instruction', 'stage']), name: text, instance: whole, span }),
+    object({
+      kind: z.enum(['graph', 'instruction', 'stage']),
+      name: text,
+      instance: whole,
+      span,
+      call: optional(span),
+    }),
   ),
   settings: z.record(text, setting),
   outputs: array(streamType),

@@ -27,7 +27,7 @@ export function callValue(context: Context, callee: Value, args: readonly Argume
     );
   }
   const scope = bindParameters(context, callee, args);
-  return context.draft.inRegion('graph', routine.name, () => context.evaluate(routine.body, scope));
+  return context.draft.inRegion('graph', routine.name, () => context.evaluate(routine.body, scope), span);
 }
 
 function convert(context: Context, type: Type, args: readonly Argument[]): Value {

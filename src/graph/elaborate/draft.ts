@@ -80,10 +80,10 @@ export class Draft {
   }
 
   /** Nodes added by `action` lie in a new box. Defaults set in a stage outlast it, as its names do. */
-  inRegion<T>(kind: Region['kind'], { name, span }: tree.Identifier, action: () => T): T {
+  inRegion<T>(kind: Region['kind'], { name, span }: tree.Identifier, action: () => T, call?: Span): T {
     const { regions, defaults, label } = this;
     const parent = regions.map((region) => `${region.name}/${region.instance}`).join(' ');
-    this.regions = [...regions, { kind, name, instance: this.count(`region ${parent} ${name}`), span }];
+    this.regions = [...regions, { kind, name, instance: this.count(`region ${parent} ${name}`), span, call }];
     this.label = undefined;
     try {
       return action();
