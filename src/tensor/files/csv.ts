@@ -1,0 +1,65 @@
+import { plural } from '../../diagnostics/suggest.ts';
+import { Table, type TableRow } from '../../io/table.ts';
+import { matrixSize, toDense, zeros, type Tensor } from '../tensor.ts';
+import { printValue } from './print-value.ts';
+
+/** A mistyped number counts too, so that its row is refused and not passed over as a header. */
+const NUMBER_LIKE = /^([+-]?[.,]?\d\S*|[+-]?(nan|inf|infinity))$/i;
+
+/** A grid of numbers. Titles and a header above it are passed over, and so is a column of row labels. */
+export function parseCsv(file: string, bytes: Buffer): Tensor {
+  const table: Table = new Table(file, bytes);
+  const width = table.rows.at(-1)?.cells.length ?? 0;
+  const first = table.rows.findIndex((row, at) => !isHeading(row, width, at < table.rows.length - 1));
+  if (first < 0)
+    table.refuse(
+      table.rows.at(-1)?.line ?? 1,
+      'expected rows of numbers',
+      'Check that this is the right file.',
+    );
+  const rows = table.rows.slice(first);
+  const header = table.rows[first - 1]?.cells;
+  const hasLabels =
+    width > 1 &&
+    header?.length === width &&
+    (header[0] === '' || rows.every(({ cells }) => !NUMBER_LIKE.test(cells[0])));
+  const skipped = hasLabels ? 1 : 0;
+  const cols = rows[0].cells.length - skipped;
+  const uneven = rows.find(({ cells }) => cells.length !== cols + skipped);
+  if (uneven) {
+    table.refuse(
+      uneven.line,
+      `expected ${plural(cols + skipped, 'cell')}, as on line ${rows[0].line}, but this row has ${uneven.cells.length}`,
+      'Give every row the same length, and write 0 where there is no value.',
+    );
+  }
+  const tensor = zeros([rows.length, cols]);
+  rows.forEach((row, at) => {
+    for (let col = 0; col < cols; col++) {
+      const cell = row.cells[col + skipped];
+      tensor.values[at * cols + col] =
+        table.number(row, col + skipped) ??
+        table.refuse(
+          row.line,
+          `expected a number in column ${col + skipped + 1}, found ${cell === '' ? 'nothing' : `\`${cell.slice(0, 40)}\``}`,
+          'Write plain numbers, with no units or thousands separators, and 0 where there is no value.',
+        );
+    }
+  });
+  return tensor;
+}
+
+function isHeading({ cells }: TableRow, width: number, hasRowsBelow: boolean): boolean {
+  if (!cells.some((cell) => NUMBER_LIKE.test(cell))) return true;
+  const isTitle = cells.length !== width && !NUMBER_LIKE.test(cells[0]);
+  // What pandas writes above a frame that has no column names.
+  const isNumbered = cells.every((cell, at) => cell === (at === 0 ? '' : String(at - 1)));
+  return hasRowsBelow && (isTitle || isNumbered);
+}
+
+export function* printCsv(tensor: Tensor): Generator<string> {
+  const { values } = toDense(tensor);
+  const [, cols] = matrixSize(tensor.shape);
+  for (let at = 0; at < values.length; at++)
+    yield printValue(values[at]) + ((at + 1) % cols === 0 ? '\n' : ',');
+}
