@@ -1,0 +1,65 @@
+import { isUtf8 } from 'node:buffer';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { fail, WeirError } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
+import { printable } from '../../diagnostics/print.ts';
+import { plural } from '../../diagnostics/suggest.ts';
+import { readBytes, toUtf8 } from '../../io/read-file.ts';
+import { writeWhole } from '../../io/write-file.ts';
+import { formatSource } from '../../language/format.ts';
+import { EXIT, printDiagnostics } from '../terminal.ts';
+
+export interface FormatOptions {
+  readonly check?: boolean;
+}
+
+/** Formats files in place, and names those that change. A faulty file does not hold up the others. */
+export function fmt(paths: string[], { check }: FormatOptions): number {
+  let changedCount = 0;
+  let hasFault = false;
+  for (const path of paths.flatMap(sourceFiles)) {
+    try {
+      const text = readSource(path);
+      const formatted = formatSource(path === '-' ? 'standard input' : path, text);
+      if (path === '-' && !check) process.stdout.write(formatted);
+      else if (formatted !== text) {
+        if (!check) writeWhole(path, formatted);
+        process.stdout.write(`${printable(path)}\n`);
+        changedCount++;
+      }
+    } catch (error) {
+      if (!(error instanceof WeirError)) throw error;
+      printDiagnostics(error.diagnostics, error.sources);
+      hasFault = true;
+    }
+  }
+  const failsCheck = check && changedCount > 0;
+  if (failsCheck) process.stderr.write(`${plural(changedCount, 'file')} would change. Run \`weir fmt\`.\n`);
+  return hasFault || failsCheck ? EXIT.fault : EXIT.done;
+}
+
+function sourceFiles(path: string): string[] {
+  if (path === '-' || !isFolder(path)) return [path];
+  return readdirSync(path, { withFileTypes: true })
+    .filter(({ name }) => !name.startsWith('.') && name !== 'node_modules')
+    .filter((entry) => entry.isDirectory() || entry.name.endsWith('.weir'))
+    .flatMap(({ name }) => sourceFiles(join(path, name)))
+    .sort();
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    // Reading the path will say what is wrong with it.
+    return false;
+  }
+}
+
+/** Bytes of an unknown encoding are refused, because writing them back as UTF-8 would destroy them. */
+function readSource(path: string): string {
+  const bytes = toUtf8(path === '-' ? readFileSync(0) : readBytes(path, LIMITS.sourceBytes));
+  if (!isUtf8(bytes)) fail('bad-file', `${path} is not UTF-8 text`, { help: 'Save it as UTF-8.' });
+  return bytes.toString('utf8');
+}

@@ -1,0 +1,36 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { basename, posix } from 'node:path';
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { printable } from '../../diagnostics/print.ts';
+import { nearestName } from '../../diagnostics/suggest.ts';
+import { writeWhole } from '../../io/write-file.ts';
+import { bundledNames, bundledPath } from '../../language/bundled.ts';
+import { EXIT } from '../terminal.ts';
+
+/** Copies a bundled program. The copy names the files that it uses as bundled ones, so it runs from any folder. */
+export function newProgram(name: string, file?: string): number {
+  const source = bundledPath(name) ?? refuseName(name);
+  const target = file ?? basename(source);
+  if (existsSync(target)) {
+    fail('missing-file', `cannot write ${target}: it exists already`, {
+      help: `Give the copy another name, as in \`weir new ${name} mine.weir\`.`,
+    });
+  }
+  const text = readFileSync(source, 'utf8').replace(/(?<=^use ")[^"]*/gm, (used) => {
+    const beside = posix.join(posix.dirname(name), used);
+    return bundledPath(beside) ? beside : used;
+  });
+  writeWhole(target, text);
+  process.stdout.write(`Copied ${name} to ${printable(target)}. Edit it, and try it with \`weir run\`.\n`);
+  return EXIT.done;
+}
+
+function refuseName(name: string): never {
+  const nearest =
+    nearestName(name, bundledNames()) ?? bundledNames().find((each) => each.endsWith(`/${name}`));
+  fail('missing-file', `${name} is not a bundled program`, {
+    help: nearest
+      ? `Did you mean ${nearest}?`
+      : 'Name the program to start from. `weir list` shows them all.',
+  });
+}
