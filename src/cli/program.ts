@@ -42,5 +42,19 @@ export function createProgram(): Command {
     .description('list the bundled programs')
     .action(lazily(async () => (await import('./commands/list.ts')).list));
 
+  weir
+    .command('new')
+    .description('copy a bundled program, to edit it')
+    .argument('<program>', 'a name from `weir list`')
+    .argument('[file]', "where to put the copy; by default the program's name, in this folder")
+    .action(lazily(async () => (await import('./commands/new.ts')).newProgram));
+
+  weir
+    .command('fmt')
+    .description('put source files in the standard layout')
+    .argument('<paths...>', '.weir files, folders to search, or - for standard input')
+    .option('--check', 'change nothing, and fail if a file would change')
+    .action(lazily(async () => (await import('./commands/fmt.ts')).fmt));
+
   return weir;
 }
