@@ -37,6 +37,13 @@ export function createProgram(): Command {
     .requiredOption('-o, --output <FILE.json>', 'where to save it', jsonPath)
     .action(lazily(async () => (await import('./commands/compile.ts')).compile));
 
+  withProgramOptions(
+    weir.command('lint').description('find errors and likely mistakes').argument('<program...>', PROGRAM),
+  )
+    .option('--json', 'print the diagnostics as JSON')
+    .option('--strict', 'fail on warnings too')
+    .action(lazily(async () => (await import('./commands/lint.ts')).lint));
+
   weir
     .command('list')
     .description('list the bundled programs')

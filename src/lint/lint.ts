@@ -1,0 +1,94 @@
+import { WeirError, type Diagnostic, type Sources } from '../diagnostics/diagnostic.ts';
+import { suggestChoice } from '../diagnostics/suggest.ts';
+import type { Given } from '../graph/bindings.ts';
+import type { ProgramGraph } from '../graph/graph.ts';
+import { bind, compileSource, openProgram } from '../simulate/compile.ts';
+import { outlineOf } from './outline.ts';
+import type { Rule } from './rule.ts';
+import { RULES } from './rules/index.ts';
+import { allowancesIn, isSilenced, type Allowance } from './silence.ts';
+import type { Subject } from './subject.ts';
+
+export interface LintResult {
+  /** Errors and warnings, in the order of their places. */
+  readonly diagnostics: readonly Diagnostic[];
+  readonly sources: Sources;
+  /** Present if the program compiled. */
+  readonly graph?: ProgramGraph;
+}
+
+/** All the diagnostics of a `.weir` file. `text` stands in for its content. Faults are returned, not thrown. */
+export function lintSource(path: string, text?: string, given: Given = {}): LintResult {
+  try {
+    return lintGraph(compileSource(path, given, text), given);
+  } catch (error) {
+    return faultsOf(error);
+  }
+}
+
+/** Like `lintSource`, for a source file, a compiled graph or the name of a bundled program. */
+export async function lintProgram(program: string, given: Given = {}): Promise<LintResult> {
+  try {
+    return lintGraph(await openProgram(program, given), given);
+  } catch (error) {
+    return faultsOf(error);
+  }
+}
+
+export function lintGraph(graph: ProgramGraph, given: Given = {}): LintResult {
+  const { sources, tensors } = graph.getAttributes();
+  const hasInputs = tensors.every(
+    ({ role, name, fallback }) => role !== 'input' || fallback || given.inputs?.has(name),
+  );
+  const found: Diagnostic[] = [];
+  const attempt = <T>(action: () => T): T | undefined => {
+    try {
+      return action();
+    } catch (error) {
+      return void found.push(...faultsOf(error).diagnostics);
+    }
+  };
+  const bindings = hasInputs ? attempt(() => bind(graph, given)) : undefined;
+  const subject: Subject = { graph, given, bindings, outline: outlineOf(graph) };
+  const allowances = allowancesIn(sources);
+  for (const rule of RULES)
+    attempt(() => found.push(...apply(rule, subject).filter((each) => !isSilenced(each, allowances))));
+  found.push(...allowances.flatMap(checkAllowance));
+  return { diagnostics: tidy(found), sources, graph };
+}
+
+function apply(rule: Rule, subject: Subject): Diagnostic[] {
+  return [...rule.check(subject)].map((finding) => ({
+    code: rule.code,
+    severity: rule.severity,
+    ...finding,
+  }));
+}
+
+function checkAllowance({ code, span }: Allowance): Diagnostic[] {
+  const codes = RULES.map((rule) => rule.code);
+  if (codes.includes(code)) return [];
+  const help = suggestChoice(code, codes);
+  return [
+    { code: 'unknown-name', severity: 'warning', message: `there is no lint rule \`${code}\``, span, help },
+  ];
+}
+
+function faultsOf(error: unknown): LintResult {
+  if (error instanceof WeirError) return { diagnostics: error.diagnostics, sources: error.sources };
+  throw error;
+}
+
+/** Keeps one diagnostic of a code at each place, however many copies of a subgraph have it. */
+function tidy(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  const keyOf = ({ code, span, message }: Diagnostic): string => JSON.stringify([code, span ?? message]);
+  const distinct = [
+    ...new Map(diagnostics.toReversed().map((each) => [keyOf(each), each])).values(),
+  ].reverse();
+  return distinct.sort(
+    ({ span: a }, { span: b }) =>
+      (a?.file ?? '').localeCompare(b?.file ?? '') ||
+      (a?.line ?? 0) - (b?.line ?? 0) ||
+      (a?.column ?? 0) - (b?.column ?? 0),
+  );
+}
