@@ -5,7 +5,7 @@ import type { TensorInfo } from './graph.ts';
 
 /* How operators, memories and cores describe their arguments and their type rules to the compiler. */
 
-export type NumberKind = 'count' | 'real' | 'cycles' | 'bytes' | 'bandwidth';
+export type NumberKind = 'count' | 'real' | 'cycles' | 'bytes' | 'bandwidth' | 'frequency';
 export type ParameterKind =
   NumberKind | 'counts' | 'flag' | 'choice' | 'stream' | 'streams' | 'tensor' | 'memory' | 'function';
 
@@ -49,6 +49,8 @@ export const arg = {
   bytes: numeric('bytes', 1),
   /** Accepts bytes a cycle or bytes a second, and gives bytes a cycle. */
   bandwidth: numeric('bandwidth', 0),
+  /** In hertz. */
+  frequency: numeric('frequency', 0),
   flag: (summary: string, fallback: boolean): Parameter<'flag'> => ({ kind: 'flag', summary, fallback }),
   /** The first choice is the default. */
   choice: (summary: string, choices: readonly string[]): Parameter<'choice'> => ({

@@ -19,11 +19,14 @@ export function settingNumber(
   const mayBeUnlimited =
     kind !== 'cycles' && kind !== 'counts' && (fallback !== undefined || parameter.isOptional);
   const isWhole = Number.isSafeInteger(value) || (value === Infinity && mayBeUnlimited);
-  if (kind === 'bandwidth' ? value > 0 : value >= least && (kind === 'real' || isWhole)) return value;
-  const range =
-    kind === 'bandwidth'
-      ? 'above 0'
-      : `${kind === 'real' ? 'a number' : 'a whole number'}, at least ${least}`;
+  const isRate = kind === 'bandwidth' || kind === 'frequency';
+  if (
+    isRate
+      ? value > 0 && (value < Infinity || kind === 'bandwidth')
+      : value >= least && (kind === 'real' || isWhole)
+  )
+    return value;
+  const range = isRate ? 'above 0' : `${kind === 'real' ? 'a number' : 'a whole number'}, at least ${least}`;
   fail('bad-setting', `\`${name}\` is ${value === Infinity ? 'unlimited' : value}, and must be ${range}`, {
     span,
     help: `Change it, or the parameter that it comes from. ${parameter.summary}`,

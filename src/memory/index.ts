@@ -1,5 +1,6 @@
 import { Cache } from './cache/cache.ts';
+import { Dram } from './dram/dram.ts';
 import { MainMemory } from './main-memory.ts';
 import type { MemoryDefinition } from './memory.ts';
 
-export const MEMORIES: readonly MemoryDefinition[] = [Cache, MainMemory];
+export const MEMORIES: readonly MemoryDefinition[] = [Cache, Dram, MainMemory];

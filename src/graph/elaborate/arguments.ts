@@ -1,6 +1,6 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { plural, suggestChoice } from '../../diagnostics/suggest.ts';
-import type { Argument } from './values.ts';
+import { fieldsOf, type Argument } from './values.ts';
 
 /** Pairs a call's arguments with parameter names: first those without a label, in order, then the others. */
 export function matchArguments(
@@ -31,6 +31,19 @@ export function matchArguments(
     matched.set(name, argument);
   }
   return matched;
+}
+
+/** A record that stands first is a table of settings. The named arguments after it replace its fields. */
+export function spreadTable(args: readonly Argument[]): readonly Argument[] {
+  const [table, ...rest] = args;
+  const fields = args.length > 0 && !table.label ? fieldsOf(table.value) : undefined;
+  if (!fields) return args;
+  const { span } = table;
+  const kept = fields.filter(([name]) => !rest.some(({ label }) => label?.name === name));
+  return [
+    ...kept.map(([name, value]) => ({ label: { kind: 'name' as const, name, span }, value, span })),
+    ...rest,
+  ];
 }
 
 export function refuseMissing(callee: string, name: string, summary = ''): never {

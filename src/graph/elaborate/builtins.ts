@@ -3,7 +3,7 @@ import { scalar } from '../../language/types.ts';
 import { ELEMENT_NAMES } from '../../tensor/element-type.ts';
 import type { Library } from '../definition.ts';
 import { PRIMITIVES } from '../primitives/index.ts';
-import { matchArguments } from './arguments.ts';
+import { matchArguments, spreadTable } from './arguments.ts';
 import type { Context } from './context.ts';
 import { COMPILER_FUNCTIONS } from './functions.ts';
 import { operate } from './operations.ts';
@@ -54,7 +54,7 @@ export function builtinValues(context: Context, library: Library): Map<string, V
         kind: 'component',
         role,
         definition,
-        settings: readCall(context, definition, args, span).settings,
+        settings: readCall(context, definition, spreadTable(args), span).settings,
       }));
     }
   }

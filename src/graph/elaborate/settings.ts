@@ -8,6 +8,7 @@ import {
   BYTES_PER_CYCLE,
   BYTES_PER_SECOND,
   describeUnit,
+  HERTZ,
   PLAIN,
   sameUnit,
   SECONDS,
@@ -142,6 +143,7 @@ const UNIT_OF: Record<NumberKind, Unit> = {
   cycles: PLAIN,
   bytes: BYTES,
   bandwidth: BYTES_PER_CYCLE,
+  frequency: HERTZ,
 };
 
 export function readNumber(context: Context, name: string, kind: NumberKind, value: Value): Expr {

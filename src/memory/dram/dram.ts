@@ -1,0 +1,148 @@
+import { Agenda, Alarm } from '../../engine/agenda.ts';
+import type { Scheduler } from '../../engine/scheduler.ts';
+import {
+  defineMemory,
+  MemoryStats,
+  PENDING,
+  type Memory,
+  type MemoryContext,
+  type Requester,
+} from '../memory.ts';
+import { AddressMap, type BurstClient } from './burst.ts';
+import { Controller } from './controller.ts';
+import { checkDevice, DEVICE_PARAMETERS, type Device } from './device.ts';
+
+/** Edges of the two clocks that are this close, in cycles, count as the same edge. */
+const SAME_EDGE = 1e-6;
+
+/** A request from the design, which is done when its last burst is. */
+class Request implements BurstClient {
+  private lastCycle = 0;
+
+  constructor(
+    private readonly memory: BankedMemory,
+    readonly requester: Requester,
+    readonly cycle: number,
+    readonly isWrite: boolean,
+    private burstsLeft: number,
+  ) {}
+
+  finishBurst(cycle: number): void {
+    if (cycle > this.lastCycle) this.lastCycle = cycle;
+    if (--this.burstsLeft === 0) this.memory.answer(this, this.lastCycle);
+  }
+}
+
+/** Splits requests into bursts for the channels, and crosses between the design's clock and the DRAM's. */
+class BankedMemory implements Memory {
+  readonly stats: MemoryStats;
+  acceptedCycle = 0;
+  private readonly scheduler: Scheduler;
+  private readonly map: AddressMap;
+  private readonly controllers: Controller[];
+  /** An alarm for each channel, on the DRAM's clock. The scheduler knows only of the first. */
+  private readonly agenda = new Agenda();
+  private readonly channelAlarms: Alarm[];
+  private readonly alarm: Alarm;
+  /** Cycles of the DRAM in one of the design. */
+  private readonly ratio: number;
+  private readonly refused: { channel: number; isWrite: boolean; onRoom: (cycle: number) => void }[] = [];
+
+  constructor(
+    private readonly device: Device,
+    context: MemoryContext,
+  ) {
+    checkDevice(device);
+    this.stats = new MemoryStats(context.ownerCount);
+    this.scheduler = context.scheduler;
+    this.ratio = device.clock / context.clockHz;
+    this.map = new AddressMap(device);
+    this.controllers = Array.from({ length: device.channels }, () => new Controller(device, this.stats));
+    this.channelAlarms = this.controllers.map((_, channel) => new Alarm(channel, () => this.visit(channel)));
+    this.alarm = new Alarm(context.order, () => this.advance());
+  }
+
+  access(cycle: number, address: number, sizeBytes: number, isWrite: boolean, requester: Requester): number {
+    const first = Math.floor(address / this.device.burst);
+    const end = Math.max(first + 1, Math.ceil((address + sizeBytes) / this.device.burst));
+    const request = new Request(this, requester, cycle, isWrite, end - first);
+    const arrivalCycle = Math.max(0, Math.ceil(cycle * this.ratio - SAME_EDGE));
+    this.stats.countRequest(sizeBytes, isWrite, requester.owner);
+    this.acceptedCycle = cycle;
+    for (let block = first; block < end; block++) {
+      const burst = this.map.locate(block, isWrite, arrivalCycle, request);
+      this.controllers[burst.channel].add(burst);
+      this.schedule(burst.channel);
+    }
+    this.setAlarm();
+    return PENDING;
+  }
+
+  hasRoom(address: number, isWrite: boolean, onRoom: (cycle: number) => void): boolean {
+    const channel = this.map.channelOf(Math.floor(address / this.device.burst));
+    if (this.controllers[channel].hasRoom(isWrite)) return true;
+    this.refused.push({ channel, isWrite, onRoom });
+    return false;
+  }
+
+  answer({ requester, cycle, isWrite }: Request, dramCycle: number): void {
+    const doneCycle = Math.max(this.edgeFrom(dramCycle), this.scheduler.now + 1) + this.device.latency;
+    requester.complete(this.stats.countAnswer(cycle, doneCycle, isWrite));
+  }
+
+  /** Visits the DRAM's cycles that start before the design's next one, which no later request can change. */
+  private advance(): void {
+    const { agenda, scheduler, refused } = this;
+    for (let due = agenda.first; due && this.cycleHolding(due.cycle) <= scheduler.now; due = agenda.first)
+      due.ring();
+    for (let at = refused.length - 1; at >= 0; at--) {
+      const { channel, isWrite, onRoom } = refused[at];
+      if (!this.controllers[channel].hasRoom(isWrite)) continue;
+      refused[at] = refused[refused.length - 1];
+      refused.pop();
+      onRoom(scheduler.now + 1);
+    }
+    this.setAlarm();
+  }
+
+  private visit(channel: number): void {
+    const controller = this.controllers[channel];
+    const { lastWriteCycle } = controller;
+    controller.visit(this.channelAlarms[channel].cycle);
+    if (controller.lastWriteCycle > lastWriteCycle)
+      this.stats.countAnswer(0, this.edgeFrom(controller.lastWriteCycle), true);
+    this.schedule(channel);
+  }
+
+  private schedule(channel: number): void {
+    const { dueCycle } = this.controllers[channel];
+    if (dueCycle === Infinity) this.agenda.cancel(this.channelAlarms[channel]);
+    else this.agenda.set(this.channelAlarms[channel], dueCycle);
+  }
+
+  private setAlarm(): void {
+    const { first } = this.agenda;
+    if (first)
+      this.scheduler.setAlarm(this.alarm, Math.max(this.scheduler.now, this.cycleHolding(first.cycle)));
+  }
+
+  /** The design's cycle in which a cycle of the DRAM starts. */
+  private cycleHolding(dramCycle: number): number {
+    return Math.floor((dramCycle + SAME_EDGE) / this.ratio);
+  }
+
+  /** The first of the design's cycles that does not start before a cycle of the DRAM. */
+  private edgeFrom(dramCycle: number): number {
+    return Math.ceil((dramCycle - SAME_EDGE) / this.ratio);
+  }
+}
+
+export const Dram = defineMemory({
+  name: 'Dram',
+  summary:
+    'Off-chip DRAM with channels, banks, open rows, reordering and refresh. `std/dram.weir` has devices.',
+  parameters: DEVICE_PARAMETERS,
+  isOffChip: true,
+  hasNext: false,
+  create: (device, context) => new BankedMemory(device, context),
+});
