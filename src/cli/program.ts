@@ -28,6 +28,7 @@ export function createProgram(): Command {
     .addOption(
       new Option('--timing-only', 'count the same cycles, with no outputs and no check').conflicts('output'),
     )
+    .option('--trace <FILE>', 'run a recorded trace in place of `host`')
     .option('--max-cycles <N>', 'stop after this many cycles', parseCount)
     .action(lazily(async () => (await import('./commands/run.ts')).run));
 

@@ -1,3 +1,4 @@
+import type { TraceFile } from '../cpu/traces/open.ts';
 import type { Actor, Behaviour } from '../engine/actor.ts';
 import type { Channel } from '../engine/channel.ts';
 import type { UserFunction } from '../engine/codegen/kernel.ts';
@@ -28,6 +29,8 @@ export interface RunContext {
   /** The most elements that a token of this stream can have. */
   lanesOf(stream: Channel | Output): number;
   rankOf(input: Channel): number;
+  /** The file that `--trace` gave, for an operator that replays it. Ask before the run starts. */
+  takeTrace(): TraceFile | undefined;
   /** Adds to the multipliers that utilisation is a share of. */
   provideMultipliers(count: number): void;
 }

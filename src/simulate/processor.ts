@@ -4,11 +4,15 @@ import { CpuCore } from '../cpu/core.ts';
 import { Core, type CoreSpec } from '../cpu/definition.ts';
 import { HostAddresses } from '../cpu/host-addresses.ts';
 import { hostTrace } from '../cpu/host.ts';
+import type { TraceSource } from '../cpu/trace.ts';
+import type { TraceFile } from '../cpu/traces/open.ts';
+import { replayTrace } from '../cpu/traces/replay.ts';
 import type { Actor } from '../engine/actor.ts';
 import { Channel } from '../engine/channel.ts';
 import { numberLayout } from '../engine/slot.ts';
 import type { Bindings } from '../graph/bindings.ts';
 import type { ProgramGraph, SignalEdge } from '../graph/graph.ts';
+import type { Code } from '../language/code.ts';
 import { runArguments } from './arguments.ts';
 import type { MemorySystem } from './memories.ts';
 import type { Network } from './network.ts';
@@ -18,20 +22,22 @@ export interface Parts {
   readonly bindings: Bindings;
   readonly memories: MemorySystem;
   readonly network: Network;
+  readonly trace?: TraceFile;
 }
 
-/** Starts the CPU on the host's code, with a coprocessor if the program has instructions. */
+/** Starts the CPU on the host's code or a recorded trace, with a coprocessor if the program has instructions. */
 export function startProcessor(parts: Parts): CpuCore | undefined {
   const { graph, bindings, memories, network } = parts;
   const [cpu, coprocessorNode] = ['cpu', 'coprocessor'].map((kind) =>
     graph.findNode((_, node) => node.kind === kind),
   );
   const host = cpu === undefined ? undefined : graph.getNodeAttribute(cpu, 'settings').host;
-  if (cpu === undefined || host?.kind !== 'code') {
+  const source = sourceOf(parts, host?.kind === 'code' ? host.code : undefined);
+  if (cpu === undefined || !source) {
     if (coprocessorNode !== undefined) {
       fail('missing-argument', 'nothing issues this instruction', {
         span: graph.getNodeAttribute(coprocessorNode, 'span'),
-        help: 'Add a `host { ... }` that calls it.',
+        help: 'Add a `host { ... }` that calls it, or give --trace.',
       });
     }
     if (cpu !== undefined) network.node(cpu).actor.start();
@@ -46,12 +52,15 @@ export function startProcessor(parts: Parts): CpuCore | undefined {
     coprocessorNode === undefined ? undefined : createCoprocessor(parts, coprocessorNode, actor, spec);
   const next = memories.nextOf(cpu);
   const core = new CpuCore(actor, spec, next === undefined ? undefined : memories.named(next), coprocessor);
-  const addresses = new HostAddresses(
-    Math.ceil(memories.endAddress / 4096) * 4096,
-    memories.owners.length - 1,
-  );
-  actor.start(core.run(hostTrace(host.code, bindings, addresses)));
+  actor.start(core.run(source));
   return core;
+}
+
+function sourceOf({ bindings, memories, trace }: Parts, host: Code | undefined): TraceSource | undefined {
+  const hostOwner = memories.owners.length - 1;
+  if (trace) return replayTrace(trace, hostOwner);
+  const heapAddress = Math.ceil(memories.endAddress / 4096) * 4096;
+  return host && hostTrace(host, bindings, new HostAddresses(heapAddress, hostOwner));
 }
 
 function createCoprocessor({ graph, network }: Parts, key: string, cpu: Actor, spec: CoreSpec): Coprocessor {

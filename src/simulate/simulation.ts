@@ -1,3 +1,4 @@
+import type { TraceFile } from '../cpu/traces/open.ts';
 import { attachSources, errorDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.ts';
 import { explainDeadlock, findDeadlock } from '../engine/deadlock.ts';
 import { Scheduler } from '../engine/scheduler.ts';
@@ -14,6 +15,8 @@ export interface SimulationOptions extends Given {
   /** Gives the same cycles, but no outputs and no check. */
   readonly timingOnly?: boolean;
   readonly maxCycles?: number;
+  /** Runs in place of `host`. */
+  readonly trace?: TraceFile;
   /** Scrambles the order in which nodes are visited. The result must not depend on it. */
   readonly shuffleSeed?: number;
 }
@@ -39,7 +42,7 @@ export class Simulation {
       maxCycles,
       shuffleSeed === undefined ? undefined : seededRandom(shuffleSeed),
     );
-    this.system = this.withSources(() => new System(graph, bind(graph, options), scheduler));
+    this.system = this.withSources(() => new System(graph, bind(graph, options), scheduler, options.trace));
   }
 
   /** Makes up to `steps` moves, and tells whether the run goes on. */
@@ -62,7 +65,7 @@ export class Simulation {
           ? 'deadlock'
           : 'finished';
     const { tensors, expectations } = this.graph.getAttributes();
-    const hasValues = status === 'finished' && !this.options.timingOnly;
+    const hasValues = status === 'finished' && !this.options.timingOnly && !(system.trace && system.core);
     const names = tensors.filter(({ role }) => hasValues && role === 'output').map(({ name }) => name);
     const outputs = new Map(names.map((name) => [name, system.bindings.tensor(name).snapshot()]));
 

@@ -1,4 +1,5 @@
 import type { CpuCore } from '../cpu/core.ts';
+import type { TraceFile } from '../cpu/traces/open.ts';
 import { assert, fail, located } from '../diagnostics/diagnostic.ts';
 import type { Behaviour } from '../engine/actor.ts';
 import { END, type Channel } from '../engine/channel.ts';
@@ -27,11 +28,13 @@ export class System {
   /** By node. */
   readonly meters = new Map<string, Meter>();
   multipliers = 0;
+  private isTraceTaken = false;
 
   constructor(
     readonly graph: ProgramGraph,
     readonly bindings: Bindings,
     readonly scheduler: Scheduler,
+    readonly trace?: TraceFile,
   ) {
     this.clockHz = bindings.number(graph.getAttribute('clockHz'));
     if (!(this.clockHz > 0 && this.clockHz < Infinity)) {
@@ -47,6 +50,11 @@ export class System {
     graph.forEachNode(
       (key, node) => node.kind === 'operator' && located(node.span, () => this.startOperator(key, node)),
     );
+    if (trace && !this.core && !this.isTraceTaken) {
+      fail('bad-parameter', `nothing in this program can run ${trace.path}`, {
+        help: 'Declare a `cpu`, or `use` a machine such as "machines/l1l2.weir".',
+      });
+    }
   }
 
   /** One past the last cycle in which a node did something, or the cycle in which the last request was done. */
@@ -84,6 +92,7 @@ export class System {
       memoryOf: (tensor) => this.memoryOf(tensor),
       lanesOf: (stream) => bindings.number(network.typeOf(stream).lanes ?? { op: 'number', value: 1 }),
       rankOf: (input) => rankOf(network.typeOf(input)),
+      takeTrace: () => ((this.isTraceTaken = true), this.trace),
       provideMultipliers: (count) => void (this.multipliers += count || 0),
     };
     const inputs = this.graph.inEdges(key).flatMap((edge) => network.channels.get(edge) ?? []);

@@ -1,3 +1,4 @@
+import { openTrace } from '../../cpu/traces/open.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { suggestChoice } from '../../diagnostics/suggest.ts';
 import type { ProgramGraph } from '../../graph/graph.ts';
@@ -15,6 +16,7 @@ export interface RunOptions extends ProgramOptions {
   readonly json?: boolean;
   readonly timingOnly?: boolean;
   readonly maxCycles?: number;
+  readonly trace?: string;
 }
 
 export async function run(program: string, options: RunOptions): Promise<number> {
@@ -25,6 +27,7 @@ export async function run(program: string, options: RunOptions): Promise<number>
     ...given,
     timingOnly: options.timingOnly,
     maxCycles: options.maxCycles,
+    trace: options.trace === undefined ? undefined : openTrace(options.trace),
   });
   await runWithProgress(simulation);
   const result = simulation.finish();
