@@ -58,6 +58,8 @@ const type: Schema<Type> = z.lazy(() =>
     object({ kind: literal('record'), fields: array(object({ name: text, type })).check(z.minLength(1)) }),
     object({ kind: literal('list'), item: type }),
     object({ kind: literal('tensor'), element, rank: whole }),
+    object({ kind: literal('tile'), element, rows: dimension, cols: dimension }),
+    object({ kind: literal('buffer'), item: type, shape: array(dimension) }),
     object({ kind: literal('port'), direction: z.enum(['in', 'out']), item: type, isVector: z.boolean() }),
   ]),
 );

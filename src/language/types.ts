@@ -13,6 +13,8 @@ export type Type =
   | { readonly kind: 'record'; readonly fields: readonly Field[] }
   | { readonly kind: 'list'; readonly item: Type }
   | { readonly kind: 'tensor'; readonly element: ElementName; readonly rank: number }
+  | TileType
+  | BufferType
   /** One end of a stream, as a process holds it. */
   | {
       readonly kind: 'port';
@@ -26,6 +28,20 @@ export interface Dimension {
   readonly kind: 'static' | 'dynamic' | 'ragged';
   readonly size: Expr;
   readonly origin: Span;
+}
+
+export interface TileType {
+  readonly kind: 'tile';
+  readonly element: ElementName;
+  readonly rows: Dimension;
+  readonly cols: Dimension;
+}
+
+/** A reference to a group of tokens that lies in on-chip memory. */
+export interface BufferType {
+  readonly kind: 'buffer';
+  readonly item: Type;
+  readonly shape: readonly Dimension[];
 }
 
 export interface StreamType {
@@ -79,7 +95,27 @@ export function promote(a: ElementName, b: ElementName): ElementName {
   return ELEMENT_NAMES[Math.max(...[a, b, 'i32' as const].map((name) => ELEMENT_NAMES.indexOf(name)))];
 }
 
+/** The size of a dimension, if it is known whatever the parameters. */
+export function literalSize({ size }: Dimension): number | undefined {
+  return size.op === 'number' ? size.value : undefined;
+}
+
+/** The sizes of tiles count only where both are literal. The rest are checked when tiles meet. */
 export function sameType(a: Type, b: Type): boolean {
+  if (a.kind === 'tile' && b.kind === 'tile') {
+    const agree = (side: 'rows' | 'cols'): boolean =>
+      (literalSize(a[side]) ?? literalSize(b[side])) === (literalSize(b[side]) ?? literalSize(a[side]));
+    return a.element === b.element && agree('rows') && agree('cols');
+  }
+  if (a.kind === 'record' && b.kind === 'record') {
+    return (
+      a.fields.length === b.fields.length &&
+      a.fields.every(({ name, type }, at) => name === b.fields[at].name && sameType(type, b.fields[at].type))
+    );
+  }
+  if (a.kind === 'list' && b.kind === 'list') return sameType(a.item, b.item);
+  if (a.kind === 'buffer' && b.kind === 'buffer')
+    return a.shape.length === b.shape.length && sameType(a.item, b.item);
   return showType(a) === showType(b);
 }
 
@@ -95,6 +131,10 @@ export function showType(type: Type): string {
       return `[${showType(type.item)}]`;
     case 'tensor':
       return `${type.rank}-dimensional tensor of ${type.element}`;
+    case 'tile':
+      return `tile(${type.element}, ${literalSize(type.rows) ?? '?'}, ${literalSize(type.cols) ?? '?'})`;
+    case 'buffer':
+      return `${type.shape.length}-dimensional buffer of ${showType(type.item)}`;
     case 'port':
       return `${type.direction}put of ${showType(type.item)}${type.isVector ? ' vectors' : ''}`;
   }

@@ -6,6 +6,7 @@ import type { Output } from '../engine/output.ts';
 import type { Arguments, OperatorRules, Parameters } from '../graph/definition.ts';
 import type { Environment } from '../graph/evaluate.ts';
 import type { Meter } from '../graph/primitives/primitive.ts';
+import type { StreamType } from '../language/types.ts';
 import type { Memory, SettingValues } from '../memory/memory.ts';
 import type { LiveTensor } from '../tensor/live-tensor.ts';
 
@@ -29,6 +30,7 @@ export interface RunContext {
   /** The most elements that a token of this stream can have. */
   lanesOf(stream: Channel | Output): number;
   rankOf(input: Channel): number;
+  typeOf(stream: Channel | Output): StreamType;
   /** The file that `--trace` gave, for an operator that replays it. Ask before the run starts. */
   takeTrace(): TraceFile | undefined;
   /** Adds to the multipliers that utilisation is a share of. */

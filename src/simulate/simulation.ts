@@ -10,6 +10,7 @@ import { checkOutput } from './check.ts';
 import { bind } from './compile.ts';
 import { gatherReport, type CheckResult, type Report, type RunStatus } from './report.ts';
 import { System } from './system.ts';
+import { timingNeedsTileValues } from './tile-values.ts';
 
 export interface SimulationOptions extends Given {
   /** Gives the same cycles, but no outputs and no check. */
@@ -43,6 +44,9 @@ export class Simulation {
       shuffleSeed === undefined ? undefined : seededRandom(shuffleSeed),
     );
     this.system = this.withSources(() => new System(graph, bind(graph, options), scheduler, options.trace));
+    if (options.timingOnly && !timingNeedsTileValues(graph))
+      for (const { name } of graph.getAttribute('tensors'))
+        this.system.bindings.tensor(name).hasTileValues = false;
   }
 
   /** Makes up to `steps` moves, and tells whether the run goes on. */

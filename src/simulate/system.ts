@@ -93,6 +93,7 @@ export class System {
       lanesOf: (stream) => bindings.number(network.typeOf(stream).lanes ?? { op: 'number', value: 1 }),
       rankOf: (input) => rankOf(network.typeOf(input)),
       takeTrace: () => ((this.isTraceTaken = true), this.trace),
+      typeOf: (stream) => network.typeOf(stream),
       provideMultipliers: (count) => void (this.multipliers += count || 0),
     };
     const inputs = this.graph.inEdges(key).flatMap((edge) => network.channels.get(edge) ?? []);

@@ -40,6 +40,8 @@ export class LiveTensor {
   baseAddress = -1;
   /** Tells this tensor's traffic from that of others. */
   owner = 0;
+  /** False in a run for timing alone, where tiles neither read nor write the values. */
+  hasTileValues = true;
   private contents: Tensor | undefined;
   private cells: SparseCells | undefined;
 

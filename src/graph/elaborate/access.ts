@@ -25,11 +25,12 @@ export function readField(target: Value, field: Pick<tree.Identifier, 'name' | '
 }
 
 export function readIndex(context: Context, target: Value, indices: readonly Value[], span: Span): Value {
-  if (target.kind === 'data' && target.type.kind === 'tensor') {
+  if (target.kind === 'data' && (target.type.kind === 'tensor' || target.type.kind === 'tile')) {
     const { element } = target.type;
+    const reader = target.type.kind === 'tile' ? 'tileElement' : 'element';
     return single(
       scalar(element),
-      place(context, call('element', element, ...target.leaves, ...coordinates(target, indices)), span),
+      place(context, call(reader, element, ...target.leaves, ...coordinates(target, indices)), span),
     );
   }
   const [index] = indices;
@@ -113,9 +114,13 @@ export function writeIndex(
 }
 
 function coordinates(tensor: Data, indices: readonly Value[]): Expr[] {
-  const rank = tensor.type.kind === 'tensor' ? tensor.type.rank : 0;
+  const rank = tensor.type.kind === 'tensor' ? tensor.type.rank : 2;
   if (indices.length === rank) return indices.map((index) => toIndex(index));
-  fail('rank-mismatch', `this tensor has ${plural(rank, 'dimension')}, but ${indices.length} are given`, {
-    help: 'Give one index for each dimension.',
-  });
+  fail(
+    'rank-mismatch',
+    `this ${tensor.type.kind} has ${plural(rank, 'dimension')}, but ${indices.length} are given`,
+    {
+      help: 'Give one index for each dimension.',
+    },
+  );
 }

@@ -1,7 +1,7 @@
 import type * as tree from '../../../grammar/syntax-tree.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import type { Span } from '../../diagnostics/span.ts';
-import { isClosed, type Step } from '../../language/code.ts';
+import { call, isClosed, type Step } from '../../language/code.ts';
 import { isTuple, rankOf, sameType, showType, type Type } from '../../language/types.ts';
 import { matchArguments, orderedArguments, refuseMissing } from './arguments.ts';
 import { CodeBuilder } from './code-builder.ts';
@@ -10,7 +10,7 @@ import { bindPattern, returnable } from './control.ts';
 import { cast, coerce, refuseValue, requireGraph, toType } from './convert.ts';
 import { toStreamType } from './feedback.ts';
 import { instantiateProcess } from './process.ts';
-import { fieldsOf, Scope, tupleValue, type Argument, type Closure, type Value } from './values.ts';
+import { fieldsOf, Scope, tupleValue, single, type Argument, type Closure, type Value } from './values.ts';
 
 export function callValue(context: Context, callee: Value, args: readonly Argument[], span: Span): Value {
   if (callee.kind === 'builtin') return callee.call(args, span);
@@ -32,6 +32,11 @@ export function callValue(context: Context, callee: Value, args: readonly Argume
 
 function convert(context: Context, type: Type, args: readonly Argument[]): Value {
   const [{ value }] = orderedArguments(showType(type), ['value'], args);
+  if (type.kind === 'scalar' && value.kind === 'data' && value.type.kind === 'tile')
+    return single(
+      { ...value.type, element: type.element },
+      call('convertTile', type.element, ...value.leaves),
+    );
   const isScalar = value.kind === 'data' && value.type.kind === 'scalar';
   return type.kind === 'scalar' && isScalar ? cast(value, type.element) : coerce(context, value, type);
 }

@@ -23,6 +23,7 @@ import { place } from './operations.ts';
 import { applyQueue } from './operators.ts';
 import { effect } from './process.ts';
 import { readNumber } from './settings.ts';
+import { cutTile, makeZeroTile, nameTileType } from './tiles.ts';
 import { indexValue, NOTHING, single, type Argument, type Value } from './values.ts';
 
 /** A built-in function that the compiler carries out itself, because it works on types, streams or whole lists. */
@@ -117,6 +118,17 @@ export const COMPILER_FUNCTIONS: Readonly<Record<string, CompilerFunction>> = {
         copies: count(copies),
       };
     },
+  ),
+  tile: fixed(
+    'tile(element, rows?, cols?)',
+    'the type of a tile. A size that is left out may vary.',
+    nameTileType,
+  ),
+  zeroTile: fixed('zeroTile(element, rows, cols)', 'a tile that is all padding.', makeZeroTile),
+  tileOf: fixed(
+    'tileOf(source, row, col, rows, cols)',
+    'the part of a tensor or tile from [row, col] on, padded beyond the edge. It takes no time.',
+    cutTile,
   ),
   typeOf: fixed(
     'typeOf(x)',

@@ -4,8 +4,9 @@ import { LISTS } from './lists.ts';
 import type { Primitive } from './primitive.ts';
 import { REFERENCE } from './reference.ts';
 import { TENSORS } from './tensors.ts';
+import { TILES } from './tiles.ts';
 
-export const PRIMITIVES: readonly Primitive[] = [...ARITHMETIC, ...LISTS, ...TENSORS, ...REFERENCE];
+export const PRIMITIVES: readonly Primitive[] = [...ARITHMETIC, ...LISTS, ...TENSORS, ...REFERENCE, ...TILES];
 
 const BY_NAME = new Map(PRIMITIVES.map((primitive) => [primitive.name, primitive]));
 

@@ -1,0 +1,34 @@
+import type { GraphNode, ProgramGraph } from '../graph/graph.ts';
+import { walkCode } from '../language/code.ts';
+import { leafTypes, type StreamType } from '../language/types.ts';
+import { LIBRARY } from './library.ts';
+
+function carriesTiles({ element }: StreamType): boolean {
+  return leafTypes(element).some(({ kind }) => kind === 'tile');
+}
+
+/** Whether a node can turn the contents of a tile into a number: directly, or from a tensor that may hold tiles. */
+function seesIntoTiles(node: GraphNode, writable: ReadonlySet<string>): boolean {
+  const isReader = LIBRARY.operators.find(({ name }) => name === node.definition)?.access === 'read';
+  let sees = false;
+  for (const setting of Object.values(node.settings)) {
+    if (setting.kind === 'tensor')
+      sees ||= isReader && writable.has(setting.name) && !node.outputs.some(carriesTiles);
+    if (setting.kind !== 'code') continue;
+    walkCode(setting.code, (expr) => {
+      if (expr.op !== 'call') return;
+      const [source] = expr.args;
+      const readsElement = expr.name === 'element' || expr.name === 'valueAt' || expr.name === 'nnz';
+      sees ||=
+        expr.name === 'tileElement' || (readsElement && source.op === 'tensor' && writable.has(source.name));
+    });
+  }
+  return sees;
+}
+
+/** Whether cycles may depend on what is in tiles. If not, a run for timing alone leaves their values out. */
+export function timingNeedsTileValues(graph: ProgramGraph): boolean {
+  const writable = graph.getAttribute('tensors').filter(({ role }) => role !== 'input');
+  const names = new Set(writable.map(({ name }) => name));
+  return graph.someNode((_, node) => seesIntoTiles(node, names));
+}
