@@ -1,0 +1,26 @@
+import { walkExpr, type Expr } from './code.ts';
+import { showSize } from './show-size.ts';
+import { showType, type Dimension, type StreamType } from './types.ts';
+
+/** `[M, ?R0, 4]`, from the outermost dimension in. `?D0` is a dynamic size, and `?R0` a ragged one. */
+export function showDimensions(shape: readonly Dimension[]): string {
+  return `[${shape.map(({ size }) => showSize(size, true)).join(', ')}]`;
+}
+
+/** `[M, ?R0] of f32 x 16`: the shape, the element and, for vectors, the lanes. */
+export function showStream({ shape, element, lanes }: StreamType): string {
+  return `${showDimensions(shape)} of ${showType(element)}${lanes ? ` x ${showSize(lanes)}` : ''}`;
+}
+
+/** The sizes in an expression that only a run can tell. */
+export function unknownsIn(size: Expr): string[] {
+  const names = new Set<string>();
+  walkExpr(size, (part) => part.op === 'symbol' && part.name.startsWith('?') && names.add(part.name));
+  return [...names];
+}
+
+/** The kind of a size that is worked out from others. Ragged absorbs the other two, and dynamic absorbs static. */
+export function combinedKind(dimensions: readonly Dimension[]): Dimension['kind'] {
+  const has = (kind: Dimension['kind']): boolean => dimensions.some((dimension) => dimension.kind === kind);
+  return has('ragged') ? 'ragged' : has('dynamic') ? 'dynamic' : 'static';
+}
