@@ -1,8 +1,9 @@
 import { fail, located, WeirError, type Diagnostic } from '../diagnostics/diagnostic.ts';
+import { refuseMismatch } from './agreement.ts';
 import type { Bindings, Given } from './bindings.ts';
 import type { Definition, Library } from './definition.ts';
 import { refuseRequirement } from './evaluate.ts';
-import type { GraphNode, NumberParam, ProgramGraph, ProgramInfo } from './graph.ts';
+import type { GraphNode, NumberParam, ProgramGraph, ProgramInfo, Requirement } from './graph.ts';
 import { checkGivenNames } from './param-values.ts';
 import { linkSpec, settingNumber } from './settings.ts';
 
@@ -38,9 +39,7 @@ export function checkBindings(graph: ProgramGraph, library: Library, bindings: B
   for (const param of info.params) if (param.kind === 'number') attempt(() => checkChoices(param, bindings));
   attempt(() => checkStructure(info, bindings, given));
   endRound();
-  for (const { condition, message, span } of info.requirements) {
-    attempt(() => located(span, () => bindings.number(condition)) || refuseRequirement(message, span));
-  }
+  for (const requirement of info.requirements) attempt(() => checkRequirement(requirement, bindings));
   endRound();
   graph.forEachNode((_, node) => {
     for (const [name, parameter] of Object.entries(definitionOf(node, library)?.parameters ?? {})) {
@@ -54,6 +53,12 @@ export function checkBindings(graph: ProgramGraph, library: Library, bindings: B
   endRound();
   graph.forEachEdge((_, edge) => edge.kind === 'stream' && attempt(() => linkSpec(edge, bindings)));
   endRound();
+}
+
+function checkRequirement({ condition, message, span, sides }: Requirement, bindings: Bindings): void {
+  if (located(span, () => bindings.number(condition))) return;
+  if (sides) refuseMismatch(message, sides, span, ({ size }) => bindings.number(size));
+  refuseRequirement(message, span);
 }
 
 function checkChoices({ name, span, choices, range }: NumberParam, bindings: Bindings): void {

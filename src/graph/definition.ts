@@ -1,7 +1,7 @@
 import type { Span } from '../diagnostics/span.ts';
-import type { Expr } from '../language/code.ts';
+import type { Code, Expr } from '../language/code.ts';
 import type { Dimension, StreamType, Type } from '../language/types.ts';
-import type { TensorInfo } from './graph.ts';
+import type { Side, TensorInfo } from './graph.ts';
 
 /* How operators, memories and cores describe their arguments and their type rules to the compiler. */
 
@@ -104,6 +104,31 @@ export interface BuildContext {
   sized(size: Expr): Dimension;
   /** Has `condition` checked whenever parameters and inputs are bound. */
   require(condition: Expr, message: string): void;
+  /** Refuses two sizes that differ, as soon as that is known, and shows where each comes from. */
+  agree(message: string, a: Side, b: Side): void;
+}
+
+/** A stream as `weir analyze` sees it. Its counts are for the whole run. */
+export interface CountedStream extends StreamType {
+  readonly tokens: Expr;
+  /** The tokens or, if they are vectors, the lanes in use. */
+  readonly elements: Expr;
+  /** The size of the largest token. */
+  readonly tokenBytes: Expr;
+  /** The size of all tokens together. */
+  readonly totalBytes: Expr;
+}
+
+export interface CostValues extends Omit<BuildValues, 'stream' | 'streams' | 'function'> {
+  stream: CountedStream;
+  streams: readonly CountedStream[];
+  function: Code;
+}
+
+export interface CostContext {
+  /** The first of `outputs`. */
+  readonly output: CountedStream;
+  readonly outputs: readonly CountedStream[];
 }
 
 export interface Definition<P extends Parameters = Parameters> {
@@ -120,6 +145,10 @@ export interface OperatorRules<P extends Parameters = Parameters> extends Defini
   build(args: Arguments<P, BuildValues>, context: BuildContext): StreamType | StreamType[];
   /** Tokens that it keeps in flight on its output, which adds to the output's default depth. */
   inFlight?(args: Arguments<P, BuildValues>): Expr;
+  /** The bytes that it reads from memory or writes to it in a whole run. Without it, they count as unknown. */
+  trafficBytes?(args: Arguments<P, CostValues>, context: CostContext): Expr;
+  /** The on-chip memory that it needs, apart from its queues. Without it, none. */
+  onChipBytes?(args: Arguments<P, CostValues>, context: CostContext): Expr;
 }
 
 /** What a program can call besides its own declarations and the built-in functions. */

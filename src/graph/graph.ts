@@ -2,7 +2,7 @@ import type { MultiDirectedGraph } from 'graphology';
 import type { Sources } from '../diagnostics/diagnostic.ts';
 import type { Span } from '../diagnostics/span.ts';
 import type { Code, Expr } from '../language/code.ts';
-import type { StreamType } from '../language/types.ts';
+import type { Dimension, StreamType } from '../language/types.ts';
 import type { Unit } from '../language/units.ts';
 import type { ElementName } from '../tensor/element-type.ts';
 import type { GeneratorSpec } from '../tensor/generate.ts';
@@ -140,10 +140,18 @@ export interface Expectation {
   readonly span: Span;
 }
 
+/** One of two sizes that must agree, and the text of the shape or tile that it belongs to. */
+export interface Side {
+  readonly whole: string;
+  readonly dimension: Dimension;
+}
+
 export interface Requirement {
   readonly condition: Expr;
   readonly message: string;
   readonly span: Span;
+  /** Present if the condition is that these agree. */
+  readonly sides?: readonly Side[];
 }
 
 export type ProgramInfo = {

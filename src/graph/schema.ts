@@ -165,7 +165,14 @@ const program: Schema<ProgramInfo> = object({
   params: array(param),
   tensors: array(tensor),
   expectations: array(object({ tensor: text, value: expr, tolerance: optional(expr), span })),
-  requirements: array(object({ condition: expr, message: text, span })),
+  requirements: array(
+    object({
+      condition: expr,
+      message: text,
+      span,
+      sides: optional(array(object({ whole: text, dimension }))),
+    }),
+  ),
   structural: array(object({ name: text, value: expr })),
 });
 

@@ -1,6 +1,7 @@
 import { fail } from '../diagnostics/diagnostic.ts';
 import type { BuildContext, StreamArgument } from '../graph/definition.ts';
 import type { Expr } from '../language/code.ts';
+import { showDimensions } from '../language/shapes.ts';
 import {
   isInteger,
   rankOf,
@@ -52,8 +53,23 @@ export function requireScalar(stream: StreamArgument): void {
   });
 }
 
-/** The shape and lanes of streams that are read together. */
-export function commonShape(streams: readonly StreamArgument[]): Omit<StreamType, 'element'> {
+/** Checks that `outer` has the shape of `stream`, or of its outer dimensions. */
+export function requireOuterShape(stream: StreamType, outer: StreamType, context: BuildContext): void {
+  const [whole, outerWhole] = [stream, outer].map(({ shape }) => showDimensions(shape));
+  outer.shape.forEach((dimension, at) =>
+    context.agree(
+      'streams that are read together differ in shape',
+      { whole, dimension: stream.shape[at] },
+      { whole: outerWhole, dimension },
+    ),
+  );
+}
+
+/** The shape and lanes of streams that are read together. Each size is taken from a stream that knows most of it. */
+export function commonShape(
+  streams: readonly StreamArgument[],
+  context?: BuildContext,
+): Omit<StreamType, 'element'> {
   const [first] = streams;
   const odd = streams.find((stream) => rankOf(stream) !== rankOf(first));
   if (odd)
@@ -63,7 +79,14 @@ export function commonShape(streams: readonly StreamArgument[]): Omit<StreamType
       first,
       odd,
     );
-  return { shape: first.shape, lanes: streams.find(({ lanes }) => lanes)?.lanes };
+  const shape = first.shape.map((dimension, at) => {
+    const sizes = streams.map((stream) => stream.shape[at]);
+    const best = (kind: Dimension['kind']): Dimension | undefined => sizes.find((each) => each.kind === kind);
+    return best('static') ?? best('dynamic') ?? dimension;
+  });
+  const common = { ...first, shape };
+  if (context) for (const stream of streams) requireOuterShape(common, stream, context);
+  return { shape, lanes: streams.find(({ lanes }) => lanes)?.lanes };
 }
 
 /** Splits a record of coordinates and then one value, such as {row, col, value}. */

@@ -2,6 +2,7 @@ import { fail } from '../../diagnostics/diagnostic.ts';
 import { LIMITS } from '../../diagnostics/limits.ts';
 import type { Span } from '../../diagnostics/span.ts';
 import type { StreamType } from '../../language/types.ts';
+import { agreement } from '../agreement.ts';
 import { arg, LINK_PARAMETERS, type BuildContext, type OperatorRules } from '../definition.ts';
 import type { Setting } from '../graph.ts';
 import type { Context } from './context.ts';
@@ -96,6 +97,7 @@ function buildContext(context: Context, span: Span): BuildContext {
     force: (value) => context.force(value),
     unknown: (kind) => context.draft.unknownDimension(kind, span),
     sized: (size) => ({ kind: 'static', size, origin: span }),
+    agree: (message, ...sides) => void context.draft.requirements.push(...agreement(message, sides, span)),
     require: (condition, message) => void context.draft.requirements.push({ condition, message, span }),
   };
 }
