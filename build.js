@@ -1,4 +1,4 @@
-// Bundles the command into dist/, or with `bench` or `validate` that script into dist/dev/.
+// Bundles the command into dist/, or with `bench`, `validate` or `figures` that script into dist/dev/.
 // Bundling matters for start-up: Chevrotain alone takes 650 ms to import file by file.
 import { execSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
@@ -8,7 +8,11 @@ if (!existsSync('node_modules/esbuild')) {
   execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', { stdio: ['ignore', 2, 2] });
 }
 
-const scripts = { bench: 'test/bench/main.ts', validate: 'test/validation/main.ts' };
+const scripts = {
+  bench: 'test/bench/main.ts',
+  validate: 'test/validation/main.ts',
+  figures: 'test/figures/main.ts',
+};
 const product = { weir: 'src/cli/main.ts' };
 const common = {
   bundle: true,
@@ -26,6 +30,13 @@ const common = {
 const { build } = await import('esbuild');
 rmSync('dist/chunks', { recursive: true, force: true });
 await build({ ...common, entryPoints: product, outdir: 'dist', chunkNames: 'chunks/[name]-[hash]' });
+await build({
+  entryPoints: ['page.ts', 'viewer.ts', '*.css'].map((name) => `src/view/browser/${name}`),
+  outdir: 'dist/browser',
+  bundle: true,
+  minify: true,
+  logLevel: 'warning',
+});
 for (const name of process.argv.slice(2)) {
   await build({ ...common, entryPoints: { [name]: scripts[name] }, outdir: 'dist/dev' });
 }

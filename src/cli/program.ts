@@ -13,9 +13,11 @@ function lazily<Args extends unknown[]>(
   };
 }
 
-function jsonPath(path: string): string {
-  if (!/\.json$/i.test(path)) throw new InvalidArgumentError('The name must end in .json.');
-  return path;
+function endingIn(...endings: string[]): (path: string) => string {
+  return (path) => {
+    if (endings.some((ending) => path.toLowerCase().endsWith(ending))) return path;
+    throw new InvalidArgumentError(`The name must end in ${endings.join(' or ')}.`);
+  };
 }
 
 export function createProgram(): Command {
@@ -35,7 +37,7 @@ export function createProgram(): Command {
   withProgramOptions(
     weir.command('compile').description('save the graph of a program').argument('<program>', PROGRAM),
   )
-    .requiredOption('-o, --output <FILE.json>', 'where to save it', jsonPath)
+    .requiredOption('-o, --output <FILE.json>', 'where to save it', endingIn('.json'))
     .action(lazily(async () => (await import('./commands/compile.ts')).compile));
 
   withProgramOptions(
@@ -44,6 +46,13 @@ export function createProgram(): Command {
     .option('--json', 'print the diagnostics as JSON')
     .option('--strict', 'fail on warnings too')
     .action(lazily(async () => (await import('./commands/lint.ts')).lint));
+
+  withProgramOptions(weir.command('graph').description('draw a program').argument('<program>', PROGRAM))
+    .requiredOption('-o, --output <FILE>', 'an .svg, .html or .dot file', endingIn('.svg', '.html', '.dot'))
+    .addOption(
+      new Option('--direction <WAY>', 'which way streams flow').choices(['down', 'right']).default('down'),
+    )
+    .action(lazily(async () => (await import('./commands/graph.ts')).graph));
 
   weir
     .command('list')

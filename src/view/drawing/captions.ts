@@ -1,0 +1,104 @@
+import type { Sources } from '../../diagnostics/diagnostic.ts';
+import type { Span } from '../../diagnostics/span.ts';
+import type { Bindings } from '../../graph/bindings.ts';
+import type { ParameterKind } from '../../graph/definition.ts';
+import type { GraphNode, Setting } from '../../graph/graph.ts';
+import { showType } from '../../language/types.ts';
+import { Process } from '../../operators/control/process.ts';
+import { LIBRARY } from '../../simulate/library.ts';
+import { showBytes, showCount } from '../format.ts';
+import type { Block, BlockKind } from './diagram.ts';
+import { shortened } from './text.ts';
+
+const DEFINITIONS = new Map(
+  [...LIBRARY.operators, ...LIBRARY.memories, ...LIBRARY.cores].map((each) => [each.name, each]),
+);
+const MOST_DETAIL_CHARACTERS = 26;
+
+/** A name without the numbers that tell copies apart: `bank[3]`, `W#2` and `sum~4`. */
+export function familyName(name: string): string {
+  return name.replace(/\[\d+\]|[#~]\d+/g, '');
+}
+
+/** The words that stand for nodes in a drawing. */
+export class Captions {
+  private readonly lines: ReadonlyMap<string, readonly string[]>;
+
+  constructor(
+    sources: Sources,
+    private readonly bindings: Bindings,
+  ) {
+    this.lines = new Map(Object.entries(sources).map(([file, text]) => [file, text.split('\n')]));
+  }
+
+  of(key: string, node: GraphNode): Pick<Block, 'kind' | 'title' | 'detail' | 'facts'> {
+    const parameters = DEFINITIONS.get(node.definition)?.parameters ?? {};
+    const settings = Object.entries(node.settings).flatMap(([name, setting]) => {
+      const text = name in parameters ? this.settingText(setting, parameters[name].kind) : '';
+      return text ? [{ name, text, kind: parameters[name].kind }] : [];
+    });
+    const first = (...kinds: ParameterKind[]): string | undefined =>
+      kinds.flatMap((kind) => settings.filter((each) => each.kind === kind && each.text !== 'unlimited'))[0]
+        ?.text;
+    const types = new Set(node.outputs.map(({ element }) => showType(element)));
+    const facts = [
+      ...settings.map(({ name, text }) => [name, text] as const),
+      ...[...types].map((type) => ['gives', type] as const),
+    ];
+    const kind = kindOf(node);
+    if (kind === 'memory' || kind === 'cpu') {
+      const size = 'size' in parameters ? first('bytes') : first('bandwidth');
+      const detail = [kind === 'cpu' ? 'CPU' : node.definition, size].filter(Boolean).join(', ');
+      return { kind, title: familyName(key), detail, facts };
+    }
+    const { name } = node.settings;
+    if (kind === 'process' && name?.kind === 'text') return { kind, title: name.text, detail: '', facts };
+    const tensor = first('tensor');
+    const detail = tensor ? familyName(tensor) : functionName(first('function') ?? '');
+    return { kind, title: node.definition, detail: shortened(detail, MOST_DETAIL_CHARACTERS), facts };
+  }
+
+  private settingText(setting: Setting, kind: ParameterKind): string {
+    switch (setting.kind) {
+      case 'number':
+        return showNumber(this.bindings.number(setting.value), kind);
+      case 'numbers':
+        return `[${setting.values.map((value) => this.bindings.number(value)).join(', ')}]`;
+      case 'text':
+        return setting.text;
+      case 'tensor':
+        return setting.name;
+      case 'memory':
+        return setting.node;
+      case 'code':
+        return this.sourceOf(setting.span);
+    }
+  }
+
+  /** Only what fits on one line. */
+  private sourceOf({ file, line, column, endLine, endColumn }: Span): string {
+    return line === endLine ? (this.lines.get(file)?.[line - 1] ?? '').slice(column - 1, endColumn - 1) : '';
+  }
+}
+
+function kindOf({ kind, definition }: GraphNode): BlockKind {
+  if (kind !== 'operator') return kind;
+  if (definition === Process.name) return 'process';
+  return accessOf(definition) ? 'access' : 'operator';
+}
+
+export function accessOf(definition: string): 'read' | 'write' | undefined {
+  return LIBRARY.operators.find(({ name }) => name === definition)?.access;
+}
+
+/** A function by its name, or else by its body. */
+function functionName(source: string): string {
+  return source.replace(/^.*?=>\s*/, '');
+}
+
+function showNumber(value: number, kind: ParameterKind): string {
+  if (value === Infinity) return 'unlimited';
+  if (kind === 'bytes') return showBytes(value);
+  if (kind === 'bandwidth') return `${showBytes(value)}/cycle`;
+  return kind === 'cycles' ? `${showCount(value)} cycle${value === 1 ? '' : 's'}` : showCount(value);
+}
