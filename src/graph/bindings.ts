@@ -1,7 +1,7 @@
 import { fail, located } from '../diagnostics/diagnostic.ts';
 import { LIMITS } from '../diagnostics/limits.ts';
 import type { Expr } from '../language/code.ts';
-import { convertValues } from '../tensor/convert.ts';
+import { convertValues, quantise } from '../tensor/convert.ts';
 import { describeGenerator, generate, type GeneratorSpec } from '../tensor/generate.ts';
 import { LiveTensor } from '../tensor/live-tensor.ts';
 import { sourceShape, type TensorSource } from '../tensor/source.ts';
@@ -172,7 +172,8 @@ export class Bindings implements Environment {
   private values(info: TensorInfo, source: TensorSource, shape: readonly number[]): Tensor {
     if (source.kind === 'generator')
       return generate({ ...this.seeded(info, source.spec), shape }, info.element);
-    const tensor = convertValues(source.tensor, info.element, info.name);
+    const fitted = source.isQuantised ? quantise(source.tensor, info.element) : source.tensor;
+    const tensor = convertValues(fitted, info.element, info.name, source.origin);
     return { ...(shape.length === 1 ? toDense(tensor) : tensor), shape };
   }
 

@@ -18,6 +18,17 @@ export function systemReason(error: unknown): string {
   return REASONS[error.code] ?? error.message;
 }
 
+/** Real data packs less than 64 to 1, so past 256 MiB a small file is stopped long before it fills memory. */
+export function mostUnpackedBytes(packedBytes: number): number {
+  return Math.min(LIMITS.fileBytes, Math.max(2 ** 28, 64 * packedBytes));
+}
+
+export function refuseUnpacking(path: string, mostBytes: number): never {
+  fail('too-large', `${path} unpacks to more than ${mostBytes} bytes, the limit for a file of its size`, {
+    help: 'Check that this is the right file. If it is, save it without compression.',
+  });
+}
+
 /** Reads a whole file, and unpacks it if its content is gzip. */
 export function readBytes(path: string, mostBytes: number = LIMITS.fileBytes): Buffer {
   const refuseSize = (): never =>
@@ -33,10 +44,11 @@ export function readBytes(path: string, mostBytes: number = LIMITS.fileBytes): B
     fail('missing-file', `cannot read ${path}: ${systemReason(error)}`, { help: 'Check the path.' });
   }
   if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
+  const maxOutputLength = Math.min(mostBytes, mostUnpackedBytes(bytes.length));
   try {
-    return gunzipSync(bytes, { maxOutputLength: mostBytes });
+    return gunzipSync(bytes, { maxOutputLength });
   } catch (error) {
-    if (error instanceof RangeError) refuseSize();
+    if (error instanceof RangeError) refuseUnpacking(path, maxOutputLength);
     fail('bad-file', `${path} is a damaged gzip file: ${systemReason(error)}`, {
       help: 'It may be cut short. Fetch or pack it again.',
     });

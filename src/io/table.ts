@@ -14,7 +14,7 @@ const LINES_SAMPLED = 20;
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 /** `1,234` and `1.234` are each a fraction in one country and a whole number in another. */
-const MAYBE_GROUPED = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+export const MAYBE_GROUPED = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 
 /** Reads a number with a decimal point, or one of the names of NaN and infinity. */
 export function parseNumber(text: string): number | undefined {

@@ -1,4 +1,6 @@
 import {
+  accessSync,
+  constants,
   closeSync,
   fsyncSync,
   openSync,
@@ -22,15 +24,37 @@ export function writeWhole(path: string, content: Chunk | Iterable<Chunk>): void
     // A device or a pipe must be written in place: renaming would replace it.
     if (existing && !existing.isFile()) return writeChunks(path, chunks, false);
     const target = existing ? realpathSync(path) : path;
-    draft = `${target}.${process.pid}.part`;
+    draft = draftOf(target);
     writeChunks(draft, chunks, true, existing?.mode);
     renameSync(draft, target);
   } catch (error) {
     if (draft !== undefined && statSync(draft, { throwIfNoEntry: false })) rmSync(draft);
-    fail('missing-file', `cannot write ${path}: ${systemReason(error)}`, {
-      help: 'Check that the folder exists and has room.',
-    });
+    refuseWrite(path, systemReason(error));
   }
+}
+
+/** Refuses a place that `writeWhole` could not write to, so that no long run is wasted. */
+export function checkWritable(path: string): void {
+  try {
+    const existing = statSync(path, { throwIfNoEntry: false });
+    if (existing?.isDirectory()) refuseWrite(path, 'it is a folder');
+    if (existing && !existing.isFile()) return accessSync(path, constants.W_OK);
+    const draft = draftOf(existing ? realpathSync(path) : path);
+    closeSync(openSync(draft, 'w'));
+    rmSync(draft);
+  } catch (error) {
+    refuseWrite(path, systemReason(error));
+  }
+}
+
+function draftOf(target: string): string {
+  return `${target}.${process.pid}.part`;
+}
+
+function refuseWrite(path: string, reason: string): never {
+  fail('missing-file', `cannot write ${path}: ${reason}`, {
+    help: 'Check that the folder exists and has room.',
+  });
 }
 
 function writeChunks(path: string, chunks: Iterable<Chunk>, isDurable: boolean, mode?: number): void {

@@ -1,93 +1,120 @@
-import { fail, located } from '../../diagnostics/diagnostic.ts';
-import { lineSpan } from '../../diagnostics/span.ts';
 import { ELEMENT_TYPES, type ElementName } from '../element-type.ts';
 import { EntryList, toSparse } from '../entry-list.ts';
-import { checkTensorSize, matrixSize, type Tensor } from '../tensor.ts';
+import { matrixSize, zeros, type Tensor } from '../tensor.ts';
+import { printValue } from './print-value.ts';
+import { Scanner } from './scanner.ts';
 
-const BANNER =
-  /^\s*%+matrixmarket\s+matrix\s+(coordinate|array)\s+(\w+)\s+(general|symmetric|skew-symmetric|hermitian)/i;
+/** By symmetry: the factor from an entry to its mirror image. */
+const MIRRORS = new Map([
+  ['general', 0],
+  ['symmetric', 1],
+  ['hermitian', 1],
+  ['skew-symmetric', -1],
+]);
+const FIELDS = ['real', 'double', 'integer', 'unsigned-integer', 'pattern'];
+
+export const COMPLEX_REFUSAL = 'complex values are not supported';
+export const COMPLEX_HELP = 'Save the real part, the magnitude or the pattern.';
+
+/** Where the banner starts, or -1. */
+export function findBanner(text: Buffer): number {
+  return text.toString('latin1', 0, 1024).search(/%+[ \t]*matrixmarket[ \t]/i);
+}
 
 export function parseMatrixMarket(file: string, bytes: Buffer): Tensor {
-  const lines = bytes.toString('latin1').split(/\r\n?|\n/);
-  let line = lines.findIndex((text) => text.trim() !== '');
-  const refuse = (message: string, help: string): never => {
-    const excerpt = lines[Math.max(0, line)];
-    fail('bad-file', message, { span: lineSpan(file, Math.max(0, line) + 1, excerpt.length), excerpt, help });
-  };
-  const nextNumbers = (count: number, what: string): number[] => {
-    while (++line < lines.length && /^\s*(%|$)/.test(lines[line]));
-    if (line === lines.length) {
-      line--;
-      refuse(`the file ends where ${what} should follow`, 'It is cut short. Fetch or save it again.');
-    }
-    const words = lines[line].trim().split(/\s+/);
-    const numbers = words.map((word) => Number(word.replace(/d/i, 'e')));
-    if (
-      words.length !== count ||
-      numbers.some((value, at) => Number.isNaN(value) && !/^nan$/i.test(words[at]))
-    ) {
-      refuse(`expected ${what}`, 'Mend this line.');
-    }
-    return numbers;
-  };
-
-  const [, layout, field, symmetry] =
-    BANNER.exec(lines[line]?.toLowerCase() ?? '') ??
-    refuse(
-      'this is not a Matrix Market banner',
+  const scanner: Scanner = new Scanner(file, bytes);
+  scanner.at = Math.max(0, findBanner(scanner.bytes));
+  const [, object, layout, field, symmetry = 'general'] =
+    /^%+\s*matrixmarket\s+(matrix|vector)\s+(coordinate|array)\s+(\S+)\s*([^\s,;]+)?/.exec(
+      scanner.restOfLine().toLowerCase(),
+    ) ??
+    scanner.refuse(
+      'expected a Matrix Market banner',
       'The first line is like: %%MatrixMarket matrix coordinate real general',
     );
-  if (field === 'complex') refuse('complex values are not supported', 'Save the real part or the magnitude.');
-  const [rows, cols, promised = rows * cols] = nextNumbers(layout === 'array' ? 2 : 3, 'the sizes');
-  if (![rows, cols, promised].every((size) => Number.isInteger(size) && size >= 0))
-    refuse('bad sizes', 'Mend this line.');
-  located(lineSpan(file, line + 1), () => checkTensorSize([rows, cols], promised));
-
-  const entries = new EntryList();
-  const add = (row: number, col: number, value: number): void => {
-    if (!(
-      Number.isInteger(row) &&
-      Number.isInteger(col) &&
-      row >= 0 &&
-      row < rows &&
-      col >= 0 &&
-      col < cols
-    )) {
-      refuse(`this entry is outside the ${rows} x ${cols} matrix`, 'Indices count from 1.');
-    }
-    entries.push(row, col, value);
-    if (symmetry !== 'general' && row !== col)
-      entries.push(col, row, symmetry === 'skew-symmetric' ? -value : value);
-  };
-  for (let entry = 0; layout === 'coordinate' && entry < promised; entry++) {
-    const [row, col, value = 1] = nextNumbers(
-      field === 'pattern' ? 2 : 3,
-      `entry ${entry + 1} of ${promised}`,
+  if (field === 'complex') scanner.refuse(COMPLEX_REFUSAL, COMPLEX_HELP);
+  if (!FIELDS.includes(field) || (field === 'pattern' && layout === 'array'))
+    scanner.refuse(
+      `\`${field}\` is not a kind of value for the ${layout} layout`,
+      'Write real or integer, or pattern with coordinates.',
     );
-    add(row - 1, col - 1, value);
-  }
-  for (let col = 0; layout === 'array' && col < cols; col++) {
-    const firstRow = symmetry === 'general' ? 0 : col + (symmetry === 'skew-symmetric' ? 1 : 0);
-    for (let row = firstRow; row < rows; row++) add(row, col, nextNumbers(1, 'a value')[0]);
-  }
-  while (++line < lines.length) {
-    if (!/^\s*(%|$)/.test(lines[line]))
-      refuse('there are more entries than the header says', 'Mend the sizes.');
+  const mirror =
+    MIRRORS.get(symmetry) ??
+    scanner.refuse(`\`${symmetry}\` is not a symmetry`, `Choose from: ${[...MIRRORS.keys()].join(', ')}.`);
+
+  scanner.seek();
+  const rows = scanner.whole('the number of rows');
+  const cols = object === 'vector' ? 1 : scanner.whole('the number of columns');
+  const count = layout === 'array' ? rows * cols : scanner.whole('the number of entries');
+  scanner.endLine();
+  scanner.checkSize([rows, cols], count);
+  if (mirror !== 0 && rows !== cols)
+    scanner.refuse(
+      `a ${symmetry} matrix must be square, and this one is ${rows} x ${cols}`,
+      'Mend the sizes or the banner.',
+    );
+  const header = {
+    rows,
+    cols,
+    count,
+    mirror,
+    hasColumns: object === 'matrix',
+    hasValues: field !== 'pattern',
+  };
+  const tensor = layout === 'array' ? readArray(scanner, header) : readCoordinates(scanner, header);
+  if (scanner.seek())
+    scanner.refuse('there are more entries than the header says', 'Mend the line of sizes.');
+  return tensor;
+}
+
+interface Header {
+  readonly rows: number;
+  readonly cols: number;
+  readonly count: number;
+  readonly mirror: number;
+  readonly hasColumns: boolean;
+  readonly hasValues: boolean;
+}
+
+function readCoordinates(
+  scanner: Scanner,
+  { rows, cols, count, mirror, hasColumns, hasValues }: Header,
+): Tensor {
+  // The header alone is not trusted with memory: an entry takes at least four bytes of the file.
+  const entries = new EntryList(Math.min(count, scanner.bytes.length >> 2) * (mirror === 0 ? 1 : 2));
+  for (let entry = 0; entry < count; entry++) {
+    if (!scanner.seek()) scanner.refuseWord(`entry ${entry + 1} of ${count}`);
+    const row = scanner.whole('a row', 1, rows) - 1;
+    const col = hasColumns ? scanner.whole('a column', 1, cols) - 1 : 0;
+    const value = hasValues ? scanner.number('a value') : 1;
+    scanner.endLine();
+    entries.push(row, col, value);
+    if (mirror !== 0 && row !== col) entries.push(col, row, mirror * value);
   }
   return entries.compress([rows, cols]);
+}
+
+/** Column by column, and with a symmetry only the lower triangle. */
+function readArray(scanner: Scanner, { rows, cols, mirror }: Header): Tensor {
+  const tensor = zeros([rows, cols]);
+  for (let col = 0; col < cols && rows > 0; col++) {
+    for (let row = mirror === 0 ? 0 : mirror > 0 ? col : col + 1; row < rows; row++) {
+      if (!scanner.seek()) scanner.refuseWord(`the value of row ${row + 1}, column ${col + 1}`);
+      const value = (tensor.values[row * cols + col] = scanner.number('a value'));
+      scanner.endLine();
+      if (mirror !== 0) tensor.values[col * cols + row] = mirror * value;
+    }
+  }
+  return tensor;
 }
 
 export function* printMatrixMarket(tensor: Tensor, element: ElementName): Generator<string> {
   const { rowStarts, columns, values } = toSparse(tensor);
   const [rows, cols] = matrixSize(tensor.shape);
   const field = ELEMENT_TYPES[element].isInteger ? 'integer' : 'real';
-  let text = `%%MatrixMarket matrix coordinate ${field} general\n${rows} ${cols} ${values.length}\n`;
+  yield `%%MatrixMarket matrix coordinate ${field} general\n${rows} ${cols} ${values.length}\n`;
   for (let row = 0; row < rows; row++) {
     for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++)
-      text += `${row + 1} ${columns[at] + 1} ${values[at]}\n`;
-    if (text.length < 2 ** 16) continue;
-    yield text;
-    text = '';
+      yield `${row + 1} ${columns[at] + 1} ${printValue(values[at])}\n`;
   }
-  yield text;
 }
