@@ -31,10 +31,9 @@ export class Actor implements Runnable {
   activeUntil = 0;
   /** The part of its busy time that it spent waiting for memory. */
   memoryWaitCycles = 0;
-  isFinished = false;
-  wait: Wait | undefined;
-  private busyCycles = 0;
-  private blockedCycles = 0;
+  wait: Wait | undefined = undefined;
+  busyCycles = 0;
+  blockedCycles = 0;
   private isQueued = false;
   private readonly behaviours: Behaviour[] = [];
   private readonly alarm: Alarm;
@@ -47,6 +46,10 @@ export class Actor implements Runnable {
     order: number,
   ) {
     this.alarm = new Alarm(order, () => this.resume());
+  }
+
+  get isFinished(): boolean {
+    return this.behaviours.length === 0;
   }
 
   /** The behaviours run one after the other. */
@@ -70,7 +73,6 @@ export class Actor implements Runnable {
     } catch (error) {
       throw locate(error, this.span);
     }
-    this.isFinished = behaviours.length === 0;
   }
 
   /** Whether it may act on something shared, because everything earlier has been done. */

@@ -1,8 +1,8 @@
-import { fail } from '../diagnostics/diagnostic.ts';
 import { LIMITS } from '../diagnostics/limits.ts';
 import type { Leaf } from '../graph/primitives/primitive.ts';
 import type { LinkSpec } from '../graph/settings.ts';
 import type { Actor, Wait } from './actor.ts';
+import { COUNTER_MASK, EntryRing } from './entry-ring.ts';
 import { NumberQueue } from './number-queue.ts';
 import { Slot, type Layout } from './slot.ts';
 
@@ -11,10 +11,35 @@ import { Slot, type Layout } from './slot.ts';
  * out: [[0, 1], []] is `0 1 S1 S1 S2`. A stop takes a slot and a cycle only if the group that it ends is empty.
  */
 export const DATA = 0;
-export const END = 255;
+export const END = 127;
 
-/** A bounded, timed queue from one actor to another. This is the consumer's side; the producer uses `Output`. */
-export class Channel {
+const LEVEL_BITS = 127;
+const TAKES_SLOT = 128;
+const COUNT_SHIFT = 8;
+
+/** One end of a link that moves a set number of elements a cycle. */
+class Width {
+  private nextElement = 0;
+
+  constructor(private readonly elementsPerCycle: number) {}
+
+  /** Moves an entry from `cycle` on, and gives the cycle of its last element. */
+  move(cycle: number, tag: number): number {
+    const start = Math.max(this.nextElement, cycle * this.elementsPerCycle);
+    this.nextElement = start + Math.max(tag >> COUNT_SHIFT, 1);
+    return Math.floor((this.nextElement - 1) / this.elementsPerCycle);
+  }
+
+  get freeCycle(): number {
+    return Math.floor(this.nextElement / this.elementsPerCycle);
+  }
+}
+
+/**
+ * A bounded, timed queue from one actor to another. This is the consumer's side; the producer uses `Output`.
+ * The methods that every token passes through are kept short, so that V8 inlines them.
+ */
+export class Channel extends EntryRing {
   /** The level of the head entry and, for a token, its content. They hold from a true `ready` until `take`. */
   level = DATA;
   readonly head: Slot;
@@ -22,30 +47,25 @@ export class Channel {
   isInLoop = false;
   isFeedback = false;
   tokenCount = 0;
-  /** Summed over tokens: the cycles from being sent to being taken. */
-  heldCycles = 0;
+  /** Summed over tokens: the cycles from arriving to being taken. */
+  waitedCycles = 0;
+  /** When the consumer's port, and the link, are done with what went before. */
+  nextReadCycle = 0;
+  linkFreeCycle = 0;
+  lastSendCycle = 0;
+  /** Slots that have never been filled, and when each of the others that has been freed is usable. */
+  unusedSlots: number;
+  readonly freedCycles = new NumberQueue();
 
-  private capacity = 4;
-  private levels = new Uint8Array(4);
-  private arrivals = new Float64Array(4);
-  private counts = new Int32Array(4);
-  /** The link time that each entry uses, in elements if the link has a width. It is 0 for a free stop. */
-  private beats = new Int32Array(4);
-  private slotLeaves: number;
-  private words: Float64Array;
-  private refs: Leaf[] = [];
-  // These count entries modulo 2^32. Entries from `stamped` on are written, but their time is not yet known.
-  private taken = 0;
+  /** Entries from this one on are written, but their time is not yet known. */
   private stamped = 0;
-  private written = 0;
-
-  private readonly width: number;
-  private writeBeat = 0;
-  private readBeat = 0;
-  private lastSendCycle = 0;
-  private unusedSlots: number;
-  private readonly freedCycles = new NumberQueue();
+  private readonly isBounded: boolean;
+  private readonly latencyCycles: number;
+  private readonly limitCycle: number;
+  private readonly readWidth: Width | undefined;
+  private readonly writeWidth: Width | undefined;
   private isHeadOpen = false;
+  private headTakesSlot = false;
   private consumerWaits = false;
   private producerWaits = false;
   private readonly tokenWait: Wait;
@@ -58,11 +78,15 @@ export class Channel {
     readonly link: LinkSpec,
     edge?: string,
   ) {
+    super(layout.kinds.length, layout.kinds.includes('reference'));
     this.head = new Slot(layout);
-    this.slotLeaves = this.head.stride;
-    this.words = new Float64Array(this.capacity * this.slotLeaves);
-    this.width = link.width === undefined ? 1 : Math.min(link.width, LIMITS.lanes);
     this.unusedSlots = link.depth;
+    this.isBounded = link.depth !== Infinity;
+    this.latencyCycles = link.latencyCycles;
+    this.limitCycle = consumer.scheduler.limitCycle;
+    const width = link.width && Math.min(link.width, LIMITS.lanes);
+    this.readWidth = width ? new Width(width) : undefined;
+    this.writeWidth = width ? new Width(width) : undefined;
     this.tokenWait = { peer: producer, kind: 'token', edge };
     this.roomWait = { peer: consumer, kind: 'room', edge };
   }
@@ -71,41 +95,50 @@ export class Channel {
   ready(): boolean {
     if (this.isHeadOpen) return true;
     if (this.taken === this.stamped) return this.awaitEntry();
+    const at = this.taken & this.mask;
+    const tag = this.tags[at];
     const { consumer, head } = this;
-    const at = this.taken & (this.capacity - 1);
-    const cycle = Math.max(consumer.clock, this.readableCycle());
-    if (this.beats[at] > 0) {
-      if (consumer.scheduler.isPastLimit(cycle)) return false;
-      this.readBeat = Math.max(this.readBeat, cycle * this.width) + this.beats[at];
+    let cycle = this.arrivals[at];
+    if (cycle < consumer.clock) cycle = consumer.clock;
+    if ((this.headTakesSlot = (tag & TAKES_SLOT) !== 0)) {
+      if (cycle < this.nextReadCycle) cycle = this.nextReadCycle;
+      if (cycle > this.limitCycle) return !consumer.scheduler.isPastLimit(cycle);
+      this.nextReadCycle =
+        this.readWidth === undefined ? cycle + 1 : this.readAtWidth(this.readWidth, cycle, tag);
     }
     consumer.clock = cycle;
-    this.level = this.levels[at];
-    head.words = this.words;
-    head.refs = this.refs;
-    head.at = at * this.slotLeaves;
-    head.count = this.counts[at];
+    this.level = tag & LEVEL_BITS;
+    if (head.words !== this.words) this.pointAtStorage(head);
+    head.at = at * this.entryLeaves;
+    head.count = tag >> COUNT_SHIFT;
     return (this.isHeadOpen = true);
   }
 
   /** Removes the head, whose slot is usable from the next cycle. The end of the stream is never removed. */
   take(): void {
-    if (this.beats[this.taken & (this.capacity - 1)] > 0) this.consumer.touch();
+    if (this.headTakesSlot) this.consumer.touch();
     this.drop();
   }
 
   /** Like `take`, but it does not count as work. */
   drop(): void {
     if (this.level === END) return;
-    const at = this.taken & (this.capacity - 1);
-    this.taken = (this.taken + 1) | 0;
+    const { taken } = this;
+    this.taken = (taken + 1) & COUNTER_MASK;
     this.isHeadOpen = false;
-    if (this.beats[at] === 0) return;
+    if (!this.headTakesSlot) return;
+    const { clock } = this.consumer;
     this.tokenCount++;
-    this.heldCycles += this.consumer.clock - this.arrivals[at] + this.link.latencyCycles;
-    if (this.link.depth !== Infinity) this.freedCycles.push(this.consumer.clock + 1);
+    this.waitedCycles += clock - this.arrivals[taken & this.mask];
+    if (this.isBounded) this.freedCycles.push(clock + 1);
     if (!this.producerWaits) return;
     this.producerWaits = false;
     this.producer.wake();
+  }
+
+  /** Summed over tokens: the cycles from being sent to being taken. */
+  get heldCycles(): number {
+    return this.waitedCycles + this.tokenCount * this.latencyCycles;
   }
 
   get isEmpty(): boolean {
@@ -114,24 +147,23 @@ export class Channel {
 
   /** The level and arrival of the next entry, without moving any clock. The channel must not be empty. */
   get nextLevel(): number {
-    return this.levels[this.taken & (this.capacity - 1)];
+    return this.tags[this.taken & this.mask] & LEVEL_BITS;
   }
 
   get arrivalCycle(): number {
-    return this.arrivals[this.taken & (this.capacity - 1)];
+    return this.arrivals[this.taken & this.mask];
   }
 
   /** When the next entry can be read: it has arrived, and the port is done with the one before. */
   readableCycle(): number {
-    const at = this.taken & (this.capacity - 1);
-    if (this.beats[at] === 0 || this.isHeadOpen) return this.arrivals[at];
-    return Math.max(this.arrivals[at], this.cycleOfBeat(this.readBeat));
+    const needsPort = (this.tags[this.taken & this.mask] & TAKES_SLOT) !== 0 && !this.isHeadOpen;
+    return needsPort ? Math.max(this.arrivalCycle, this.nextReadCycle) : this.arrivalCycle;
   }
 
   /** Has the consumer woken by the next entry. */
   awaitEntry(): false {
     this.consumerWaits = true;
-    this.consumer.wait = this.tokenWait;
+    if (this.consumer.wait !== this.tokenWait) this.consumer.wait = this.tokenWait;
     return false;
   }
 
@@ -144,29 +176,20 @@ export class Channel {
     return Infinity;
   }
 
-  /** When the link has finished carrying what was sent. */
-  get linkFreeCycle(): number {
-    return this.cycleOfBeat(this.writeBeat);
-  }
-
   /** Points `slot` at the storage of the next entry, with room for `count` elements. */
   locate(slot: Slot, count: number): void {
-    const isFull = ((this.written - this.taken) | 0) === this.capacity;
-    if (isFull || count * slot.stride > this.slotLeaves) this.grow(isFull, count * slot.stride);
-    slot.words = this.words;
-    slot.refs = this.refs;
-    slot.at = (this.written & (this.capacity - 1)) * this.slotLeaves;
-    slot.count = count;
+    if (this.isFull || count * slot.stride > this.entryLeaves) this.grow(count * slot.stride);
+    if (slot.words !== this.words) this.pointAtStorage(slot);
+    slot.at = (this.written & this.mask) * this.entryLeaves;
+    slot.count = count | 0;
   }
 
   /** Adds an entry, whose content has been put where `locate` said. It is not visible until it is stamped. */
   append(level: number, count: number, takesSlot: boolean): void {
-    if (((this.written - this.taken) | 0) === this.capacity) this.grow(true, 0);
-    const at = this.written & (this.capacity - 1);
-    this.written = (this.written + 1) | 0;
-    this.levels[at] = level;
-    this.counts[at] = count;
-    this.beats[at] = !takesSlot ? 0 : this.link.width === undefined ? 1 : Math.max(count, 1);
+    if (level !== DATA || count === 0) this.makeRoom();
+    const { written } = this;
+    this.written = (written + 1) & COUNTER_MASK;
+    this.tags[written & this.mask] = (count << COUNT_SHIFT) | (takesSlot ? TAKES_SLOT : 0) | level;
     if (!takesSlot) return;
     if (this.unusedSlots > 0) this.unusedSlots--;
     else this.freedCycles.shift();
@@ -174,15 +197,17 @@ export class Channel {
 
   /** Sends the oldest entry that has no time yet. It arrives a latency after its last element has left. */
   stamp(cycle: number): void {
-    const at = this.stamped & (this.capacity - 1);
-    this.stamped = (this.stamped + 1) | 0;
-    if (this.beats[at] > 0) {
-      this.writeBeat = Math.max(this.writeBeat, cycle * this.width) + this.beats[at];
-      this.lastSendCycle = this.cycleOfBeat(this.writeBeat - 1);
-    } else if (cycle > this.lastSendCycle) {
-      this.lastSendCycle = cycle;
+    const at = this.stamped & this.mask;
+    this.stamped = (this.stamped + 1) & COUNTER_MASK;
+    if ((this.tags[at] & TAKES_SLOT) === 0) {
+      if (cycle > this.lastSendCycle) this.lastSendCycle = cycle;
+    } else if (this.writeWidth === undefined) {
+      this.lastSendCycle = cycle > this.linkFreeCycle ? cycle : this.linkFreeCycle;
+      this.linkFreeCycle = this.lastSendCycle + 1;
+    } else {
+      this.sendAtWidth(this.writeWidth, cycle, this.tags[at]);
     }
-    this.arrivals[at] = this.lastSendCycle + this.link.latencyCycles;
+    this.arrivals[at] = this.lastSendCycle + this.latencyCycles;
     if (!this.consumerWaits) return;
     this.consumerWaits = false;
     this.consumer.wake();
@@ -196,45 +221,22 @@ export class Channel {
     this.arrivals[this.stamped++] = 0;
   }
 
-  private cycleOfBeat(beat: number): number {
-    return this.width === 1 ? beat : Math.floor(beat / this.width);
+  private makeRoom(): void {
+    if (this.isFull) this.grow(0);
   }
 
-  /** Storage follows use, so a deep or wide stream costs only what it really holds. An open head keeps its copy. */
-  private grow(needsEntries: boolean, leaves: number): void {
-    const old = {
-      levels: this.levels,
-      arrivals: this.arrivals,
-      counts: this.counts,
-      beats: this.beats,
-      words: this.words,
-    };
-    const { capacity: oldCapacity, slotLeaves: oldLeaves, refs: oldRefs } = this;
-    if (needsEntries) this.capacity *= 2;
-    if (leaves > oldLeaves) this.slotLeaves = Math.max(leaves, 2 * oldLeaves);
-    if (this.capacity * Math.max(this.slotLeaves, 1) > LIMITS.tensorEntries) {
-      fail(
-        'too-large',
-        `a stream into ${this.consumer.name} holds more than ${LIMITS.tensorEntries} values`,
-        {
-          help: 'Give it a smaller depth, so that its producer waits.',
-        },
-      );
-    }
-    this.levels = new Uint8Array(this.capacity);
-    this.arrivals = new Float64Array(this.capacity);
-    this.counts = new Int32Array(this.capacity);
-    this.beats = new Int32Array(this.capacity);
-    this.words = new Float64Array(this.capacity * this.slotLeaves);
-    this.refs = this.head.hasRefs ? new Array<Leaf>(this.words.length).fill(0) : [];
-    for (let entry = this.taken; entry !== this.written; entry = (entry + 1) | 0) {
-      const [from, to] = [entry & (oldCapacity - 1), entry & (this.capacity - 1)];
-      for (const column of ['levels', 'arrivals', 'counts', 'beats'] as const)
-        this[column][to] = old[column][from];
-      for (let leaf = 0; leaf < oldLeaves; leaf++) {
-        this.words[to * this.slotLeaves + leaf] = old.words[from * oldLeaves + leaf];
-        if (this.head.hasRefs) this.refs[to * this.slotLeaves + leaf] = oldRefs[from * oldLeaves + leaf];
-      }
-    }
+  private readAtWidth(width: Width, cycle: number, tag: number): number {
+    width.move(cycle, tag);
+    return width.freeCycle;
+  }
+
+  private sendAtWidth(width: Width, cycle: number, tag: number): void {
+    this.lastSendCycle = width.move(cycle, tag);
+    this.linkFreeCycle = width.freeCycle;
+  }
+
+  private pointAtStorage(slot: Slot): void {
+    slot.words = this.words;
+    slot.refs = this.refs;
   }
 }

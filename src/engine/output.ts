@@ -10,11 +10,15 @@ export class Output {
   /** Where `reserve` says that the next token goes. */
   readonly slot: Slot;
   isClosed = false;
+  /** When the link can take another token. */
+  linkFreeCycle = 0;
+  /** The channel, if there is just one and nothing else listens. */
+  only: Channel | undefined = undefined;
+  private readonly limitCycle: number;
   private readonly channels: Channel[] = [];
   private readonly signals: Channel[] = [];
   private readonly copy: Slot;
   private lastLevel = END;
-  private nextSendCycle = 0;
   private tokensUntilPause = TOKENS_BETWEEN_PAUSES;
 
   constructor(
@@ -24,51 +28,41 @@ export class Output {
   ) {
     this.slot = new Slot(layout);
     this.copy = new Slot(layout);
+    this.limitCycle = actor.scheduler.limitCycle;
   }
 
   connect(channel: Channel): void {
     this.channels.push(channel);
+    this.only = this.channels.length === 1 && this.signals.length === 0 ? channel : undefined;
   }
 
   /** Sends `channel` an empty token each time an item of the outermost dimension is complete. */
   connectSignal(channel: Channel): void {
     this.signals.push(channel);
+    this.only = undefined;
   }
 
   /** Whether an entry of this level can be sent. If so, the clock moves to when the link and a slot are free. */
   ready(level = DATA): boolean {
-    if (!this.takesSlot(level)) return true;
-    this.actor.workUntil(this.nextSendCycle);
-    return this.hasRoom(level);
+    if (level !== DATA && !this.stopTakesSlot(level)) return true;
+    if (this.linkFreeCycle > this.actor.clock) this.actor.workUntil(this.linkFreeCycle);
+    return this.hasSlot();
   }
 
   /** Like `ready`, but without waiting for the link, for an entry that is written now and stamped later. */
   hasRoom(level = DATA): boolean {
-    if (!this.takesSlot(level)) return true;
-    const { actor } = this;
-    const cycle = this.roomCycle();
-    if (cycle === Infinity || actor.scheduler.isPastLimit(Math.max(cycle, actor.clock))) return false;
-    if (this.tokensUntilPause <= 0) {
-      this.tokensUntilPause = TOKENS_BETWEEN_PAUSES;
-      actor.wake();
-      return false;
-    }
-    actor.blockUntil(cycle);
-    return true;
+    return (level !== DATA && !this.stopTakesSlot(level)) || this.hasSlot();
   }
 
   /** When every channel has a slot. If that is not yet known it is Infinity, and the actor will be woken. */
   roomCycle(): number {
     const { channels } = this;
     let cycle = 0;
-    for (let at = 0; at < channels.length && cycle !== Infinity; at++)
-      cycle = Math.max(cycle, channels[at].roomCycle());
+    for (let at = 0; at < channels.length && cycle !== Infinity; at++) {
+      const room = channels[at].roomCycle();
+      if (room > cycle) cycle = room;
+    }
     return cycle;
-  }
-
-  /** When the link can take another token. */
-  get linkFreeCycle(): number {
-    return this.nextSendCycle;
   }
 
   /** Gives the slot to fill with the next token. Its `count` may be lowered before sending. */
@@ -80,9 +74,14 @@ export class Output {
 
   /** Sends the reserved token, or a stop, in the current cycle. */
   send(level = DATA): void {
-    const takesSlot = this.write(level);
-    this.stamp(this.actor.clock, level);
-    if (takesSlot && this.channels.length === 0) this.nextSendCycle = this.actor.clock + 1;
+    const { only, actor } = this;
+    if (only === undefined || level !== DATA) return this.sendToAll(level);
+    only.append(DATA, this.slot.count, true);
+    only.stamp(actor.clock);
+    this.linkFreeCycle = only.linkFreeCycle;
+    this.lastLevel = DATA;
+    this.tokensUntilPause--;
+    actor.touch();
   }
 
   sendCopy(token: Slot): void {
@@ -109,7 +108,7 @@ export class Output {
   /** The first half of `send`: it fills a slot, if the entry needs one. Entries are then stamped in the same order. */
   write(level: number): boolean {
     const { channels, slot, copy } = this;
-    const takesSlot = this.takesSlot(level);
+    const takesSlot = level === DATA || this.stopTakesSlot(level);
     const count = level === DATA ? slot.count : 0;
     for (let at = 0; at < channels.length; at++) {
       if (at > 0 && level === DATA) {
@@ -127,16 +126,13 @@ export class Output {
   }
 
   stamp(cycle: number, level: number): void {
-    const { channels, signals } = this;
+    const { channels } = this;
     for (let at = 0; at < channels.length; at++) {
-      channels[at].stamp(cycle);
-      this.nextSendCycle = Math.max(this.nextSendCycle, channels[at].linkFreeCycle);
+      const channel = channels[at];
+      channel.stamp(cycle);
+      if (channel.linkFreeCycle > this.linkFreeCycle) this.linkFreeCycle = channel.linkFreeCycle;
     }
-    if (signals.length === 0 || level < this.rank) return;
-    for (const signal of signals) {
-      signal.append(level === END ? END : DATA, 0, level !== END);
-      signal.stamp(cycle);
-    }
+    if (level >= this.rank && this.signals.length > 0) this.signal(cycle, level);
   }
 
   /** Whether a stop of this level, or the end, would close no group that has been left open. */
@@ -144,7 +140,37 @@ export class Output {
     return this.lastLevel >= (level === END ? this.rank : level - 1);
   }
 
-  private takesSlot(level: number): boolean {
-    return level === DATA || (level !== END && level !== this.lastLevel + 1);
+  private hasSlot(): boolean {
+    const { actor, only } = this;
+    const cycle = only === undefined ? this.roomCycle() : only.roomCycle();
+    if (cycle === Infinity) return false;
+    const isUnusual = this.tokensUntilPause <= 0 || cycle > this.limitCycle || actor.clock > this.limitCycle;
+    if (isUnusual) return this.pause(cycle);
+    if (cycle > actor.clock) actor.blockUntil(cycle);
+    return true;
+  }
+
+  private pause(cycle: number): false {
+    const { actor } = this;
+    this.tokensUntilPause = TOKENS_BETWEEN_PAUSES;
+    if (!actor.scheduler.isPastLimit(Math.max(cycle, actor.clock))) actor.wake();
+    return false;
+  }
+
+  private sendToAll(level: number): void {
+    const takesSlot = this.write(level);
+    this.stamp(this.actor.clock, level);
+    if (takesSlot && this.channels.length === 0) this.linkFreeCycle = this.actor.clock + 1;
+  }
+
+  private signal(cycle: number, level: number): void {
+    for (const signal of this.signals) {
+      signal.append(level === END ? END : DATA, 0, level !== END);
+      signal.stamp(cycle);
+    }
+  }
+
+  private stopTakesSlot(level: number): boolean {
+    return level !== END && level !== this.lastLevel + 1;
   }
 }

@@ -1,6 +1,9 @@
 import type { Leaf } from '../graph/primitives/primitive.ts';
 import type { LeafKind } from '../language/code.ts';
 
+/** From this size on, a native copy is worth its fixed cost. */
+const BLOCK_COPY_LEAVES = 48;
+
 /** How a stream's tokens are stored. */
 export interface Layout {
   /** The leaves of one element. */
@@ -38,7 +41,7 @@ export class Slot {
       larger.set(this.words);
       this.words = larger;
     }
-    this.count = count;
+    this.count = count | 0;
     return this;
   }
 
@@ -56,7 +59,9 @@ export class Slot {
   /** Copies a whole token of the same layout. There must be room for it. */
   copy(source: Slot): void {
     this.count = source.count;
-    this.copyLeaves(0, source, 0, source.count * source.stride);
+    const length = source.count * source.stride;
+    if (length < BLOCK_COPY_LEAVES || source.hasRefs) this.copyLeaves(0, source, 0, length);
+    else this.words.set(source.words.subarray(source.at, source.at + length), this.at);
   }
 
   read(lane: number, leaf: number): Leaf {
