@@ -31,6 +31,7 @@ export function createProgram(): Command {
       new Option('--timing-only', 'count the same cycles, with no outputs and no check').conflicts('output'),
     )
     .option('--trace <FILE>', 'run a recorded trace in place of `host`')
+    .option('--no-optimize', 'turn off the shortcuts, which gives the same report more slowly')
     .option('--max-cycles <N>', 'stop after this many cycles', parseCount)
     .action(lazily(async () => (await import('./commands/run.ts')).run));
 

@@ -71,6 +71,8 @@ export interface MemoryContext {
   readonly order: number;
   readonly ownerCount: number;
   readonly clockHz: number;
+  /** Whether to use shortcuts that change no result. */
+  readonly optimize: boolean;
   readonly next?: Memory;
   /** Whether `next` has other clients too, so that requests to it must wait for their turn. */
   readonly isNextShared: boolean;

@@ -1,5 +1,10 @@
 import { PENDING, type Memory, type Requester } from './memory.ts';
 
+/** A memory that can serve many reads more quickly than one by one, with the same result. */
+export interface LaneReader {
+  readEach(transfer: Transfer, addresses: Float64Array, count: number, sizeBytes: number): void;
+}
+
 /** Requests that are made together, such as the lanes of a vector. It is done when its slowest one is. */
 export class Transfer implements Requester {
   owner = 0;
@@ -29,6 +34,23 @@ export class Transfer implements Requester {
     if (doneCycle === PENDING) this.unanswered++;
     else if (doneCycle > this.doneCycle) this.doneCycle = doneCycle;
     if (memory.acceptedCycle > this.acceptedCycle) this.acceptedCycle = memory.acceptedCycle;
+  }
+
+  /** Reads `count` elements of one size, in order. */
+  readEach(
+    memory: Memory & Partial<LaneReader>,
+    addresses: Float64Array,
+    count: number,
+    sizeBytes: number,
+  ): void {
+    if (memory.readEach) return memory.readEach(this, addresses, count, sizeBytes);
+    for (let lane = 0; lane < count; lane++) this.access(memory, addresses[lane], sizeBytes, false);
+  }
+
+  /** Takes in the answer to requests that a `LaneReader` has served itself. */
+  note(acceptedCycle: number, doneCycle: number): void {
+    if (acceptedCycle > this.acceptedCycle) this.acceptedCycle = acceptedCycle;
+    if (doneCycle > this.doneCycle) this.doneCycle = doneCycle;
   }
 
   complete(cycle: number): void {

@@ -20,6 +20,7 @@ export class MemorySystem {
     private readonly bindings: Bindings,
     private readonly scheduler: Scheduler,
     private readonly clockHz: number,
+    private readonly optimize: boolean,
   ) {
     this.owners = [...graph.getAttribute('tensors').map(({ name }) => name), '(host)'];
     this.endAddress = this.placeTensors();
@@ -79,6 +80,7 @@ export class MemorySystem {
       {
         scheduler,
         clockHz,
+        optimize: this.optimize,
         // After all actors, and by falling distance from the end of the chain.
         order: 2 ** 50 - this.chainFrom(key).length * graph.order + this.instances.size,
         ownerCount: this.owners.length,

@@ -18,6 +18,8 @@ export interface SimulationOptions extends Given {
   readonly maxCycles?: number;
   /** Runs in place of `host`. */
   readonly trace?: TraceFile;
+  /** With false, every shortcut is off. The result must not depend on it. */
+  readonly optimize?: boolean;
   /** Scrambles the order in which nodes are visited. The result must not depend on it. */
   readonly shuffleSeed?: number;
 }
@@ -43,7 +45,9 @@ export class Simulation {
       maxCycles,
       shuffleSeed === undefined ? undefined : seededRandom(shuffleSeed),
     );
-    this.system = this.withSources(() => new System(graph, bind(graph, options), scheduler, options.trace));
+    this.system = this.withSources(
+      () => new System(graph, bind(graph, options), scheduler, options.trace, options.optimize),
+    );
     if (options.timingOnly && !timingNeedsTileValues(graph))
       for (const { name } of graph.getAttribute('tensors'))
         this.system.bindings.tensor(name).hasTileValues = false;

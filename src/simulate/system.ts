@@ -35,6 +35,7 @@ export class System {
     readonly bindings: Bindings,
     readonly scheduler: Scheduler,
     readonly trace?: TraceFile,
+    readonly optimize = true,
   ) {
     this.clockHz = bindings.number(graph.getAttribute('clockHz'));
     if (!(this.clockHz > 0 && this.clockHz < Infinity)) {
@@ -44,7 +45,7 @@ export class System {
         help: 'Give a frequency above 0.',
       });
     }
-    this.memories = new MemorySystem(graph, bindings, scheduler, this.clockHz);
+    this.memories = new MemorySystem(graph, bindings, scheduler, this.clockHz, optimize);
     this.network = new Network(graph, bindings, scheduler);
     this.core = startProcessor(this);
     graph.forEachNode(

@@ -16,6 +16,7 @@ export interface RunOptions extends ProgramOptions {
   readonly json?: boolean;
   readonly timingOnly?: boolean;
   readonly maxCycles?: number;
+  readonly optimize?: boolean;
   readonly trace?: string;
 }
 
@@ -27,6 +28,7 @@ export async function run(program: string, options: RunOptions): Promise<number>
     ...given,
     timingOnly: options.timingOnly,
     maxCycles: options.maxCycles,
+    optimize: options.optimize,
     trace: options.trace === undefined ? undefined : openTrace(options.trace),
   });
   await runWithProgress(simulation);

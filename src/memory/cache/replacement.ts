@@ -1,7 +1,7 @@
 import { seededRandom } from '../../tensor/generate.ts';
 import type { Requester } from '../memory.ts';
 
-/** Chooses what a full set gives up. A *frame* is the place of one line: set × ways + way. */
+/** Chooses what a full set gives up. */
 export interface Replacement {
   onHit(frame: number, requester: Requester): void;
   onFill(frame: number, requester: Requester): void;

@@ -1,3 +1,4 @@
+import { numberLayout, Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
 import { INDEX, isTuple, record, sameType, scalar, type Type } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
@@ -32,15 +33,20 @@ export const Load = defineOperator({
   run({ input, tensor, outstanding, via }, context) {
     const memory = via ?? context.memoryOf(tensor);
     const { baseAddress, entryBytes } = tensor;
-    const values = tensor.spec.isWritable ? undefined : tensor.values;
+    const values = tensor.spec.isWritable ? new Float64Array(0) : tensor.values;
+    const addresses = new Slot(numberLayout(1, true));
     return readEachToken(input, context, outstanding, tensor.owner, (transfer, slot) => {
       slot.copy(input.head);
-      const { words, stride } = slot;
-      for (let last = slot.at + stride - 1, end = slot.at + slot.count * stride; last < end; last += stride) {
+      const { words, stride, count } = slot;
+      const lanes = addresses.resize(count).words;
+      // The values are fetched in a loop of their own, so that the host's cache misses overlap.
+      for (let lane = 0, last = slot.at + stride - 1; lane < count; lane++, last += stride) {
         const position = words[last];
-        words[last] = values?.[position] ?? tensor.valueAt(position);
-        transfer.access(memory, baseAddress + position * entryBytes, entryBytes, false);
+        lanes[lane] = baseAddress + position * entryBytes;
+        words[last] =
+          position >= 0 && position < values.length ? values[position | 0] : tensor.valueAt(position);
       }
+      transfer.readEach(memory, lanes, count, entryBytes);
     });
   },
 });

@@ -1,64 +1,81 @@
 import { DATA, END } from '../../engine/channel.ts';
-import type { Slot } from '../../engine/slot.ts';
+import { Slot, type Layout } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
 import { INDEX, tuple } from '../../language/types.ts';
 import type { LiveTensor } from '../../tensor/live-tensor.ts';
 import { defineOperator } from '../operator.ts';
-import { LOCATION, requireMatrix } from './location.ts';
+import { LOCATION, LOCATION_LEAVES, requireMatrix } from './location.ts';
 
 /** One cursor for each lane that has entries left. Lanes drop out as their fibers end, so work follows the entries. */
 class Cursors {
-  count = 0;
-  private lanes = new Int32Array(0);
-  private positions = new Int32Array(0);
-  private ends = new Int32Array(0);
+  /** The next token but for its coordinates and positions, which are all that changes from step to step. */
+  readonly pattern: Slot;
+  private starts = new Int32Array(0);
+  private lengths = new Int32Array(0);
+  private step = 0;
+  /** The step at which the next lane runs out. */
+  private shortest = 0;
   private readonly coordinates: Int32Array | undefined;
   private readonly fiberLeaf: number;
+  private readonly coordinateLeaf: number;
 
   constructor(
     private readonly tensor: LiveTensor,
-    private readonly leaders: Slot,
-    private readonly fibers: Slot,
+    layout: Layout,
   ) {
+    this.pattern = new Slot(layout).resize(0);
     this.coordinates = tensor.compressed?.columns;
-    this.fiberLeaf = tensor.spec.format === 'csc' ? 1 : 0;
+    const [rowLeaf, colLeaf] = [
+      this.pattern.stride - LOCATION_LEAVES,
+      this.pattern.stride - LOCATION_LEAVES + 1,
+    ];
+    [this.fiberLeaf, this.coordinateLeaf] =
+      tensor.spec.format === 'csc' ? [colLeaf, rowLeaf] : [rowLeaf, colLeaf];
   }
 
-  open(): void {
-    const { count, words } = this.fibers;
-    if (count > this.lanes.length)
-      [this.lanes, this.positions, this.ends] = [0, 1, 2].map(() => new Int32Array(2 * count));
+  open(leaders: Slot, fibers: Float64Array): void {
+    const { count } = leaders;
+    if (count > this.starts.length)
+      [this.starts, this.lengths] = [new Int32Array(2 * count), new Int32Array(2 * count)];
+    const { pattern, starts, lengths, tensor } = this;
+    const { words, stride } = pattern.resize(count);
     for (let lane = 0; lane < count; lane++) {
-      this.lanes[this.count] = lane;
-      this.ends[this.count] = this.tensor.fiberEnd(words[lane]);
-      this.positions[this.count] = this.tensor.fiberStart(words[lane]);
-      if (this.positions[this.count] < this.ends[this.count]) this.count++;
+      pattern.copyLeaves(lane * stride, leaders, lane * leaders.stride, leaders.stride);
+      words[lane * stride + this.fiberLeaf] = fibers[lane];
+      lengths[lane] = tensor.fiberEnd(fibers[lane]) - (starts[lane] = tensor.fiberStart(fibers[lane]));
     }
+    this.step = 0;
+    this.dropFinished();
   }
 
   /** Writes each open lane's element with the location of its next entry. */
-  step(slot: Slot): void {
-    const { lanes, positions, ends, coordinates, fiberLeaf, leaders, count } = this;
-    const { words } = slot;
-    const { stride, words: source, at: sourceAt } = leaders;
-    const fibers = this.fibers.words;
-    let kept = 0;
-    for (let cursor = 0, to = slot.at; cursor < count; cursor++) {
-      const lane = lanes[cursor];
-      const position = positions[cursor];
-      if (leaders.hasRefs) slot.copyLeaves(to - slot.at, leaders, lane * stride, stride);
-      for (let from = sourceAt + lane * stride, end = from + stride; from < end;)
-        words[to++] = source[from++];
-      words[to + fiberLeaf] = fibers[lane];
-      words[to + 1 - fiberLeaf] = coordinates ? coordinates[position] : position % this.tensor.cols;
-      words[to + 2] = position;
-      to += 3;
-      if (position + 1 === ends[cursor]) continue;
-      lanes[kept] = lane;
-      positions[kept] = position + 1;
-      ends[kept++] = ends[cursor];
+  advance(slot: Slot): void {
+    const { pattern, starts, coordinates, coordinateLeaf, step } = this;
+    slot.copy(pattern);
+    const { words, stride, count } = slot;
+    for (let lane = 0, at = slot.at; lane < count; lane++, at += stride) {
+      const position = starts[lane] + step;
+      words[at + coordinateLeaf] = coordinates === undefined ? step : coordinates[position];
+      words[at + stride - 1] = position;
     }
-    this.count = kept;
+    if (++this.step === this.shortest) this.dropFinished();
+  }
+
+  private dropFinished(): void {
+    const { pattern, starts, lengths, step } = this;
+    const { stride, count } = pattern;
+    let kept = 0;
+    let shortest = 0;
+    for (let lane = 0; lane < count; lane++) {
+      const length = lengths[lane];
+      if (length === step) continue;
+      if (kept === 0 || length < shortest) shortest = length;
+      if (kept < lane) pattern.copyLeaves(kept * stride, pattern, lane * stride, stride);
+      starts[kept] = starts[lane];
+      lengths[kept++] = length;
+    }
+    pattern.count = kept;
+    this.shortest = shortest;
   }
 }
 
@@ -84,17 +101,17 @@ export const Fibers = defineOperator({
   *run({ input, tensor, fiber }, { output }) {
     const fibers = fiber.resultSlot(true);
     const choose = fiber.kernel(fibers, [input.head]);
-    const cursors = new Cursors(tensor, input.head, fibers);
+    const cursors = new Cursors(tensor, output.layout);
     for (;;) {
       while (!input.ready()) yield;
       if (input.level === END) return;
       if (input.level === DATA) {
         choose(fibers.resize(input.head.count).count);
-        cursors.open();
+        cursors.open(input.head, fibers.words);
       }
-      while (cursors.count > 0) {
+      while (cursors.pattern.count > 0) {
         while (!output.ready()) yield;
-        cursors.step(output.reserve(cursors.count));
+        cursors.advance(output.reserve(cursors.pattern.count));
         output.send();
       }
       while (!output.ready(input.level + 1)) yield;

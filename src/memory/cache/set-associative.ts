@@ -1,0 +1,172 @@
+import { assert, fail } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
+import { arg, type Arguments } from '../../graph/definition.ts';
+import {
+  MemoryStats,
+  PENDING,
+  type Memory,
+  type MemoryContext,
+  type Requester,
+  type SettingValues,
+} from '../memory.ts';
+import { BankPorts } from '../ports.ts';
+import { Transfer } from '../transfer.ts';
+import { MissQueue, type Miss } from './miss-queue.ts';
+import { REPLACEMENTS, type Replacement } from './replacement.ts';
+import { NO_LINE, Tags } from './tags.ts';
+
+export const CACHE_PARAMETERS = {
+  size: arg.bytes('The capacity.'),
+  ways: arg.count('Lines in a set. `unlimited` makes it fully associative.', 8),
+  line: arg.bytes('The size of a line.', 64),
+  latency: arg.cycles('From a request to the answer of a hit, and to the sending of a miss.', 1, 1),
+  banks: arg.count('Banks, which take consecutive lines in turn.', 1),
+  ports: arg.count('Accesses that each bank starts in a cycle.', Infinity),
+  misses: arg.count('Lines that can be on their way at once.', Infinity),
+  writes: arg.choice('Write back and allocate, or write through and do not allocate.', ['back', 'through']),
+  replacement: arg.choice('Which line a full set gives up.', Object.keys(REPLACEMENTS)),
+};
+
+/** A line takes its frame at the moment of the miss. A later access to it is a hit, and waits for the data. */
+export class SetAssociativeCache implements Memory {
+  readonly stats: MemoryStats;
+  acceptedCycle = 0;
+  protected readonly tags: Tags;
+  protected readonly lineBytes: number;
+  protected readonly latencyCycles: number;
+  private readonly writesBack: boolean;
+  protected readonly readyCycles: Float64Array;
+  /** For a dirty line, its owner plus one. */
+  private readonly dirtyOwners: Int32Array;
+  private readonly fills: (Miss | undefined)[];
+  protected readonly ports: BankPorts | undefined;
+  protected readonly replacement: Replacement;
+  private readonly misses: MissQueue;
+  private lastRequestCycle = 0;
+
+  constructor(args: Arguments<typeof CACHE_PARAMETERS, SettingValues>, next: Memory, context: MemoryContext) {
+    const frames = args.size / args.line;
+    const ways = args.ways === Infinity ? frames : args.ways;
+    const sets = frames / ways;
+    if (!Number.isInteger(frames) || !Number.isInteger(sets) || sets < 1) {
+      fail(
+        'bad-setting',
+        `${args.size} B is not a whole number of sets of ${args.ways} lines of ${args.line} B`,
+        {
+          help: 'Make `size` a multiple of `ways` × `line`.',
+        },
+      );
+    }
+    if (Math.max(frames, args.banks) > LIMITS.cacheLines) {
+      fail('too-large', `a cache has at most ${LIMITS.cacheLines} lines or banks`, {
+        help: 'Check `size`, `line` and `banks`.',
+      });
+    }
+    this.stats = new MemoryStats(context.ownerCount);
+    this.lineBytes = args.line;
+    this.latencyCycles = args.latency;
+    this.writesBack = args.writes === 'back';
+    this.tags = new Tags(sets, ways);
+    this.readyCycles = new Float64Array(frames);
+    this.dirtyOwners = new Int32Array(frames);
+    this.fills = new Array<Miss | undefined>(frames).fill(undefined);
+    this.ports = args.ports === Infinity ? undefined : new BankPorts(args.banks, args.ports);
+    this.replacement = REPLACEMENTS[args.replacement](frames);
+    this.misses = new MissQueue(next, args.misses, context);
+  }
+
+  access(cycle: number, address: number, sizeBytes: number, isWrite: boolean, requester: Requester): number {
+    const line = Math.floor(address / this.lineBytes);
+    if (address + sizeBytes > (line + 1) * this.lineBytes)
+      return this.accessLines(cycle, address, sizeBytes, isWrite, requester);
+    this.checkOrder(cycle);
+    const { stats, ports } = this;
+    stats.countRequest(sizeBytes, isWrite, requester.owner);
+    this.acceptedCycle = ports ? ports.reserve(line % ports.bankCount, cycle) : cycle;
+    const hitCycle = this.acceptedCycle + this.latencyCycles;
+
+    let frame = this.tags.find(line);
+    if (frame === NO_LINE) {
+      stats.misses++;
+    } else {
+      stats.hits++;
+      this.replacement.onHit(frame, requester);
+    }
+    if (isWrite && !this.writesBack) {
+      this.misses.send(hitCycle, address, sizeBytes, true, requester.owner, requester.priority);
+      return stats.countAnswer(cycle, hitCycle, true);
+    }
+    if (frame === NO_LINE)
+      frame = this.fill(line, hitCycle, isWrite && sizeBytes === this.lineBytes, requester);
+    if (isWrite) this.dirtyOwners[frame] = requester.owner + 1;
+
+    const readyCycle = this.readyCycles[frame];
+    if (readyCycle !== PENDING)
+      return stats.countAnswer(cycle, readyCycle > hitCycle ? readyCycle : hitCycle, isWrite);
+    return this.answerLater(frame, cycle, hitCycle, isWrite, requester);
+  }
+
+  protected checkOrder(cycle: number): void {
+    assert(cycle >= this.lastRequestCycle, 'a cache is served in time order');
+    this.lastRequestCycle = cycle;
+  }
+
+  private fill(line: number, cycle: number, isOverwritten: boolean, requester: Requester): number {
+    const { misses, lineBytes, tags } = this;
+    const firstFrame = tags.firstFrameOf(line);
+    const empty = tags.findEmpty(firstFrame);
+    const frame = empty === NO_LINE ? this.replacement.victim(firstFrame, tags.ways) : empty;
+    const miss = misses.spare;
+    const readyCycle = isOverwritten
+      ? cycle
+      : misses.send(cycle, line * lineBytes, lineBytes, false, requester.owner, requester.priority);
+    if (this.dirtyOwners[frame] > 0)
+      misses.send(cycle, tags.lines[frame] * lineBytes, lineBytes, true, this.dirtyOwners[frame] - 1, 0);
+    tags.place(frame, line);
+    this.dirtyOwners[frame] = 0;
+    this.readyCycles[frame] = readyCycle;
+    this.fills[frame] = readyCycle === PENDING ? this.watchFill(frame, miss) : undefined;
+    this.replacement.onFill(frame, requester);
+    return frame;
+  }
+
+  private watchFill(frame: number, miss: Miss): Miss {
+    // The frame may have been given to another line by the time the data comes.
+    miss.waiters.push((doneCycle) => {
+      if (this.fills[frame] === miss) this.readyCycles[frame] = doneCycle;
+    });
+    return miss;
+  }
+
+  private answerLater(
+    frame: number,
+    cycle: number,
+    hitCycle: number,
+    isWrite: boolean,
+    requester: Requester,
+  ): number {
+    this.fills[frame]?.waiters.push((doneCycle) =>
+      requester.complete(this.stats.countAnswer(cycle, Math.max(hitCycle, doneCycle), isWrite)),
+    );
+    return PENDING;
+  }
+
+  /** A request that spans lines is an access to each, and is done when all are. */
+  private accessLines(
+    cycle: number,
+    address: number,
+    sizeBytes: number,
+    isWrite: boolean,
+    requester: Requester,
+  ): number {
+    const whole: Transfer = new Transfer(() => requester.complete(whole.doneCycle));
+    whole.begin(cycle, requester.owner, requester.priority);
+    for (let start = address; start < address + sizeBytes;) {
+      const end = Math.min(address + sizeBytes, (Math.floor(start / this.lineBytes) + 1) * this.lineBytes);
+      whole.access(this, start, end - start, isWrite);
+      start = end;
+    }
+    this.acceptedCycle = whole.acceptedCycle;
+    return whole.isDone ? whole.doneCycle : PENDING;
+  }
+}
