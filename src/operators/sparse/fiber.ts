@@ -1,23 +1,38 @@
 import { DATA, END } from '../../engine/channel.ts';
 import { arg } from '../../graph/definition.ts';
-import { isInteger } from '../../language/types.ts';
+import { isInteger, leafTypes } from '../../language/types.ts';
+import type { LiveTensor } from '../../tensor/live-tensor.ts';
 import { defineOperator } from '../operator.ts';
 import { refuseElement, requireScalar } from '../rules.ts';
-import { LOCATION, LOCATION_LEAVES, requireMatrix } from './location.ts';
+import { firstAtLeast, LOCATION, LOCATION_LEAVES, requireMatrix } from './location.ts';
+
+/** The position of the fiber's first entry whose coordinate is at least `coordinate`, or else of its end. */
+function seek(tensor: LiveTensor, fiber: number, coordinate: number): number {
+  const end = tensor.fiberEnd(fiber);
+  const start = tensor.fiberStart(fiber);
+  const coordinates = tensor.compressed?.columns;
+  return coordinates
+    ? firstAtLeast(coordinates, start, end, coordinate)
+    : Math.min(start + Math.max(coordinate, 0), end);
+}
 
 export const Fiber = defineOperator({
   name: 'Fiber',
   summary:
     'Turns each index i into the group of locations {row, col, at} of row i, or of column i of a `csc` tensor.',
   parameters: {
-    input: arg.stream('Indices of fibers.'),
+    input: arg.stream(
+      'Indices of fibers, or tuples (i, from, to) for only the coordinates `from..to` of fiber i.',
+    ),
     tensor: arg.tensor('Only its structure is read, and that takes no memory access.'),
     lanes: arg.optional(arg.count('Sends vectors of this many. A longer fiber goes in pieces.')),
   },
   build({ input, tensor, lanes }, context) {
     requireScalar(input);
     requireMatrix(tensor);
-    if (!isInteger(input.element)) refuseElement(input, 'indices');
+    const leaves = leafTypes(input.element);
+    if (![1, 3].includes(leaves.length) || !leaves.every(isInteger))
+      refuseElement(input, 'indices, or of tuples (index, from, to)');
     return { element: LOCATION, shape: [...input.shape, context.unknown('ragged')], lanes };
   },
   *run({ input, tensor, lanes = 1 }, { output }) {
@@ -28,9 +43,13 @@ export const Fiber = defineOperator({
       if (input.level === END) return;
       if (input.level === DATA) {
         const fiber = input.head.words[input.head.at];
-        const end = tensor.fiberEnd(fiber);
+        const isPart = input.head.stride > 1;
+        const end = isPart
+          ? seek(tensor, fiber, input.head.words[input.head.at + 2])
+          : tensor.fiberEnd(fiber);
         const start = tensor.fiberStart(fiber);
-        for (let position = start; position < end;) {
+        let position = isPart ? seek(tensor, fiber, input.head.words[input.head.at + 1]) : start;
+        while (position < end) {
           while (!output.ready()) yield;
           const { words, at, count } = output.reserve(Math.min(lanes, end - position));
           for (let to = at; to < at + count * LOCATION_LEAVES; to += LOCATION_LEAVES, position++) {

@@ -17,3 +17,14 @@ export function requireMatrix({ name, shape, span }: TensorInfo): void {
     },
   );
 }
+
+/** The first place in `from..to` of a sorted list whose value is at least `least`, or else `to`. */
+export function firstAtLeast(sorted: ArrayLike<number>, from: number, to: number, least: number): number {
+  let low = from;
+  for (let high = to; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < least) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

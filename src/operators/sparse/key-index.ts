@@ -1,0 +1,33 @@
+/** Keys below this, such as the coordinates of any usual matrix, are looked up in an array. */
+const DIRECT_KEYS = 2 ** 22;
+
+export const ABSENT = -1;
+
+/** A map from whole numbers to places. Clearing it costs as much as what it holds, whatever the range of keys. */
+export class KeyIndex {
+  private direct = new Int32Array(256).fill(ABSENT);
+  private readonly far = new Map<number, number>();
+  private readonly used: number[] = [];
+  private usedCount = 0;
+
+  get(key: number): number {
+    if (key >= 0 && key < this.direct.length) return this.direct[key | 0];
+    return this.far.get(key) ?? ABSENT;
+  }
+
+  set(key: number, place: number): void {
+    if (key < 0 || key >= DIRECT_KEYS) return void this.far.set(key, place);
+    if (key >= this.direct.length) {
+      const larger = new Int32Array(Math.min(2 * key, DIRECT_KEYS)).fill(ABSENT);
+      larger.set(this.direct);
+      this.direct = larger;
+    }
+    this.direct[key | 0] = place;
+    this.used[this.usedCount++] = key | 0;
+  }
+
+  clear(): void {
+    while (this.usedCount > 0) this.direct[this.used[--this.usedCount]] = ABSENT;
+    if (this.far.size > 0) this.far.clear();
+  }
+}
