@@ -25,6 +25,8 @@ export interface RunContext {
   readonly outputs: readonly Output[];
   readonly meter: Meter;
   readonly environment: Environment;
+  /** Whom traffic is counted for when it belongs to no tensor. */
+  readonly hostOwner: number;
   /** The memory that the tensor is declared to be in. */
   memoryOf(tensor: LiveTensor): Memory;
   /** The most elements that a token of this stream can have. */

@@ -90,6 +90,7 @@ export class System {
       outputs,
       meter,
       environment: bindings,
+      hostOwner: memories.owners.length - 1,
       memoryOf: (tensor) => this.memoryOf(tensor),
       lanesOf: (stream) => bindings.number(network.typeOf(stream).lanes ?? { op: 'number', value: 1 }),
       rankOf: (input) => rankOf(network.typeOf(input)),

@@ -1,6 +1,7 @@
 import type { Operator } from '../operator.ts';
 import { Gather } from './gather.ts';
 import { Load } from './load.ts';
+import { Replay } from './replay.ts';
 import { Store } from './store.ts';
 
-export const MEMORY: readonly Operator[] = [Load, Gather, Store];
+export const MEMORY: readonly Operator[] = [Load, Gather, Store, Replay];

@@ -1,10 +1,18 @@
 import type { Operator } from '../operator.ts';
+import { Entries } from './entries.ts';
 import { Fiber } from './fiber.ts';
 import { Fibers } from './fibers.ts';
 import { Intersect } from './intersect.ts';
 import { MergeRuns } from './merge-runs.ts';
 import { Merge } from './merge.ts';
 import { ReduceSegments } from './reduce-segments.ts';
-import { Scan } from './scan.ts';
 
-export const SPARSE: readonly Operator[] = [Fiber, Fibers, Scan, Intersect, ReduceSegments, Merge, MergeRuns];
+export const SPARSE: readonly Operator[] = [
+  Fiber,
+  Fibers,
+  Entries,
+  Intersect,
+  ReduceSegments,
+  Merge,
+  MergeRuns,
+];

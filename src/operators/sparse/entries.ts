@@ -19,8 +19,8 @@ function checkRange(tensor: LiveTensor, from: number, to: number): void {
   );
 }
 
-export const Scan = defineOperator({
-  name: 'Scan',
+export const Entries = defineOperator({
+  name: 'Entries',
   summary:
     'Turns each pair of positions (from, to) into the group of locations {row, col, at} that are stored between ' +
     'them, across the ends of fibers. `(0, nnz(T))` is all of a compressed matrix.',
