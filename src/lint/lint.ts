@@ -1,5 +1,6 @@
 import { WeirError, type Diagnostic, type Sources } from '../diagnostics/diagnostic.ts';
 import { suggestChoice } from '../diagnostics/suggest.ts';
+import { explainDeadlock } from '../engine/deadlock.ts';
 import type { Given } from '../graph/bindings.ts';
 import type { ProgramGraph } from '../graph/graph.ts';
 import { bind, compileSource, openProgram } from '../simulate/compile.ts';
@@ -7,7 +8,7 @@ import { outlineOf } from './outline.ts';
 import type { Rule } from './rule.ts';
 import { RULES } from './rules/index.ts';
 import { allowancesIn, isSilenced, type Allowance } from './silence.ts';
-import type { Subject } from './subject.ts';
+import { isSmallEnoughToTry, startOfRun, type Subject } from './subject.ts';
 
 export interface LintResult {
   /** Errors and warnings, in the order of their places. */
@@ -49,10 +50,15 @@ export function lintGraph(graph: ProgramGraph, given: Given = {}): LintResult {
     }
   };
   const bindings = hasInputs ? attempt(() => bind(graph, given)) : undefined;
-  const subject: Subject = { graph, given, bindings, outline: outlineOf(graph) };
+  const isTried = bindings && isSmallEnoughToTry(graph, bindings);
+  const trial = isTried ? attempt(() => startOfRun(graph, given)) : undefined;
+  const subject: Subject = { graph, given, bindings, trial, outline: outlineOf(graph) };
+  const broken = RULES.flatMap((rule) => attempt(() => apply(rule, subject)) ?? []);
+  // A rule that finds an error has a better account of a deadlock than the run has.
+  if (trial?.deadlock && broken.every(({ severity }) => severity === 'warning'))
+    found.push(explainDeadlock(trial.deadlock));
   const allowances = allowancesIn(sources);
-  for (const rule of RULES)
-    attempt(() => found.push(...apply(rule, subject).filter((each) => !isSilenced(each, allowances))));
+  found.push(...broken.filter((each) => !isSilenced(each, allowances)));
   found.push(...allowances.flatMap(checkAllowance));
   return { diagnostics: tidy(found), sources, graph };
 }

@@ -1,4 +1,5 @@
 import type * as tree from '../../grammar/syntax-tree.ts';
+import { hasWork } from '../analyze/nodes.ts';
 import type { Span } from '../diagnostics/span.ts';
 import type { ProgramGraph } from '../graph/graph.ts';
 import { parse } from '../language/parse.ts';
@@ -14,8 +15,7 @@ export interface Outline {
 /** Reads the sources that the graph carries, so that a compiled graph is linted as its source is. */
 export function outlineOf(graph: ProgramGraph): Outline {
   const { file, sources } = graph.getAttributes();
-  const hasWork = graph.someNode((_, node) => node.kind === 'operator' || 'host' in node.settings);
-  const files = hasWork ? Object.keys(sources) : [];
+  const files = hasWork(graph) ? Object.keys(sources) : [];
   const own = files.includes(file) ? parse(file, sources[file]).declarations : [];
   const others = files.flatMap((name) => (name === file ? [] : parse(name, sources[name]).declarations));
   const used = new Set(resolveNames([...others, ...own], new Set()).definitions.values());

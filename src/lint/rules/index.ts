@@ -1,4 +1,8 @@
 import type { Rule } from '../rule.ts';
+import { accumulatorOverflow } from './accumulator-overflow.ts';
+import { selectorRange } from './selector-range.ts';
+import { shallowQueue } from './shallow-queue.ts';
+import { slowJoin } from './slow-join.ts';
 import { tokenlessLoop } from './tokenless-loop.ts';
 import { unusedParameter } from './unused-parameter.ts';
 import { unusedStream } from './unused-stream.ts';
@@ -10,5 +14,9 @@ export const RULES: readonly Rule[] = [
   unusedTensor,
   unusedStream,
   unwrittenOutput,
+  selectorRange,
   tokenlessLoop,
+  shallowQueue,
+  slowJoin,
+  accumulatorOverflow,
 ];

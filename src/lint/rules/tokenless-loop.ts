@@ -1,6 +1,6 @@
 import type { ProgramGraph } from '../../graph/graph.ts';
 import { PROCESS } from '../../graph/elaborate/process.ts';
-import { linksInto, type Link } from '../nodes.ts';
+import { linksInto, type Link } from '../../analyze/nodes.ts';
 import type { Rule } from '../rule.ts';
 
 const NEEDS_ALL_INPUTS = new Set(['Map', 'Zip', 'Gate', 'Expand', 'Partition']);

@@ -1,5 +1,5 @@
 import { walkCode } from '../../language/code.ts';
-import { operatorOf } from '../nodes.ts';
+import { hasWork, operatorOf } from '../../analyze/nodes.ts';
 import type { Rule } from '../rule.ts';
 
 export const unwrittenOutput: Rule = {
@@ -23,8 +23,7 @@ graph main {
           walkCode(setting.code, (expr) => expr.op === 'tensor' && written.add(expr.name));
       }
     });
-    // A file with no work of its own declares its outputs for the programs that use it.
-    if (!graph.someNode((_, node) => node.kind === 'operator' || 'host' in node.settings)) return;
+    if (!hasWork(graph)) return;
     for (const { name, role, span } of graph.getAttribute('tensors')) {
       if (role !== 'output' || written.has(name)) continue;
       yield {

@@ -1,0 +1,117 @@
+import { linksInto, type Link } from '../analyze/nodes.ts';
+import type { Bindings } from '../graph/bindings.ts';
+import type { ProgramGraph } from '../graph/graph.ts';
+import { walkSteps, type Code, type Expr } from '../language/code.ts';
+import { leafTypes, type Type } from '../language/types.ts';
+import { ELEMENT_TYPES, type ElementName } from '../tensor/element-type.ts';
+
+/** The least and the greatest value that an integer can have. */
+export type Interval = readonly [low: number, high: number];
+
+const ANY: Interval = [-Infinity, Infinity];
+const KEEPS_ELEMENTS = new Set(['Flatten', 'Pack', 'Unpack', 'Gate', 'Expand']);
+const MOST_NODES_FOLLOWED = 64;
+
+const CORNERS = new Map<string, (a: number, b: number) => number>([
+  ['add', (a, b) => a + b],
+  ['subtract', (a, b) => a - b],
+  ['multiply', (a, b) => (a === 0 || b === 0 ? 0 : a * b)],
+  ['min', Math.min],
+  ['max', Math.max],
+]);
+
+/** Wide types count as unbounded: that an i32 could hold any i32 says nothing about the program. */
+export function intervalOfType(element: ElementName): Interval {
+  const { isInteger, sizeBytes, lowest, highest } = ELEMENT_TYPES[element];
+  return isInteger && sizeBytes < 4 ? [lowest, highest] : ANY;
+}
+
+function intervalsOfLeaves(type: Type): Interval[] {
+  return leafTypes(type).map((leaf) => (leaf.kind === 'scalar' ? intervalOfType(leaf.element) : ANY));
+}
+
+/** What a function's variables stand for, for those that are set in one place only. */
+export function definitionsIn({ body }: Code): (expr: Expr) => Expr {
+  const values = new Map<number, Expr | undefined>();
+  walkSteps(
+    body,
+    (step) => step.op === 'set' && values.set(step.id, values.has(step.id) ? undefined : step.value),
+  );
+  const resolve = (expr: Expr): Expr => {
+    const value = expr.op === 'variable' ? values.get(expr.id) : undefined;
+    return value === undefined
+      ? expr
+      : value.op === 'variable' && value.id >= (expr as typeof value).id
+        ? value
+        : resolve(value);
+  };
+  return resolve;
+}
+
+/** Bounds on the integers in streams, from their types and the arithmetic that made them. */
+export class Ranges {
+  private readonly known = new Map<string, readonly Interval[]>();
+
+  constructor(
+    private readonly graph: ProgramGraph,
+    private readonly bindings: Bindings,
+  ) {}
+
+  /** For each leaf of a link's elements. */
+  ofLink(link: Link, depth = 0): readonly Interval[] {
+    const byType = intervalsOfLeaves(
+      this.graph.getNodeAttribute(link.source, 'outputs')[link.output].element,
+    );
+    if (link.isFeedback || depth > MOST_NODES_FOLLOWED) return byType;
+    const intervals = this.known.get(link.key) ?? this.ofNode(link.source, depth + 1) ?? byType;
+    this.known.set(link.key, intervals);
+    return intervals;
+  }
+
+  /** For an expression in `code`, given the intervals of the leaves of its parameters. */
+  ofExpr(root: Expr, code: Code, parameters: readonly Interval[]): Interval {
+    const resolve = definitionsIn(code);
+    const seen = new Map<Expr, Interval>();
+    const visit = (given: Expr): Interval => {
+      const expr = resolve(given);
+      if (expr.op === 'variable') return parameters[expr.id] ?? ANY;
+      if (expr.op === 'number' || expr.op === 'symbol')
+        return [this.bindings.number(expr), this.bindings.number(expr)];
+      if (expr.op !== 'call') return ANY;
+      const earlier = seen.get(expr);
+      if (earlier) return earlier;
+      seen.set(expr, ANY);
+      const { isInteger, lowest, highest } = ELEMENT_TYPES[expr.type];
+      const [low, high] = isInteger ? exactInterval(expr.name, expr.args.map(visit)) : ANY;
+      const interval: Interval = low >= lowest && high <= highest ? [low, high] : intervalOfType(expr.type);
+      seen.set(expr, interval);
+      return interval;
+    };
+    return visit(root);
+  }
+
+  private ofNode(node: string, depth: number): readonly Interval[] | undefined {
+    const { definition, settings } = this.graph.getNodeAttributes(node);
+    const { count, apply } = settings;
+    const inputs = (): Interval[] =>
+      linksInto(this.graph, node)
+        .filter(({ input }) => input === 'input' || input === 'inputs')
+        .sort((a, b) => a.position - b.position)
+        .flatMap((link) => this.ofLink(link, depth));
+    if (definition === 'Range' && count.kind === 'number')
+      return [[0, Math.max(0, this.bindings.number(count.value) - 1)]];
+    if (definition === 'Zip' || KEEPS_ELEMENTS.has(definition)) return inputs();
+    if (definition !== 'Map' || apply.kind !== 'code') return undefined;
+    const parameters = inputs();
+    return apply.code.results.map((result) => this.ofExpr(result, apply.code, parameters));
+  }
+}
+
+/** The interval of a call's result, before it wraps. */
+function exactInterval(name: string, [a, b]: readonly Interval[]): Interval {
+  if (name === 'convert') return a;
+  if (name === 'remainder' && b[0] > 0) return [0, a[0] >= 0 ? Math.min(a[1], b[1] - 1) : b[1] - 1];
+  const corner = CORNERS.get(name);
+  const values = corner ? a.flatMap((left) => b.map((right) => corner(left, right))) : ANY;
+  return values.some(Number.isNaN) ? ANY : [Math.min(...values), Math.max(...values)];
+}
