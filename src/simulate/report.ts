@@ -56,6 +56,13 @@ export interface Report {
     readonly cycle: number;
     readonly kind: Deadlock['kind'];
     readonly nodes: readonly { readonly name: string; readonly line: number; readonly waitsFor?: string }[];
+    /** The depths with which the run goes on, if any were found. */
+    readonly cure?: readonly {
+      readonly from: string;
+      readonly to: string;
+      readonly input: string;
+      readonly depth: number;
+    }[];
   };
 }
 

@@ -1,3 +1,4 @@
+import { withDepthCure } from '../../analyze/depth-cure.ts';
 import { openTrace } from '../../cpu/traces/open.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { suggestChoice } from '../../diagnostics/suggest.ts';
@@ -24,15 +25,16 @@ export async function run(program: string, options: RunOptions): Promise<number>
   const given = openGiven(options);
   const graph = await openProgram(program, given);
   const savers = [...(options.output ?? [])].map(([name, path]) => outputSaver(graph, name, path));
+  const trace = options.trace === undefined ? undefined : openTrace(options.trace);
   const simulation = new Simulation(graph, {
     ...given,
     timingOnly: options.timingOnly,
     maxCycles: options.maxCycles,
     optimize: options.optimize,
-    trace: options.trace === undefined ? undefined : openTrace(options.trace),
+    trace,
   });
   await runWithProgress(simulation);
-  const result = simulation.finish();
+  const result = withDepthCure(simulation.finish(), simulation.system, { ...given, trace });
   if (options.json) printJson(result.report);
   else process.stdout.write(showSummary(program, result.report));
   printDiagnostics(result.diagnostics, graph.getAttribute('sources'));

@@ -28,6 +28,7 @@ graph main {
       if (definition !== 'Accum' && definition !== 'Scan') continue;
       const [{ update, rank }, { element }, [link]] = [settings, outputs[0], linksInto(graph, node)];
       if (
+        !('update' in settings) ||
         update.kind !== 'code' ||
         rank.kind !== 'number' ||
         element.kind !== 'scalar' ||
