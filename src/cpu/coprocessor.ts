@@ -21,6 +21,14 @@ export interface CoprocessorActors {
   readonly finisher: Actor;
 }
 
+/** A place where instructions wait or run, for reports and timelines. */
+export interface InstructionQueue {
+  readonly name: string;
+  readonly channel: Channel;
+  /** Which instruction is at the channel's head. */
+  headInstruction(): number;
+}
+
 const COMMAND: Layout = { kinds: ['reference'], isVector: false };
 
 /**
@@ -57,6 +65,18 @@ export class Coprocessor {
     this.started.connect(this.inFlight);
     starter.start(this.start());
     finisher.start(this.finish());
+  }
+
+  get queues(): InstructionQueue[] {
+    const { queue, inFlight } = this;
+    return [
+      {
+        name: 'command queue',
+        channel: queue,
+        headInstruction: () => (queue.head.read(0, 0) as Command).instruction,
+      },
+      { name: 'in flight', channel: inFlight, headInstruction: () => inFlight.head.read(0, 0) as number },
+    ];
   }
 
   /** Whether the first `count` instructions are complete. If so, the core's clock moves to when it learns that. */

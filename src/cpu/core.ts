@@ -16,7 +16,7 @@ export class CpuCore {
     private readonly actor: Actor,
     spec: CoreSpec,
     private readonly memory: Memory | undefined,
-    private readonly coprocessor: Coprocessor | undefined,
+    readonly coprocessor: Coprocessor | undefined,
   ) {
     this.window = new InstructionWindow(spec, () => actor.wake());
   }
