@@ -1,4 +1,4 @@
-// Bundles the command into dist/, or with `bench`, `validate` or `figures` that script into dist/dev/.
+// Bundles the command into dist/, or with a name from `scripts` that script too, into dist/dev/.
 // Bundling matters for start-up: Chevrotain alone takes 650 ms to import file by file.
 import { execSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
@@ -11,6 +11,7 @@ if (!existsSync('node_modules/esbuild')) {
 const scripts = {
   bench: 'test/bench/main.ts',
   validate: 'test/validation/main.ts',
+  docs: 'src/editor/reference/main.ts',
   figures: 'test/figures/main.ts',
 };
 const product = { weir: 'src/cli/main.ts' };

@@ -74,5 +74,12 @@ export function createProgram(): Command {
     .option('--check', 'change nothing, and fail if a file would change')
     .action(lazily(async () => (await import('./commands/fmt.ts')).fmt));
 
+  weir
+    .command('lsp')
+    .description('serve an editor, over standard input and output')
+    // Many editors pass this to every server.
+    .addOption(new Option('--stdio').hideHelp())
+    .action(lazily(async () => (await import('./commands/lsp.ts')).lsp));
+
   return weir;
 }

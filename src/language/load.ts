@@ -41,8 +41,7 @@ export function loadProgram(path: string, text?: string): Program {
   };
 
   const follow = (use: Syntax<'use'>, userPath: string): void => {
-    const beside = isAbsolute(use.path) ? use.path : join(dirname(userPath), use.path);
-    const target = existsSync(beside) ? beside : bundledPath(use.path);
+    const target = usedPath(use.path, userPath);
     if (target === undefined) return void diagnostics.push(missingFile(use));
     const state = progress.get(resolve(target));
     if (state === 'open') {
@@ -65,8 +64,14 @@ export function loadProgram(path: string, text?: string): Program {
   return { file: displayName(path), declarations, sources };
 }
 
+/** The file that a `use` names: one beside its user, or else a bundled one. */
+export function usedPath(path: string, userPath: string): string | undefined {
+  const beside = isAbsolute(path) ? path : join(dirname(userPath), path);
+  return existsSync(beside) ? beside : bundledPath(path);
+}
+
 /** Bundled files go by their short names, so that reports do not depend on where Weir is installed. */
-function displayName(path: string): string {
+export function displayName(path: string): string {
   const isBundled = resolve(path).startsWith(bundledFolder() + sep);
   return isBundled ? relative(bundledFolder(), path).replaceAll(sep, '/') : path;
 }

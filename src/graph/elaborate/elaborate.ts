@@ -25,10 +25,18 @@ import { indexValue, Scope, type Argument, type Value } from './values.ts';
 const DEFAULT_CLOCK_HZ = 1e9;
 const MOST_ERRORS = 20;
 
+/** Is told the value of each expression, and of each name that a `let` or `feedback` declares. */
+export type Observer = (node: tree.Expression, value: Value) => void;
+
 /** Checks a program and builds its graph. */
-export function elaborate(program: Program, library: Library, given: Given): ProgramGraph {
+export function elaborate(
+  program: Program,
+  library: Library,
+  given: Given,
+  observe?: Observer,
+): ProgramGraph {
   try {
-    return new Elaborator(program, library, given).run();
+    return new Elaborator(program, library, given, observe).run();
   } catch (error) {
     throw attachSources(error, program.sources);
   }
@@ -51,6 +59,7 @@ class Elaborator implements Context {
     private readonly program: Program,
     library: Library,
     private readonly given: Given,
+    private readonly observe?: Observer,
   ) {
     this.draft = new Draft(library);
     this.bindings = new Bindings(this.draft, given);
@@ -99,7 +108,9 @@ class Elaborator implements Context {
           help: 'Check the loops around this line.',
         });
       }
-      return evaluateExpression(this, node, scope);
+      const value = evaluateExpression(this, node, scope);
+      this.observe?.(node, value);
+      return value;
     } catch (error) {
       throw locate(error, node.span);
     } finally {
@@ -108,7 +119,17 @@ class Elaborator implements Context {
   }
 
   execute(node: tree.Statement, scope: Scope): Value {
-    return executeStatement(this, node, scope);
+    const result = executeStatement(this, node, scope);
+    if (!this.observe) return result;
+    for (const name of node.kind === 'let'
+      ? declaredNames(node)
+      : node.kind === 'feedback'
+        ? [node.name]
+        : []) {
+      const value = scope.find(name.name)?.value;
+      if (value) this.observe(name, value);
+    }
+    return result;
   }
 
   call(callee: Value, args: readonly Argument[], span: Span): Value {

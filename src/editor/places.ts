@@ -1,0 +1,42 @@
+import { isAbsolute } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { Location, Position, Range } from 'vscode-languageserver';
+import type { Span } from '../diagnostics/span.ts';
+import { bundledPath } from '../language/bundled.ts';
+import { displayName } from '../language/load.ts';
+
+/** An editor's unsaved text. */
+export interface OpenFile {
+  readonly uri: string;
+  readonly path: string;
+  /** What spans call it. */
+  readonly file: string;
+  readonly text: string;
+}
+
+export function openFile(uri: string, text: string): OpenFile {
+  const path = uri.startsWith('file:') ? fileURLToPath(uri) : 'untitled.weir';
+  return { uri, path, file: displayName(path), text: text.replace(/\r\n?/g, '\n') };
+}
+
+export function rangeOf({ line, column, endLine, endColumn }: Span): Range {
+  return {
+    start: { line: line - 1, character: column - 1 },
+    end: { line: endLine - 1, character: endColumn - 1 },
+  };
+}
+
+export function locationOf(buffer: OpenFile, span: Span): Location {
+  const path = isAbsolute(span.file) ? span.file : (bundledPath(span.file) ?? span.file);
+  return { uri: span.file === buffer.file ? buffer.uri : pathToFileURL(path).href, range: rangeOf(span) };
+}
+
+/** For a span within one line. A cursor just after its last character counts as on it. */
+export function isAt(buffer: OpenFile, span: Span, { line, character }: Position): boolean {
+  const isOnLine = span.file === buffer.file && span.line === line + 1;
+  return isOnLine && span.column <= character + 1 && character + 1 <= span.endColumn;
+}
+
+export function spanKey({ file, line, column }: Span): string {
+  return `${file}:${line}:${column}`;
+}
