@@ -1,3 +1,8 @@
 import { runSuites } from '../support/suites.ts';
+import { dramsim3 } from './suites/dramsim3.ts';
+import { sstStonne } from './suites/sststonne.ts';
 
-await runSuites({});
+await runSuites({
+  sstStonne,
+  dramsim3,
+});

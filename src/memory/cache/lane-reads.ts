@@ -3,18 +3,28 @@ import type { Transfer } from '../transfer.ts';
 import { SetAssociativeCache } from './set-associative.ts';
 
 /**
- * The optimisation `lane-reads`. Most lanes of a vector hit a line that is already there, and all of those have the
- * same answer, so they are counted together. Every other lane takes the ordinary way, in its turn.
+ * The optimisation `lane-reads`. Most lanes of a vector hit a line that is already there, and those need so little
+ * that they are counted together. Every other lane takes the ordinary way, in its turn.
  */
 export class LaneReadingCache extends SetAssociativeCache {
   readEach(transfer: Transfer, addresses: Float64Array, count: number, sizeBytes: number): void {
-    const { replacement, readyCycles, lineBytes, ports, stats } = this;
+    const {
+      replacement,
+      readyCycles,
+      nextAnswerCycles,
+      lineBusyCycles,
+      latencyCycles,
+      lineBytes,
+      ports,
+      stats,
+    } = this;
     const { lines, guesses, guessMask } = this.tags;
     const linesPerByte = 1 / lineBytes;
     const { cycle } = transfer;
     let hits = 0;
-    let waitedCycles = 0;
+    let readCycles = 0;
     let lastStartCycle = cycle;
+    let lastDoneCycle = cycle;
     this.checkOrder(cycle);
     for (let lane = 0; lane < count; lane++) {
       const address = addresses[lane];
@@ -28,18 +38,22 @@ export class LaneReadingCache extends SetAssociativeCache {
       }
       hits++;
       replacement.onHit(frame, transfer);
-      if (ports === undefined) continue;
-      const startCycle = ports.reserve(line % ports.bankCount, cycle);
-      waitedCycles += startCycle - cycle;
+      const startCycle = ports === undefined ? cycle : ports.reserve(line % ports.bankCount, cycle);
+      let doneCycle = startCycle + latencyCycles;
+      if (lineBusyCycles > 0) {
+        if (nextAnswerCycles[frame] > doneCycle) doneCycle = nextAnswerCycles[frame];
+        nextAnswerCycles[frame] = doneCycle + lineBusyCycles;
+      }
+      readCycles += doneCycle - cycle;
       if (startCycle > lastStartCycle) lastStartCycle = startCycle;
+      if (doneCycle > lastDoneCycle) lastDoneCycle = doneCycle;
     }
     if (hits === 0) return;
-    const doneCycle = lastStartCycle + this.latencyCycles;
     stats.hits += hits;
     stats.reads += hits;
     stats.readBytes[transfer.owner] += hits * sizeBytes;
-    stats.readLatencyCycles += hits * this.latencyCycles + waitedCycles;
-    if (doneCycle > stats.lastCycle) stats.lastCycle = doneCycle;
-    transfer.note(lastStartCycle, doneCycle);
+    stats.readLatencyCycles += readCycles;
+    if (lastDoneCycle > stats.lastCycle) stats.lastCycle = lastDoneCycle;
+    transfer.note(lastStartCycle, lastDoneCycle);
   }
 }

@@ -11,6 +11,8 @@ export class Miss implements Requester {
   address = 0;
   sizeBytes = 0;
   isWrite = false;
+  /** When the line that it fetches can answer the next of its waiters. */
+  nextAnswerCycle = 0;
   /** Told when a request that was `PENDING` is answered. */
   readonly waiters: ((doneCycle: number) => void)[] = [];
 
