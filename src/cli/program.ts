@@ -13,6 +13,14 @@ function lazily<Args extends unknown[]>(
   };
 }
 
+/** Either end may be left out. As in programs, the range leaves out its end. */
+function parseWindow(text: string): { from: number; to: number } {
+  const ends = /^(\d*)\.\.(\d*)$/.exec(text.replaceAll('_', ''));
+  const window = ends && { from: Number(ends[1]), to: Number(ends[2] || Infinity) };
+  if (window && window.from < window.to) return window;
+  throw new InvalidArgumentError('Write it as FROM..TO, such as 1000..2000, with FROM below TO.');
+}
+
 function endingIn(...endings: string[]): (path: string) => string {
   return (path) => {
     if (endings.some((ending) => path.toLowerCase().endsWith(ending))) return path;
@@ -32,6 +40,16 @@ export function createProgram(): Command {
     )
     .option('--trace <FILE>', 'run a recorded trace in place of `host`')
     .option('--no-optimize', 'turn off the shortcuts, which gives the same report more slowly')
+    .option('--html <FILE>', 'write the report as a page')
+    .option('--timeline <FILE>', 'write a timeline for Perfetto')
+    .addOption(
+      new Option('--watch <STREAM>', "print a stream's tokens with their cycles").conflicts('timingOnly'),
+    )
+    .option('--window <FROM..TO>', 'the cycles that --timeline and --watch cover', parseWindow)
+    .hook('preAction', (command) => {
+      const { window, timeline, watch } = command.opts();
+      if (window && !timeline && !watch) command.error('error: --window needs --timeline or --watch');
+    })
     .option('--max-cycles <N>', 'stop after this many cycles', parseCount)
     .action(lazily(async () => (await import('./commands/run.ts')).run));
 

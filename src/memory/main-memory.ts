@@ -12,6 +12,10 @@ class FixedLatencyMemory implements Memory {
     readonly stats: MemoryStats,
   ) {}
 
+  get peakBytesPerCycle(): number {
+    return this.bytesPerCycle;
+  }
+
   access(cycle: number, _address: number, sizeBytes: number, isWrite: boolean, requester: Requester): number {
     this.stats.countRequest(sizeBytes, isWrite, requester.owner);
     this.acceptedCycle = cycle;

@@ -51,6 +51,8 @@ export class MemoryStats {
 /** Memories keep time only. Values stay in the tensors, and change at the moment of the request. */
 export interface Memory {
   readonly stats: MemoryStats;
+  /** The most that it can move, which is the slope of a roofline. */
+  readonly peakBytesPerCycle?: number;
   /** When the last request got its port, which is when a write no longer holds up its sender. */
   readonly acceptedCycle: number;
   /**

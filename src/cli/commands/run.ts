@@ -8,11 +8,12 @@ import type { Report } from '../../simulate/report.ts';
 import { Simulation, type SimulationResult } from '../../simulate/simulation.ts';
 import { tensorWriter } from '../../tensor/files/write.ts';
 import { showSummary } from '../../view/summary.ts';
+import type { ObserverOptions } from '../observers.ts';
 import { openGiven, type Assignments, type ProgramOptions } from '../options.ts';
 import { runWithProgress } from '../progress.ts';
 import { EXIT, printDiagnostics, printJson } from '../terminal.ts';
 
-export interface RunOptions extends ProgramOptions {
+export interface RunOptions extends ProgramOptions, ObserverOptions {
   readonly output?: Assignments;
   readonly json?: boolean;
   readonly timingOnly?: boolean;
@@ -26,19 +27,24 @@ export async function run(program: string, options: RunOptions): Promise<number>
   const graph = await openProgram(program, given);
   const savers = [...(options.output ?? [])].map(([name, path]) => outputSaver(graph, name, path));
   const trace = options.trace === undefined ? undefined : openTrace(options.trace);
+  const isObserved = (options.html ?? options.timeline ?? options.watch) !== undefined;
   const simulation = new Simulation(graph, {
     ...given,
     timingOnly: options.timingOnly,
     maxCycles: options.maxCycles,
-    optimize: options.optimize,
+    // Shortcuts change no result, but they would hide single events from an observer.
+    optimize: isObserved ? false : options.optimize,
     trace,
   });
+  const saveViews =
+    isObserved && (await import('../observers.ts')).attachObservers(program, simulation.system, options);
   await runWithProgress(simulation);
   const result = withDepthCure(simulation.finish(), simulation.system, { ...given, trace });
   if (options.json) printJson(result.report);
   else process.stdout.write(showSummary(program, result.report));
   printDiagnostics(result.diagnostics, graph.getAttribute('sources'));
   for (const save of savers) save(result);
+  if (saveViews) await saveViews(result);
   return exitCodeOf(result.report);
 }
 

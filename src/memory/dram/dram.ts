@@ -62,6 +62,11 @@ class BankedMemory implements Memory {
     this.alarm = new Alarm(context.order, () => this.advance());
   }
 
+  get peakBytesPerCycle(): number {
+    const { channels, burst, tBurst } = this.device;
+    return (channels * burst * this.ratio) / tBurst;
+  }
+
   access(cycle: number, address: number, sizeBytes: number, isWrite: boolean, requester: Requester): number {
     const first = Math.floor(address / this.device.burst);
     const end = Math.max(first + 1, Math.ceil((address + sizeBytes) / this.device.burst));

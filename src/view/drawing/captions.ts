@@ -91,9 +91,10 @@ export function accessOf(definition: string): 'read' | 'write' | undefined {
   return LIBRARY.operators.find(({ name }) => name === definition)?.access;
 }
 
-/** A function by its name, or else by its body. */
+/** A function by its name, or else by its body if that is short. */
 function functionName(source: string): string {
-  return source.replace(/^.*?=>\s*/, '');
+  const body = source.replace(/^.*?=>\s*/, '');
+  return body.length <= MOST_DETAIL_CHARACTERS ? body : '';
 }
 
 function showNumber(value: number, kind: ParameterKind): string {

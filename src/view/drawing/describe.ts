@@ -1,6 +1,9 @@
 import type { Span } from '../../diagnostics/span.ts';
 import type { Bindings } from '../../graph/bindings.ts';
 import { streamTypeOf, type GraphNode, type ProgramGraph, type Region } from '../../graph/graph.ts';
+import { unknownsIn } from '../../language/shapes.ts';
+import { showSize } from '../../language/show-size.ts';
+import { substitute } from '../../language/simplify.ts';
 import type { StreamType } from '../../language/types.ts';
 import { accessOf, Captions, familyName } from './captions.ts';
 import type { Block, Box, Diagram, Direction, Link } from './diagram.ts';
@@ -21,7 +24,7 @@ export interface DrawingOptions {
   readonly overlay?: Overlay;
 }
 
-const MOST_SHAPE_CHARACTERS = 36;
+const MOST_SIZE_CHARACTERS = 18;
 
 export function describeGraph(graph: ProgramGraph, bindings: Bindings, options: DrawingOptions): Diagram {
   const { title, direction = 'down', overlay } = options;
@@ -77,13 +80,18 @@ export function describeGraph(graph: ProgramGraph, bindings: Bindings, options: 
   return { title, direction, sources, boxes: places.boxes, blocks, links: links.flat() };
 }
 
+/** With the values of this run put in, and only what the run will decide left as a name. */
 function shapeText({ shape, lanes }: StreamType, bindings: Bindings): string {
-  const sizes = shape.map(({ kind, size }) =>
-    kind === 'static' ? bindings.number(size) : size.op === 'symbol' ? size.name.slice(1) : '?',
-  );
-  return (
-    shortened(`[${sizes.join(', ')}]`, MOST_SHAPE_CHARACTERS) + (lanes ? ` × ${bindings.number(lanes)}` : '')
-  );
+  const valueOf = (name: string): number | undefined =>
+    name.startsWith('?') ? undefined : bindings.symbol(name);
+  const sizes = shape.map(({ size }) => {
+    const text =
+      unknownsIn(size).length === 0
+        ? String(bindings.number(size))
+        : showSize(substitute(size, valueOf), true);
+    return shortened(text, MOST_SIZE_CHARACTERS);
+  });
+  return `[${sizes.join(', ')}]${lanes ? ` × ${bindings.number(lanes)}` : ''}`;
 }
 
 function spanKey({ file, line, column, endLine, endColumn }: Span): string {

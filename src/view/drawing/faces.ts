@@ -175,11 +175,14 @@ export function linkLabel(link: FoldedLink, isStacked: boolean): Face | undefine
   if (!shape) return undefined;
   const wordsWidth = textWidth(name && `${name} `, LABEL_SIZE, true) + textWidth(shape, LABEL_SIZE);
   const queueWidth = depth ? QUEUE_WIDTH + textWidth(depth, LABEL_SIZE) : 0;
-  const [x, y] = isStacked ? [1, 12] : [wordsWidth + 7, 0];
+  // Going down, a label stands left of its wire, and the gap before it keeps it from being read with the next one.
+  const gap = isStacked ? 0 : 6;
+  const [x, y] = isStacked ? [1, 12] : [gap + wordsWidth + (depth ? 6 : 0), 0];
+  const place = isStacked ? {} : { x: gap + wordsWidth, 'text-anchor': 'end' };
   const markup = tag(
     'g',
     { class: 'label' },
-    tag('text', { y: 9.5 }, name && tag('tspan', { class: 'title' }, `${name} `), shape),
+    tag('text', { ...place, y: 9.5 }, name && tag('tspan', { class: 'title' }, `${name} `), shape),
     depth && at(x, y + 2.3, queueIcon(share), tag('text', { x: QUEUE_WIDTH, y: 7.2 }, depth)),
   );
   return { width: Math.max(wordsWidth, x + queueWidth), height: depth ? y + 12 : 12, markup };

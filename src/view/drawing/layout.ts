@@ -1,7 +1,7 @@
 import type { ELK, ElkExtendedEdge, ElkNode, ElkPoint, LayoutOptions } from 'elkjs/lib/elk-api.js';
-import type { Direction } from './diagram.ts';
-import { blockFace, boxHeading, linkLabel, type Face } from './faces.ts';
-import type { FoldedDiagram, FoldedLink } from './fold.ts';
+import type { Block, Direction } from './diagram.ts';
+import { blockFace, boxHeading, linkLabel, linkWords, type Face } from './faces.ts';
+import type { Folded, FoldedDiagram, FoldedLink } from './fold.ts';
 
 export interface Rectangle extends ElkPoint {
   readonly width: number;
@@ -37,6 +37,8 @@ const SPACING: LayoutOptions = {
   'elk.layered.edgeLabels.sideSelection': 'ALWAYS_DOWN',
 };
 
+const DISTANT = 'distant';
+
 export async function layOut(elk: ELK, diagram: FoldedDiagram, direction: Direction): Promise<Layout> {
   const faces = new Map<string, Face>();
   const root: ElkNode = {
@@ -53,10 +55,10 @@ export async function layOut(elk: ELK, diagram: FoldedDiagram, direction: Direct
     },
   };
   const nodes = new Map<string | undefined, ElkNode>([[undefined, root]]);
-  const add = (parent: string | undefined, node: ElkNode, face: Face): void => {
+  const add = (parent: string | undefined, node: ElkNode, face?: Face): void => {
     nodes.set(node.id, node);
     nodes.get(parent)?.children?.push(node);
-    faces.set(node.id, face);
+    if (face) faces.set(node.id, face);
   };
   for (const box of diagram.boxes) {
     const heading = boxHeading(box);
@@ -70,14 +72,21 @@ export async function layOut(elk: ELK, diagram: FoldedDiagram, direction: Direct
     };
     add(box.parent, { id: box.id, children: [], layoutOptions }, heading);
   }
+  // A box that is not drawn keeps the far levels of a hierarchy together, beside the design and not below it.
+  const distant = diagram.blocks.filter((block) => isDistantMemory(block, diagram));
+  if (distant.length > 1) {
+    const layoutOptions = {
+      ...SPACING,
+      'elk.padding': '[top=0,left=0,bottom=0,right=0]',
+      'elk.layered.spacing.nodeNodeBetweenLayers': '26',
+    };
+    add(undefined, { id: DISTANT, children: [], layoutOptions });
+  }
   for (const block of diagram.blocks) {
+    const parent = distant.length > 1 && distant.includes(block) ? DISTANT : block.parent;
     const face = blockFace(block);
     const layoutOptions = { 'elk.portAlignment.default': 'CENTER', 'elk.spacing.portPort': '14' };
-    add(
-      block.parent,
-      { id: block.id, width: face.width, height: face.height, ports: [], layoutOptions },
-      face,
-    );
+    add(parent, { id: block.id, width: face.width, height: face.height, ports: [], layoutOptions }, face);
   }
 
   const portOf = (node: string, name: string): string => {
@@ -87,10 +96,14 @@ export async function layOut(elk: ELK, diagram: FoldedDiagram, direction: Direct
     return id;
   };
   const turned = new Set(diagram.links.filter((link) => runsAgainstFlow(link, diagram)).map(({ id }) => id));
+  const labelled = new Set<string>();
   root.edges = diagram.links.map((link): ElkExtendedEdge => {
     const { id, from, to } = link;
     const [{ kind, stream }] = link.members;
-    const label = linkLabel(link, direction === 'right');
+    // The branches of a fork need no label of their own, unless their depths differ.
+    const words = JSON.stringify([from.id, stream?.output, linkWords(link)]);
+    const label = labelled.has(words) ? undefined : linkLabel(link, direction === 'right');
+    labelled.add(words);
     if (label) faces.set(id, label);
     // Links that share a port are drawn as one wire that branches: a fork, or the bus of a memory.
     const way = turned.has(id) ? 'back' : 'on';
@@ -105,6 +118,15 @@ export async function layOut(elk: ELK, diagram: FoldedDiagram, direction: Direct
     return { id, sources: [ends[0]], targets: [ends[1]], labels, layoutOptions };
   });
   return readLayout(await elk.layout(root), turned, faces);
+}
+
+function isDistantMemory(block: Folded<Block>, { links }: FoldedDiagram): boolean {
+  const own = links.filter(({ from, to }) => from === block || to === block);
+  return (
+    block.parent === undefined &&
+    block.members[0].kind === 'memory' &&
+    own.every(({ members }) => members[0].kind === 'next')
+  );
 }
 
 /** Loops, and writes to a memory that is also read, are laid out backwards. What is left then flows one way. */

@@ -7,6 +7,8 @@ import type { Layout } from './layout.ts';
 import { wire } from './wire.ts';
 
 const MARGIN = 16;
+const HEADING_TOP = 6;
+const HEADING_LEFT = 10;
 const LEAST_WIDTH = 300;
 
 /** Draws a diagram as it was laid out. A file of its own needs `style`; in a page, the page has it. */
@@ -31,7 +33,9 @@ export function drawSvg(title: string, diagram: FoldedDiagram, layout: Layout, s
       return [stack(box, frame), frame];
     }),
   );
-  const headings = diagram.boxes.map((box) => inBox(box, 10, 6, () => faces.get(box.id)?.markup));
+  const headings = diagram.boxes.map((box) =>
+    inBox(box, headingOffset(box.id, layout), HEADING_TOP, () => faces.get(box.id)?.markup),
+  );
   const wires = diagram.links
     .toSorted((a, b) => Number(isStuck(a)) - Number(isStuck(b)))
     .map((link) => {
@@ -64,6 +68,20 @@ export function drawSvg(title: string, diagram: FoldedDiagram, layout: Layout, s
     placed,
     at(MARGIN, layout.height, tag('g', { class: 'key' }, key.markup)),
   );
+}
+
+/** The first place along the top of a box at which no wire runs through its heading. */
+function headingOffset(id: string, { places, faces, routes }: Layout): number {
+  const [box, face] = [places.get(id), faces.get(id)];
+  if (!box || !face) return HEADING_LEFT;
+  const y = box.y + HEADING_TOP + face.height / 2;
+  const crossings = [...routes.values()]
+    .flatMap(({ points }) => points.filter((point, at) => at > 0 && point.y < y !== points[at - 1].y < y))
+    .map(({ x }) => x - box.x)
+    .sort((a, b) => a - b);
+  let left = HEADING_LEFT;
+  for (const x of crossings) if (x > left - 4 && x < left + face.width + 4) left = x + 7;
+  return left + face.width < box.width ? left : HEADING_LEFT;
 }
 
 function isStuck({ members }: FoldedLink): boolean {

@@ -1,0 +1,102 @@
+import type { InstructionQueue } from '../cpu/coprocessor.ts';
+import type { Actor } from '../engine/actor.ts';
+import { DATA, type Channel } from '../engine/channel.ts';
+import type { Output } from '../engine/output.ts';
+import type { Slot } from '../engine/slot.ts';
+import { PENDING, type Memory, type Requester } from '../memory/memory.ts';
+
+/*
+ * Each of these replaces methods of one object with versions that also tell a listener. So a run that nobody observes
+ * pays nothing, and one that is observed does the same work. Optimisations go round these methods, and must be off.
+ * Each object reports in its own time order, but one may be far ahead of another. A span leaves out its end.
+ */
+
+export type Activity = 'busy' | 'blocked';
+
+/** Reports the spans that the actor counts as busy or blocked. */
+export function observeActor(
+  actor: Actor,
+  listen: (activity: Activity, from: number, to: number) => void,
+): void {
+  const observed =
+    (activity: Activity, action: (cycle: number) => void) =>
+    (cycle = actor.clock): void => {
+      const from = Math.max(actor.clock, actor.activeUntil);
+      action(cycle);
+      if (actor.activeUntil > from) listen(activity, from, actor.activeUntil);
+    };
+  actor.touch = observed('busy', actor.touch.bind(actor));
+  actor.workUntil = observed('busy', actor.workUntil.bind(actor));
+  actor.blockUntil = observed('blocked', actor.blockUntil.bind(actor));
+}
+
+/**
+ * Reports each request's bytes, over the span from its start or the answer before it, whichever is later, to its own
+ * answer. On a bus that is when the bytes move, so that a queue of requests never shows more than the bus can carry.
+ */
+export function observeMemory(
+  memory: Memory,
+  listen: (sizeBytes: number, isWrite: boolean, from: number, to: number) => void,
+): void {
+  const access = memory.access.bind(memory);
+  let lastDoneCycle = 0;
+  let isInside = false;
+  const answer = (cycle: number, doneCycle: number, sizeBytes: number, isWrite: boolean): void => {
+    listen(sizeBytes, isWrite, Math.min(Math.max(cycle, lastDoneCycle), doneCycle - 1), doneCycle);
+    lastDoneCycle = Math.max(lastDoneCycle, doneCycle);
+  };
+  memory.access = (cycle, address, sizeBytes, isWrite, requester) => {
+    // A memory may split a request by calling itself.
+    if (isInside) return access(cycle, address, sizeBytes, isWrite, requester);
+    const standIn: Requester = {
+      owner: requester.owner,
+      priority: requester.priority,
+      complete(doneCycle) {
+        answer(cycle, doneCycle, sizeBytes, isWrite);
+        requester.complete(doneCycle);
+      },
+    };
+    isInside = true;
+    const doneCycle = access(cycle, address, sizeBytes, isWrite, standIn);
+    isInside = false;
+    if (doneCycle !== PENDING) answer(cycle, doneCycle, sizeBytes, isWrite);
+    return doneCycle;
+  };
+}
+
+/** Reports each instruction as it leaves the queue, with the span that it has spent there. */
+export function observeQueue(
+  queue: InstructionQueue,
+  listen: (instruction: number, from: number, to: number) => void,
+): void {
+  const channel: Channel = queue.channel;
+  const take = channel.take.bind(channel);
+  channel.take = () => {
+    const { heldCycles, consumer } = channel;
+    const instruction = channel.level === DATA ? queue.headInstruction() : undefined;
+    take();
+    if (instruction !== undefined)
+      listen(instruction, consumer.clock - (channel.heldCycles - heldCycles), consumer.clock);
+  };
+}
+
+/** Reports each entry with the cycle in which it is sent. `read` must copy what it needs, as slots are reused. */
+export function observeOutput<Entry>(
+  output: Output,
+  read: (level: number, slot: Slot) => Entry,
+  listen: (entry: Entry, cycle: number) => void,
+): void {
+  const [write, stamp] = [output.write.bind(output), output.stamp.bind(output)];
+  const unsent: Entry[] = [];
+  let lastCycle = 0;
+  output.write = (level) => {
+    unsent.push(read(level, output.slot));
+    return write(level);
+  };
+  output.stamp = (cycle, level) => {
+    // A token that is ready early still waits for the link, and a stop for the token before it.
+    lastCycle = Math.max(lastCycle, cycle, level === DATA ? output.linkFreeCycle : 0);
+    listen(unsent.shift() as Entry, lastCycle);
+    stamp(cycle, level);
+  };
+}

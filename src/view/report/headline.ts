@@ -1,0 +1,72 @@
+import type { Diagnostic } from '../../diagnostics/diagnostic.ts';
+import { showLocation } from '../../diagnostics/span.ts';
+import { plural } from '../../diagnostics/suggest.ts';
+import { percent } from '../../simulate/bottleneck.ts';
+import type { Report } from '../../simulate/report.ts';
+import { showShape } from '../../tensor/tensor.ts';
+import { showBytes, showCount, showHertz, showSeconds } from '../format.ts';
+import { tag, type Content } from '../page/markup.ts';
+import { keyFigures, type Figure } from '../page/page.ts';
+
+const CHECKS = {
+  passed: 'The outputs equal their expect.',
+  failed: 'An output differs from its expect.',
+  skipped: 'No output was compared with an expect.',
+};
+
+/** What limited the run, what went wrong in it, and its main figures. */
+export function headline(title: string, report: Report, diagnostics: readonly Diagnostic[]): Content {
+  const { deadlock, limitedBy, status } = report;
+  const sentence = deadlock
+    ? `Deadlocked at cycle ${showCount(deadlock.cycle)}, in a ${deadlock.kind} of ${plural(deadlock.nodes.length, 'node')}.`
+    : `Limited by ${limitedBy[0].toLowerCase()}${limitedBy.slice(1)}`;
+  const inputs = Object.entries(report.inputs).map(([name, { shape }]) => `${name}: ${showShape(shape)}`);
+  return [
+    tag('p', { class: 'subject' }, [title, ...inputs].join(' · ')),
+    tag('h1', {}, sentence),
+    diagnostics.map(warning),
+    status !== 'finished' &&
+      tag('p', { class: 'definition' }, 'The run did not finish, so all figures are partial.'),
+    keyFigures(figures(report)),
+  ];
+}
+
+function warning({ message, notes = [], help }: Diagnostic): Content {
+  const steps = notes.map((note) => tag('li', {}, `${note.message} (${showLocation(note.span)})`));
+  return tag(
+    'div',
+    { class: 'warning' },
+    tag('strong', {}, message[0].toUpperCase() + message.slice(1)),
+    steps.length > 0 && tag('ol', {}, steps),
+    tag('p', {}, help),
+  );
+}
+
+function figures({ cycles, clockHz, multiplies, multipliers, offChipBytes, check }: Report): Figure[] {
+  const work = [
+    {
+      label: 'Multiplies',
+      value: showCount(multiplies),
+      definition: 'Useful products, without padding or zeros.',
+    },
+    {
+      label: 'Utilisation',
+      value: percent(multiplies, multipliers * cycles),
+      definition: `Of what ${plural(multipliers, 'multiplier')} could do in that time.`,
+    },
+  ];
+  return [
+    {
+      label: 'Cycles',
+      value: showCount(cycles),
+      definition: `${showSeconds(cycles / clockHz)} at ${showHertz(clockHz)}.`,
+    },
+    ...(multipliers > 0 ? work : []),
+    {
+      label: 'Off-chip traffic',
+      value: showBytes(offChipBytes),
+      definition: 'Read from and written to main memory.',
+    },
+    { label: 'Check', value: check, definition: CHECKS[check] },
+  ];
+}

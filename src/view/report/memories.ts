@@ -1,0 +1,90 @@
+import { percent } from '../../simulate/bottleneck.ts';
+import type { MemoryReport } from '../../simulate/report.ts';
+import { familyName } from '../drawing/captions.ts';
+import { showBytes } from '../format.ts';
+import { barChart } from '../page/bars.ts';
+import { tag, type Content } from '../page/markup.ts';
+import { columns, section } from '../page/page.ts';
+import { plot } from '../page/plot.ts';
+import { table } from '../page/table.ts';
+import { cycleAxis, groupLabel, stepPoints, type Run } from './run.ts';
+
+const MOST_TENSORS = 12;
+const DIRECTIONS = [{ name: 'read' }, { name: 'written' }];
+
+export function memorySection(run: Run): Content {
+  const rows = Object.entries(run.report.memories).map(([name, memory]) => ({ name, ...memory }));
+  if (rows.length === 0) return [];
+  const lookups = ({ hits, misses }: MemoryReport): number => hits + misses;
+  const overview = table(rows, [
+    { title: 'Memory', value: ({ name }) => name },
+    { title: 'Kind', value: ({ kind }) => kind },
+    { title: 'Accesses', value: ({ reads, writes }) => reads + writes },
+    {
+      title: 'Hit rate',
+      value: (row) => row.hits / Math.max(1, lookups(row)),
+      show: (row) => (lookups(row) > 0 ? percent(row.hits, lookups(row)) : '–'),
+    },
+    { title: 'Read', value: ({ readBytes }) => readBytes, show: ({ readBytes }) => showBytes(readBytes) },
+    {
+      title: 'Written',
+      value: ({ writeBytes }) => writeBytes,
+      show: ({ writeBytes }) => showBytes(writeBytes),
+    },
+    {
+      title: 'Mean read, cycles',
+      value: (row) => row.meanReadLatencyCycles,
+      show: (row) => row.meanReadLatencyCycles.toFixed(1),
+    },
+  ]);
+  const names = [...new Set(rows.map(({ name }) => name))].filter((name) => run.groups.has(name));
+  return section(
+    'Memories',
+    'The hit rate is the share of accesses that found their line in a cache, or their row open in a DRAM. A read is timed from request to answer. ' +
+      'Bandwidth counts bytes as their request is answered, and is the mean over each step of the plot.',
+    overview,
+    names.map((name) => columns(trafficByTensor(run, name), bandwidth(run, name))),
+  );
+}
+
+/** Copies of a tensor, and of a memory, are summed. */
+function trafficByTensor(run: Run, memory: string): Content {
+  const totals = new Map<string, number[]>();
+  for (const copy of run.groups.get(memory) ?? []) {
+    for (const [tensor, { readBytes, writeBytes }] of Object.entries(run.report.memories[copy].traffic)) {
+      const [read, written] = totals.get(familyName(tensor)) ?? [0, 0];
+      totals.set(familyName(tensor), [read + readBytes, written + writeBytes]);
+    }
+  }
+  const bars = [...totals]
+    .map(([label, values]) => ({ label, values }))
+    .sort(({ values: a }, { values: b }) => b[0] + b[1] - a[0] - a[1]);
+  const rest = bars.splice(MOST_TENSORS);
+  const others = DIRECTIONS.map((_, at) => rest.reduce((sum, { values }) => sum + values[at], 0));
+  if (rest.length > 0) bars.push({ label: `${rest.length} others`, values: others });
+  return tag(
+    'div',
+    {},
+    tag('h3', {}, `${groupLabel(run, memory)}: traffic by tensor`),
+    bars.length > 0
+      ? barChart({ series: DIRECTIONS, bars, show: showBytes })
+      : tag('p', { class: 'definition' }, 'None.'),
+  );
+}
+
+function bandwidth(run: Run, memory: string): Content {
+  const traffic = run.profile.traffic.get(memory);
+  if (!traffic) return [];
+  const title = `${groupLabel(run, memory)}: bandwidth over time`;
+  const series = [traffic.read, traffic.written].map((each, at) => ({
+    ...DIRECTIONS[at],
+    style: 'steps' as const,
+    points: stepPoints(each.rates(run.report.cycles)),
+  }));
+  return tag(
+    'div',
+    {},
+    tag('h3', {}, title),
+    plot({ title, x: cycleAxis(run), y: { label: 'bytes a cycle' }, series, height: 150 }),
+  );
+}

@@ -1,0 +1,193 @@
+import { observeActor, observeMemory, observeQueue } from '../simulate/observe.ts';
+import type { System } from '../simulate/system.ts';
+import { TimeSeries } from '../simulate/time-series.ts';
+
+/** The cycles from `from` up to, but not including, `to`. */
+export interface CycleWindow {
+  readonly from: number;
+  readonly to: number;
+}
+
+export const WHOLE_RUN: CycleWindow = { from: 0, to: Infinity };
+
+const TIMELINE_FORMAT = 1;
+const MOST_SLICES = 250_000;
+const MOST_SAMPLES = 50_000;
+const MOST_SAMPLES_A_MEMORY = 4096;
+const EVENTS_A_CHUNK = 4096;
+
+/** The groups of tracks, which the format calls processes. */
+const GROUPS = { CPU: 1, 'Instruction queues': 2, Nodes: 3, Memories: 4 } as const;
+
+interface Track {
+  readonly pid: number;
+  readonly tid: number;
+  readonly name: string;
+}
+
+interface Slice {
+  readonly track: Track;
+  readonly name: string;
+  readonly from: number;
+  to: number;
+}
+
+/** Records a run in the Chrome trace format, which Perfetto opens. A cycle is written as a microsecond. */
+export class Timeline {
+  /** Where the slices end. It comes earlier than was asked if there would be too many. */
+  endCycle: number;
+  private readonly tracks: Track[] = [];
+  private slices: Slice[] = [];
+  private readonly traffic = new Map<string, readonly [read: TimeSeries, written: TimeSeries]>();
+
+  /** Make it before the run starts. */
+  constructor(
+    private readonly system: System,
+    private readonly window = WHOLE_RUN,
+    private readonly mostSlices = MOST_SLICES,
+  ) {
+    this.endCycle = window.to;
+    system.graph.forEachNode((name, { kind }) => {
+      if (kind !== 'memory') this.followNode(name, kind === 'cpu' ? GROUPS.CPU : GROUPS.Nodes);
+    });
+    this.followQueues();
+    this.followMemories();
+  }
+
+  /** The file's text, in pieces, for a run that took `cycles`. */
+  *chunks(title: string, cycles: number): Generator<string> {
+    const { from } = this.window;
+    const to = Math.max(from, Math.min(this.endCycle, cycles));
+    const otherData = {
+      format: TIMELINE_FORMAT,
+      program: title,
+      clockHz: this.system.clockHz,
+      unit: 'cycle',
+      from,
+      to,
+    };
+    const events = [...this.names(), ...this.sliceEvents(to), ...this.counterEvents(cycles)];
+    yield `{"otherData":${JSON.stringify(otherData)},"traceEvents":[\n`;
+    for (let at = 0; at < events.length; at += EVENTS_A_CHUNK) {
+      const lines = events.slice(at, at + EVENTS_A_CHUNK).map((event) => JSON.stringify(event));
+      yield (at > 0 ? ',\n' : '') + lines.join(',\n');
+    }
+    yield '\n]}\n';
+  }
+
+  private followNode(name: string, pid: number): void {
+    const track = this.addTrack(pid, name);
+    let last: Slice | undefined;
+    observeActor(this.system.network.node(name).actor, (activity, from, to) => {
+      if (last?.name === activity && last.to === from) last.to = to;
+      else last = this.addSlice(track, activity, from, to);
+    });
+  }
+
+  /** Slices of one track may not overlap, so a queue has a track for each place in it that is used. */
+  private followQueues(): void {
+    const { graph, core } = this.system;
+    const instructions = graph.mapNodes((_, node) => node.instructions ?? []).flat();
+    for (const queue of core?.coprocessor?.queues ?? []) {
+      const places: { readonly track: Track; freeFrom: number }[] = [];
+      observeQueue(queue, (instruction, from, to) => {
+        if (to <= this.window.from || from >= this.endCycle) return;
+        let place = places.find(({ freeFrom }) => freeFrom <= from);
+        if (!place) {
+          place = {
+            track: this.addTrack(GROUPS['Instruction queues'], `${queue.name} [${places.length}]`),
+            freeFrom: 0,
+          };
+          places.push(place);
+        }
+        place.freeFrom = to;
+        this.addSlice(place.track, instructions[instruction].name, from, to);
+      });
+    }
+  }
+
+  private followMemories(): void {
+    const { instances } = this.system.memories;
+    const { window } = this;
+    const samples = Math.min(MOST_SAMPLES_A_MEMORY, Math.ceil(MOST_SAMPLES / instances.size));
+    for (const [name, { memory }] of instances) {
+      const series = [new TimeSeries(samples), new TimeSeries(samples)] as const;
+      this.traffic.set(name, series);
+      observeMemory(memory, (sizeBytes, isWrite, from, to) => {
+        const [start, end] = [Math.max(from, window.from), Math.min(to, window.to)];
+        series[Number(isWrite)].add(
+          start - window.from,
+          end - window.from,
+          (sizeBytes * (end - start)) / (to - from),
+        );
+      });
+    }
+  }
+
+  private addTrack(pid: number, name: string): Track {
+    // Perfetto takes a thread that has its process's number for the main one, so the numbers are kept apart.
+    const track = { pid, tid: this.tracks.length + 10, name };
+    this.tracks.push(track);
+    return track;
+  }
+
+  /** Nodes run ahead of each other, so the limit is kept by ending all tracks at one cycle, not by stopping. */
+  private addSlice(track: Track, name: string, from: number, to: number): Slice | undefined {
+    const start = this.window.from;
+    if (to <= start || from >= this.endCycle) return undefined;
+    const slice = { track, name, from: Math.max(from, start), to };
+    this.slices.push(slice);
+    while (this.slices.length > this.mostSlices) {
+      const length = this.slices.reduce((most, each) => Math.max(most, each.from - start), 0);
+      this.endCycle = start + (length > 0 ? 2 ** Math.floor(Math.log2(length)) : 0);
+      this.slices = this.slices.filter((each) => each.from < this.endCycle);
+    }
+    return slice;
+  }
+
+  private names(): object[] {
+    const groups = Object.entries(GROUPS).flatMap(([name, pid]) => [
+      { ph: 'M', pid, name: 'process_name', args: { name } },
+      { ph: 'M', pid, name: 'process_sort_index', args: { sort_index: pid } },
+    ]);
+    const used = new Set(this.slices.map(({ track }) => track));
+    const tracks = this.tracks.filter((track) => used.has(track));
+    return [
+      ...groups,
+      ...tracks.map(({ pid, tid, name }) => ({ ph: 'M', pid, tid, name: 'thread_name', args: { name } })),
+    ];
+  }
+
+  private sliceEvents(endCycle: number): object[] {
+    return this.slices
+      .filter(({ from }) => from < endCycle)
+      .sort((a, b) => a.from - b.from || a.track.tid - b.track.tid)
+      .map(({ track: { pid, tid }, name, from, to }) => ({
+        ph: 'X',
+        pid,
+        tid,
+        name,
+        ts: from,
+        dur: Math.min(to, endCycle) - from,
+      }));
+  }
+
+  private counterEvents(cycles: number): object[] {
+    const { from, to } = this.window;
+    const length = Math.max(0, Math.min(to, cycles) - from);
+    return [...this.traffic].flatMap(([memory, series]) =>
+      series.flatMap((each, at) => {
+        const samples = [...each.rates(length), { from: length, perCycle: 0 }];
+        return samples
+          .filter(({ perCycle }, place) => perCycle !== samples[place - 1]?.perCycle)
+          .map((sample) => ({
+            ph: 'C',
+            pid: GROUPS.Memories,
+            name: `${memory} ${at === 0 ? 'read' : 'written'}`,
+            ts: from + sample.from,
+            args: { 'B/cycle': Number(sample.perCycle.toPrecision(6)) },
+          }));
+      }),
+    );
+  }
+}

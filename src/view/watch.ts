@@ -1,0 +1,100 @@
+import { fail } from '../diagnostics/diagnostic.ts';
+import { printable } from '../diagnostics/print.ts';
+import { nearestName } from '../diagnostics/suggest.ts';
+import { DATA, END } from '../engine/channel.ts';
+import type { Slot } from '../engine/slot.ts';
+import type { ProgramGraph } from '../graph/graph.ts';
+import type { Leaf } from '../graph/primitives/primitive.ts';
+import { showStream } from '../language/shapes.ts';
+import { isTuple, leafTypes, type StreamType, type Type } from '../language/types.ts';
+import { observeOutput } from '../simulate/observe.ts';
+import type { System } from '../simulate/system.ts';
+import { showTile, Tile } from '../tensor/tile.ts';
+import { WHOLE_RUN } from './timeline.ts';
+
+const ITEMS_SHOWN = 8;
+const CYCLE_COLUMNS = 10;
+
+/** The node that a name stands for: its name in reports, or an end of that name which no other has. */
+export function findStream(graph: ProgramGraph, name: string): string {
+  const streams = graph.filterNodes((_, { outputs }) => outputs.length > 0);
+  const matches = streams.includes(name) ? [name] : streams.filter((key) => key.endsWith(`.${name}`));
+  if (matches.length === 1) return matches[0];
+  const some = (names: string[]): string => listed(names, (each) => each);
+  if (matches.length > 1)
+    fail('bad-parameter', `${matches.length} streams are named \`${name}\``, {
+      help: `Choose from: ${some(matches)}.`,
+    });
+  const nearest = nearestName(name, [
+    ...streams,
+    ...streams.map((key) => key.slice(key.lastIndexOf('.') + 1)),
+  ]);
+  fail('bad-parameter', `there is no stream \`${name}\``, {
+    help: nearest
+      ? `Did you mean \`${nearest}\`?`
+      : `A stream has the name of the node that makes it: ${some(streams)}.`,
+  });
+}
+
+/** Prints a line for each token and stop as the node sends it. A node with several outputs has them numbered. */
+export function watchStream(
+  system: System,
+  node: string,
+  print: (line: string) => void,
+  window = WHOLE_RUN,
+): void {
+  const types = system.graph.getNodeAttribute(node, 'outputs');
+  const line = (cycle: string | number, text: string): void =>
+    print(printable(`${String(cycle).padStart(CYCLE_COLUMNS)}  ${text}`));
+  system.network.node(node).outputs.forEach((output, at) => {
+    const port = types.length > 1 ? `[${at}] ` : '';
+    line(at === 0 ? 'cycle' : '', `${port}${node}: ${showStream(types[at])}`);
+    observeOutput(
+      output,
+      (level, slot) => (output.actor.clock < window.to ? showEntry(level, slot, types[at]) : ''),
+      (text, cycle) => cycle >= window.from && cycle < window.to && line(cycle, port + text),
+    );
+  });
+}
+
+function showEntry(level: number, slot: Slot, { element, lanes }: StreamType): string {
+  if (level !== DATA) return level === END ? 'end' : `stop ${level}`;
+  const lane = (at: number): string =>
+    showValue(
+      element,
+      slot.layout.kinds.map((_, leaf) => slot.read(at, leaf)),
+    );
+  return lanes ? `<${listed([...Array(slot.count).keys()], lane)}>` : lane(0);
+}
+
+function listed<T>(items: readonly T[], show: (item: T, at: number) => string): string {
+  const more = items.length > ITEMS_SHOWN ? [`... ${items.length - ITEMS_SHOWN} more`] : [];
+  return [...items.slice(0, ITEMS_SHOWN).map(show), ...more].join(', ');
+}
+
+function showValue(type: Type, leaves: readonly Leaf[]): string {
+  const [first] = leaves;
+  if (type.kind === 'record') {
+    let next = 0;
+    const fields = type.fields.map(({ name, type: field }) => {
+      const text = showValue(field, leaves.slice(next, (next += leafTypes(field).length)));
+      return isTuple(type) ? text : `${name}: ${text}`;
+    });
+    return isTuple(type) ? `(${fields.join(', ')})` : `{${fields.join(', ')}}`;
+  }
+  if (type.kind === 'list' && Array.isArray(first)) {
+    const itemAt = (at: number): Leaf[] => leaves.map((list) => (list as Leaf[])[at]);
+    return `[${listed(first, (_, at) => showValue(type.item, itemAt(at)))}]`;
+  }
+  if (first instanceof Tile) {
+    const values = [...(first.values ?? [])];
+    return `tile ${showTile(first)} [${listed(values, (value) => showNumber(value, first.element))}]`;
+  }
+  return type.kind === 'scalar' && typeof first === 'number' ? showNumber(first, type.element) : type.kind;
+}
+
+/** A narrow real is given with the digits that it has, not those of the double that holds it. */
+function showNumber(value: number, element: string): string {
+  if (element === 'bool') return String(value !== 0);
+  return String(element === 'f64' || Number.isInteger(value) ? value : Number(value.toPrecision(7)));
+}
