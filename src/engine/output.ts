@@ -97,8 +97,18 @@ export class Output {
 
   /** Sends whatever is at the head of `input`, and leaves it there. */
   forward(input: Channel): void {
-    if (input.level === DATA) this.sendCopy(input.head);
-    else this.send(input.level);
+    this.pass(input.level, input.head);
+  }
+
+  /** Sends a copy of `token`, or the stop of that level. */
+  pass(level: number, token: Slot): void {
+    if (level === DATA) this.sendCopy(token);
+    else this.send(level);
+  }
+
+  /** Records, for the story of a deadlock, that the actor sleeps until its consumer is done with what it has. */
+  awaitConsumer(): void {
+    this.actor.wait = { peer: this.channels.at(0)?.consumer ?? this.actor, kind: 'room' };
   }
 
   close(): void {

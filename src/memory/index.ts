@@ -1,6 +1,7 @@
 import { Cache } from './cache/cache.ts';
 import { Dram } from './dram/dram.ts';
+import { Hbm } from './hbm.ts';
 import { MainMemory } from './main-memory.ts';
 import type { MemoryDefinition } from './memory.ts';
 
-export const MEMORIES: readonly MemoryDefinition[] = [Cache, Dram, MainMemory];
+export const MEMORIES: readonly MemoryDefinition[] = [Cache, Dram, MainMemory, Hbm];

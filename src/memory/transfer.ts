@@ -53,6 +53,12 @@ export class Transfer implements Requester {
     if (doneCycle > this.doneCycle) this.doneCycle = doneCycle;
   }
 
+  /** Counts a request that is made without `access`, and whose answer will come through `complete`. */
+  expectAnswer(): this {
+    this.unanswered++;
+    return this;
+  }
+
   complete(cycle: number): void {
     if (cycle > this.doneCycle) this.doneCycle = cycle;
     if (--this.unanswered === 0) this.onDone();

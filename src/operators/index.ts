@@ -1,6 +1,8 @@
+import { BUFFER } from './buffer/index.ts';
 import { COMPUTE } from './compute/index.ts';
 import { CONTROL } from './control/index.ts';
 import { MEMORY } from './memory/index.ts';
+import { OFF_CHIP } from './offchip/index.ts';
 import type { Operator } from './operator.ts';
 import { ROUTING } from './routing/index.ts';
 import { SHAPE } from './shape/index.ts';
@@ -13,4 +15,6 @@ export const OPERATOR_FAMILIES: Readonly<Record<string, readonly Operator[]>> = 
   Control: CONTROL,
   Sparse: SPARSE,
   Memory: MEMORY,
+  'Off-chip tiles': OFF_CHIP,
+  Buffers: BUFFER,
 };

@@ -1,44 +1,65 @@
 import { DATA, END } from '../../engine/channel.ts';
+import { Lockstep } from '../../engine/lockstep.ts';
 import { arg } from '../../graph/definition.ts';
-import { leafKinds } from '../../language/types.ts';
+import { evaluateNumber } from '../../graph/evaluate.ts';
 import { defineOperator } from '../operator.ts';
-import { innerRank, outerShape, refuseElement } from '../rules.ts';
+import { placeTiles, ROOFLINE_PARAMETERS, stepCycles, writeCycles } from '../roofline.ts';
+import { commonShape, innerRank, outerShape } from '../rules.ts';
+import { accumulatorType, productOf, resetter, widenEmptyTiles } from './fold.ts';
+import { multipliersFor } from './multipliers.ts';
 
 export const Accum = defineOperator({
   name: 'Accum',
   summary: 'Folds each group, lanes included, into one element. An empty group gives the initial value.',
   parameters: {
-    input: arg.stream('Its inner dimensions are folded.'),
-    update: arg.function('Takes the accumulator and an element, and gives the new accumulator.'),
+    input: arg.streams('One stream, or several with the same shape. The inner dimensions are folded.'),
+    update: arg.function(
+      'Takes the accumulator and an element of each input, and gives the new accumulator.',
+    ),
     rank: arg.count('How many inner dimensions. With 0, the lanes of each token are folded.', 1, 0),
-    initial: arg.optional(arg.function('The accumulator at the start of a group. By default zero.')),
+    initial: arg.optional(
+      arg.function('The accumulator at the start of a group. By default zero, or an empty tile.'),
+    ),
     cycles: arg.cycles('Unpipelined work on each token.', 0),
+    ...ROOFLINE_PARAMETERS,
   },
-  build({ input, update, rank, initial }, context) {
-    const shape = outerShape(input, innerRank(input, rank, context));
-    const seed =
-      initial && !(initial.isLiteral && input.element.kind === 'scalar') ? initial.apply([]) : input.element;
-    // The accumulator takes the type of the first update, so that a sum of i8 is an i32.
-    const element = update.apply([seed, input.element]);
-    update.apply([element, input.element], element);
-    if (initial) initial.apply([], element);
-    else if (leafKinds(element).includes('reference'))
-      refuseElement(input, 'numbers, unless `initial` is given');
-    return { element, shape };
+  build(args, context) {
+    const input = { ...args.input[0], ...commonShape(args.input) };
+    const shape = outerShape(input, innerRank(input, args.rank, context));
+    const folded = input.shape.slice(shape.length);
+    return {
+      element: accumulatorType(args, context, (added) => productOf([...folded, added], context)),
+      shape,
+    };
   },
-  *run({ input, update, rank, initial, cycles }, { actor, output, lanesOf, provideMultipliers }) {
-    provideMultipliers(update.multiplierCount * lanesOf(input));
+  *run(args, { actor, output, meter, environment, lanesOf, typeOf, provideMultipliers }) {
+    const { update, rank, initial, cycles } = args;
+    provideMultipliers(multipliersFor(update, Math.max(...args.input.map(lanesOf)), args.flops));
+    const { element } = typeOf(output);
+    const heads = args.input.map(({ head }) => head);
     const total = update.resultSlot();
-    const fold = update.kernel(total, [total, input.head]);
-    const reset = initial?.kernel(total, []) ?? ((): unknown => total.words.fill(0));
+    const hasTiles = [total, ...heads].some(({ hasRefs }) => hasRefs);
+    const fold = update.kernel(total, [total, ...heads]);
+    const reset = resetter(total, element, initial);
+    const input = new Lockstep(args.input);
+    let lastStartCycle = -1;
     reset(1);
     for (;;) {
       while (!input.ready()) yield;
       const { level } = input;
       if (level === END) return;
       if (level === DATA) {
-        fold(input.head.count);
-        actor.work(cycles);
+        const flopsBefore = meter.flops;
+        lastStartCycle = actor.clock;
+        fold(input.count);
+        actor.work(hasTiles ? Math.max(cycles, stepCycles(heads, meter.flops - flopsBefore, args)) : cycles);
+      }
+      if (level === rank && hasTiles) {
+        if (lastStartCycle < 0) widenEmptyTiles(total, element, (size) => evaluateNumber(size, environment));
+        // The result is written while the last element is worked on.
+        actor.workUntil((lastStartCycle < 0 ? actor.clock : lastStartCycle) + writeCycles(total, args));
+        if (args.writeBack) placeTiles(total, true);
+        lastStartCycle = -1;
       }
       input.take();
       if (level < rank) continue;

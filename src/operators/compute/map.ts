@@ -2,7 +2,9 @@ import { DATA, END } from '../../engine/channel.ts';
 import { Lockstep } from '../../engine/lockstep.ts';
 import { arg } from '../../graph/definition.ts';
 import { defineOperator } from '../operator.ts';
+import { placeTiles, ROOFLINE_PARAMETERS, stepCycles, writeCycles } from '../roofline.ts';
 import { commonShape } from '../rules.ts';
+import { multipliersFor } from './multipliers.ts';
 
 export const MapOperator = defineOperator({
   name: 'Map',
@@ -14,25 +16,36 @@ export const MapOperator = defineOperator({
       'Unpipelined work on each token, before it is sent. For a pipeline, use `latency`.',
       0,
     ),
+    ...ROOFLINE_PARAMETERS,
   },
   build: ({ inputs, apply }) => ({
     ...commonShape(inputs),
     element: apply.apply(inputs.map(({ element }) => element)),
   }),
-  *run({ inputs, apply, cycles }, { actor, output, lanesOf, provideMultipliers }) {
-    provideMultipliers(apply.multiplierCount * Math.max(...inputs.map(lanesOf)));
-    const kernel = apply.kernel(
-      output.slot,
-      inputs.map(({ head }) => head),
-    );
+  *run(args, { actor, output, meter, lanesOf, provideMultipliers }) {
+    const { inputs, apply, cycles } = args;
+    provideMultipliers(multipliersFor(apply, Math.max(...inputs.map(lanesOf)), args.flops));
+    const heads = inputs.map(({ head }) => head);
+    // Work on tiles has to be done before its time is known. Numbers are computed straight into the output.
+    const hasTiles = [output.slot, ...heads].some(({ hasRefs }) => hasRefs);
+    const result = hasTiles ? apply.resultSlot(output.layout.isVector) : output.slot;
+    const kernel = apply.kernel(result, heads);
     const input = new Lockstep(inputs);
     for (;;) {
       while (!input.ready()) yield;
       const { level, count } = input;
       if (level === END) return;
-      if (level === DATA) actor.work(cycles);
+      if (level === DATA && hasTiles) {
+        const flopsBefore = meter.flops;
+        kernel(result.resize(count).count);
+        actor.work(
+          Math.max(cycles, stepCycles(heads, meter.flops - flopsBefore, args), writeCycles(result, args)),
+        );
+        placeTiles(result, args.writeBack);
+      } else if (level === DATA) actor.work(cycles);
       while (!output.ready(level)) yield;
-      if (level === DATA) kernel(output.reserve(count).count);
+      if (level === DATA && hasTiles) output.reserve(count).copy(result);
+      else if (level === DATA) kernel(output.reserve(count).count);
       output.send(level);
       input.take();
     }

@@ -3,8 +3,10 @@ import { refuseMisaligned } from '../../engine/lockstep.ts';
 import { arg } from '../../graph/definition.ts';
 import { rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
+import { HOLDS, Register } from '../register.ts';
+import { ON_CHIP_PARAMETERS, placeTiles, readCycles, writeCycles } from '../roofline.ts';
 import { refuseRank } from '../rules.ts';
-import { checkSelector, readSelector } from './selector.ts';
+import { checkSelector, readSelector, SWITCHING } from './selector.ts';
 
 export const Partition = defineOperator({
   name: 'Partition',
@@ -14,6 +16,9 @@ export const Partition = defineOperator({
     input: arg.stream('What it has in rank over the selector is the rank of the groups.'),
     selector: arg.stream('An index, a bool or a list of indices for each group.'),
     outputs: arg.count('How many outputs.', 2),
+    switching: SWITCHING,
+    holds: HOLDS,
+    ...ON_CHIP_PARAMETERS,
   },
   build({ input, selector, outputs }, context) {
     checkSelector(selector);
@@ -25,7 +30,9 @@ export const Partition = defineOperator({
       shape: [context.unknown('dynamic'), ...inner],
     }));
   },
-  *run({ input, selector }, { output: { rank }, outputs }) {
+  *run(args, { actor, output: { rank }, outputs }) {
+    const { input, selector, switching, holds } = args;
+    const held = new Register(input);
     const places: number[] = [];
     for (;;) {
       if (selector.isInLoop && !input.isInLoop) {
@@ -45,9 +52,15 @@ export const Partition = defineOperator({
       for (let level = -1; isGroup && level < rank;) {
         while (!input.ready()) yield;
         level = input.level;
+        if (level === DATA) actor.work(readCycles(input.head, args));
+        const token = holds ? held.fill() : input.head;
+        if (level === DATA) {
+          actor.work(switching + writeCycles(token, args));
+          placeTiles(token, args.writeBack);
+        }
         for (const place of places) while (!outputs[place].ready(level)) yield;
-        for (const place of places) outputs[place].forward(input);
-        input.take();
+        for (const place of places) outputs[place].pass(level, token);
+        if (!holds) input.take();
       }
     }
   },

@@ -2,7 +2,8 @@ import { DATA, END } from '../../engine/channel.ts';
 import { refuseMisaligned } from '../../engine/lockstep.ts';
 import { arg } from '../../graph/definition.ts';
 import { defineOperator } from '../operator.ts';
-import { mergedType, checkSelector, readSelector } from './selector.ts';
+import { ON_CHIP_PARAMETERS, placeTiles, readCycles, writeCycles } from '../roofline.ts';
+import { mergedType, checkSelector, readSelector, SWITCHING } from './selector.ts';
 
 export const Reassemble = defineOperator({
   name: 'Reassemble',
@@ -12,6 +13,8 @@ export const Reassemble = defineOperator({
   parameters: {
     inputs: arg.streams('A list of streams of one type and rank.'),
     selector: arg.stream('An index, a bool or a list of indices. It gives the outer dimensions.'),
+    switching: SWITCHING,
+    ...ON_CHIP_PARAMETERS,
   },
   build({ inputs, selector }, context) {
     checkSelector(selector);
@@ -19,7 +22,8 @@ export const Reassemble = defineOperator({
     const selected = selector.element.kind === 'list' ? [context.unknown('ragged')] : [];
     return { ...merged, shape: [...selector.shape, ...selected, ...merged.shape] };
   },
-  *run({ inputs, selector }, { output, rankOf: rankOfInput }) {
+  *run(args, { actor, output, rankOf: rankOfInput }) {
+    const { inputs, selector, switching } = args;
     const rank = rankOfInput(inputs[0]);
     const addedRank = output.rank - rankOfInput(selector);
     const places: number[] = [];
@@ -36,6 +40,12 @@ export const Reassemble = defineOperator({
             while (!input.ready()) yield;
             level = input.level;
             if (level === END) refuseMisaligned(input, selector);
+            if (level === DATA) {
+              // The delay runs from a token's arrival, so those of different inputs overlap.
+              actor.workUntil(input.arrivalCycle + switching + readCycles(input.head, args));
+              actor.work(writeCycles(input.head, args));
+              placeTiles(input.head, args.writeBack);
+            }
             while (!output.ready(level)) yield;
             output.forward(input);
             input.take();

@@ -1,8 +1,10 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
 import type { Slot } from '../../engine/slot.ts';
-import type { BuildContext, StreamArgument } from '../../graph/definition.ts';
+import { arg, type BuildContext, type StreamArgument } from '../../graph/definition.ts';
 import { isInteger, rankOf, sameType, type StreamType } from '../../language/types.ts';
 import { refuseElement, refuseRank, requireScalar } from '../rules.ts';
+
+export const SWITCHING = arg.cycles('The delay of the switch, for each token.', 0);
 
 /** A selector is an index, a bool (false is 0), or a list of indices, which may select several or none. */
 export function checkSelector(selector: StreamArgument): void {

@@ -1,41 +1,91 @@
-import { DATA, END } from '../../engine/channel.ts';
+import { fail } from '../../diagnostics/diagnostic.ts';
+import type { Behaviour } from '../../engine/actor.ts';
+import { DATA, END, type Channel } from '../../engine/channel.ts';
 import { refuseMisaligned } from '../../engine/lockstep.ts';
+import type { Output } from '../../engine/output.ts';
 import { arg } from '../../graph/definition.ts';
-import { rankOf } from '../../language/types.ts';
+import { literalSize, rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
-import { refuseRank } from '../rules.ts';
+import { innerRank, refuseRank } from '../rules.ts';
 
 export const Expand = defineOperator({
   name: 'Expand',
-  summary: 'Holds each token, and repeats it for every token in the matching group of a reference stream.',
+  summary:
+    'Holds each token, and repeats it for every token in the matching group of a reference stream, or a fixed ' +
+    'number of times.',
   parameters: {
     input: arg.stream('It has the outer dimensions of the reference.'),
-    reference: arg.stream('Gives the shape. Its values are not used.'),
+    reference: arg.optional(arg.stream('Gives the shape. Its values are not used.')),
+    rank: arg.count(
+      'Inner dimensions of the input that have size 1, and give way to those of the reference.',
+      0,
+      0,
+    ),
+    times: arg.optional(arg.count('In place of a reference: the size of a new innermost dimension.')),
   },
-  build({ input, reference }) {
-    if (rankOf(reference) > rankOf(input)) return { ...input, shape: reference.shape };
+  build({ input, reference, rank, times }, context) {
+    if (times && !reference && context.force(rank) === 0)
+      return { ...input, shape: [...input.shape, context.sized(times)] };
+    if (times || !reference)
+      fail('missing-argument', 'Expand needs either a reference stream or `times`', {
+        help: 'Give one of the two.',
+      });
+    const unitRank = innerRank(input, rank, context);
+    if (input.shape.slice(input.shape.length - unitRank).some((each) => (literalSize(each) ?? 1) !== 1))
+      refuseRank('only dimensions of size 1 can be expanded', 'Lower `rank`.', input);
+    if (rankOf(reference) > rankOf(input) - unitRank) return { ...input, shape: reference.shape };
     return refuseRank(
       'the reference needs a higher rank than what is repeated',
-      'Exchange the two, or use Zip.',
+      'Exchange the two, use Zip, or give `rank` if the inner dimensions have size 1.',
       input,
       reference,
     );
   },
-  *run({ input, reference }, { output, rankOf: rankOfInput }) {
-    const rank = rankOfInput(reference) - rankOfInput(input);
-    for (;;) {
-      while (!reference.ready()) yield;
-      const { level } = reference;
-      if (level === END && input.isInLoop) return;
-      while (!input.ready()) yield;
-      if (input.level !== (level === END ? END : Math.max(DATA, level - rank)))
-        refuseMisaligned(input, reference);
-      if (level === END) return;
-      while (!output.ready(level)) yield;
-      if (level === DATA) output.sendCopy(input.head);
-      else output.send(level);
-      reference.take();
-      if (level >= rank) input.take();
-    }
-  },
+  run: ({ input, reference, rank, times = 1 }, { output, rankOf: rankOfInput }) =>
+    reference
+      ? follow(input, reference, output, rank, output.rank - rankOfInput(input) + rank)
+      : repeat(input, output, times),
 });
+
+/** Each token of `input`, with the `unitRank` stops behind it, stands for a group of rank `rank` in `reference`. */
+function* follow(
+  input: Channel,
+  reference: Channel,
+  output: Output,
+  unitRank: number,
+  rank: number,
+): Behaviour {
+  for (;;) {
+    while (!reference.ready()) yield;
+    const { level } = reference;
+    if (level === END && input.isInLoop) return;
+    while (!input.ready()) yield;
+    if (input.level !== (level === END ? END : level > rank ? level - rank + unitRank : DATA))
+      refuseMisaligned(input, reference);
+    if (level === END) return;
+    while (!output.ready(level)) yield;
+    output.pass(level, input.head);
+    reference.take();
+    if (level >= rank) input.take();
+    for (let stop = 1; level === rank && stop <= unitRank; stop++) {
+      while (!input.ready()) yield;
+      if (input.level !== stop) refuseMisaligned(input, reference);
+      input.take();
+    }
+  }
+}
+
+function* repeat(input: Channel, output: Output, times: number): Behaviour {
+  for (;;) {
+    while (!input.ready()) yield;
+    const { level } = input;
+    if (level === END) return;
+    for (let copy = 0; level === DATA && copy < times; copy++) {
+      while (!output.ready()) yield;
+      output.sendCopy(input.head);
+    }
+    while (!output.ready(level + 1)) yield;
+    output.send(level + 1);
+    input.take();
+  }
+}

@@ -3,6 +3,7 @@ import { arg } from '../../graph/definition.ts';
 import { call } from '../../language/code.ts';
 import { rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
+import { HOLDS, Register } from '../register.ts';
 import { refuseRank } from '../rules.ts';
 
 export const Flatten = defineOperator({
@@ -12,6 +13,7 @@ export const Flatten = defineOperator({
     input: arg.stream('Its tokens pass unchanged.'),
     from: arg.count('The innermost of the dimensions.', 0, 0),
     to: arg.count('The outermost of them.', 1),
+    holds: HOLDS,
   },
   build({ input, from, to }, context) {
     const [inner, outer, rank] = [context.force(from), context.force(to), rankOf(input)];
@@ -31,18 +33,19 @@ export const Flatten = defineOperator({
       : ({ ...context.sized(size), kind } as const);
     return { ...input, shape: input.shape.toSpliced(rank - outer, merged.length, dimension) };
   },
-  *run({ input, from, to }, { output }) {
+  *run({ input, from, to, holds }, { output }) {
+    const held = new Register(input);
     for (;;) {
       while (!input.ready()) yield;
-      if (input.level === END) return;
-      if (input.level <= from) {
-        while (!output.ready(input.level)) yield;
-        output.forward(input);
-      } else if (input.level > to) {
-        while (!output.ready(input.level - (to - from))) yield;
-        output.send(input.level - (to - from));
+      const { level } = input;
+      if (level === END) return;
+      const token = holds ? held.fill() : input.head;
+      if (level <= from || level > to) {
+        const sent = level > to ? level - (to - from) : level;
+        while (!output.ready(sent)) yield;
+        output.pass(sent, token);
       }
-      input.take();
+      if (!holds) input.take();
     }
   },
 });

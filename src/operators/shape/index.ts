@@ -1,10 +1,24 @@
 import type { Operator } from '../operator.ts';
+import { Broadcast } from './broadcast.ts';
 import { Count } from './count.ts';
 import { Expand } from './expand.ts';
 import { Flatten } from './flatten.ts';
 import { Pack } from './pack.ts';
+import { Promote } from './promote.ts';
 import { Range } from './range.ts';
+import { Reshape } from './reshape.ts';
 import { Unpack } from './unpack.ts';
 import { Zip } from './zip.ts';
 
-export const SHAPE: readonly Operator[] = [Range, Count, Zip, Expand, Flatten, Pack, Unpack];
+export const SHAPE: readonly Operator[] = [
+  Range,
+  Count,
+  Zip,
+  Expand,
+  Flatten,
+  Reshape,
+  Promote,
+  Broadcast,
+  Pack,
+  Unpack,
+];

@@ -1,0 +1,92 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import type { Behaviour } from '../../engine/actor.ts';
+import { DATA, END } from '../../engine/channel.ts';
+import { Fifo } from '../../engine/fifo.ts';
+import type { Slot } from '../../engine/slot.ts';
+import { arg } from '../../graph/definition.ts';
+import { leafTypes, type Type } from '../../language/types.ts';
+import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
+import type { Tile } from '../../tensor/tile.ts';
+import { defineOperator } from '../operator.ts';
+import { ON_CHIP_PARAMETERS, writeCycles } from '../roofline.ts';
+import { innerRank, outerShape, refuseElement, requireScalar } from '../rules.ts';
+import { TokenBuffer } from './token-buffer.ts';
+
+function tokenBytes(token: Slot, leaves: readonly Type[]): number {
+  const bytesOf = (leaf: Type, at: number): number =>
+    leaf.kind === 'scalar' ? ELEMENT_TYPES[leaf.element].sizeBytes : (token.read(0, at) as Tile).sizeBytes;
+  return leaves.reduce((sum, leaf, at) => sum + bytesOf(leaf, at), 0);
+}
+
+export const Bufferize = defineOperator({
+  name: 'Bufferize',
+  summary:
+    'Writes each group to on-chip memory, and sends a reference to it. Space comes back, oldest buffer first, ' +
+    'when Streamify has read it.',
+  parameters: {
+    input: arg.stream('Numbers, tiles or tuples of them.'),
+    rank: arg.count('How many inner dimensions go into one buffer.', 1),
+    buffers: arg.count(
+      'How many can be in use, the one being filled included. 2 is double buffering.',
+      Infinity,
+    ),
+    capacity: arg.bytes('What all buffers in use can hold together.', Infinity),
+    readers: arg.count('How many times each buffer reaches a Streamify.', 1),
+    onChipBandwidth: ON_CHIP_PARAMETERS.onChipBandwidth,
+  },
+  build({ input, rank }, context) {
+    requireScalar(input);
+    if (leafTypes(input.element).some(({ kind }) => kind !== 'scalar' && kind !== 'tile'))
+      refuseElement(input, 'numbers or tiles');
+    const shape = outerShape(input, innerRank(input, rank, context));
+    return {
+      element: { kind: 'buffer', item: input.element, shape: input.shape.slice(shape.length) },
+      shape,
+    };
+  },
+  *run({ input, rank, buffers, capacity, readers, onChipBandwidth }, { actor, output, typeOf }) {
+    const leaves = leafTypes(typeOf(input).element);
+    const isBounded = buffers !== Infinity || capacity !== Infinity;
+    const sent = new Fifo<TokenBuffer>();
+    let usedBytes = 0;
+    function* makeRoom(sizeBytes: number): Behaviour {
+      while (sent.length >= buffers || usedBytes + sizeBytes > capacity) {
+        if (sent.length === 0) refuseOverflow(capacity);
+        while (sent.at(0).readers > 0) {
+          output.awaitConsumer();
+          yield;
+        }
+        const oldest = sent.take();
+        usedBytes -= oldest.sizeBytes;
+        actor.blockUntil(oldest.freeCycle);
+      }
+      usedBytes += sizeBytes;
+    }
+    const emptyBuffer = (): TokenBuffer => new TokenBuffer(actor, isBounded ? readers : Infinity);
+    for (let buffer = emptyBuffer(); ;) {
+      while (!input.ready()) yield;
+      const { level, head } = input;
+      if (level === END) return;
+      const sizeBytes = level === DATA ? tokenBytes(head, leaves) : 0;
+      if (level <= rank) yield* makeRoom(sizeBytes);
+      if (level < rank) buffer.add(level, head);
+      if (level === DATA) actor.work(writeCycles(head, { onChipBandwidth, writeBack: true }));
+      buffer.sizeBytes += sizeBytes;
+      input.take();
+      if (level < rank) continue;
+      while (!output.ready(level - rank)) yield;
+      if (level === rank) {
+        output.reserve().write(0, 0, buffer);
+        if (isBounded) sent.push(buffer);
+        buffer = emptyBuffer();
+      }
+      output.send(level - rank);
+    }
+  },
+});
+
+function refuseOverflow(capacityBytes: number): never {
+  fail('run-fault', `one group does not fit in a capacity of ${capacityBytes} B`, {
+    help: 'Raise `capacity`, or make the groups or tiles smaller.',
+  });
+}

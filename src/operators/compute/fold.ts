@@ -1,0 +1,92 @@
+import type { UserFunction } from '../../engine/codegen/kernel.ts';
+import type { Slot } from '../../engine/slot.ts';
+import type { BuildContext, FunctionArgument, StreamArgument } from '../../graph/definition.ts';
+import { call, number, type Expr } from '../../language/code.ts';
+import { leafTypes, type Dimension, type Type } from '../../language/types.ts';
+import { Tile, zeroTile } from '../../tensor/tile.ts';
+import { refuseElement } from '../rules.ts';
+
+/* The accumulator of Accum and Scan. */
+
+export interface Fold {
+  readonly input: readonly StreamArgument[];
+  readonly update: FunctionArgument;
+  readonly initial: FunctionArgument | undefined;
+}
+
+/** Gives the rows of a tile that grows by `added` rows with each element. */
+export type Growth = (added: Dimension) => Dimension;
+
+const sameSize = (a: Expr, b: Expr): boolean => JSON.stringify(a) === JSON.stringify(b);
+
+export function accumulatorType(
+  { input, update, initial }: Fold,
+  context: BuildContext,
+  grown?: Growth,
+): Type {
+  const elements = input.map(({ element }) => element);
+  const [first] = elements;
+  const seed = initial && !(initial.isLiteral && first.kind === 'scalar') ? initial.apply([]) : first;
+  // The accumulator takes the type of the first update, so that a sum of i8 is an i32.
+  const once = update.apply([seed, ...elements]);
+  const twice = update.apply([once, ...elements]);
+  const settle = (before: Type, after: Type): Type => {
+    if (before.kind === 'record' && after.kind === 'record') {
+      const fields = before.fields.map(({ name, type }, at) => ({
+        name,
+        type: settle(type, after.fields[at]?.type ?? type),
+      }));
+      return { ...before, fields };
+    }
+    if (before.kind !== 'tile' || after.kind !== 'tile') return before;
+    const side = (name: 'rows' | 'cols'): Dimension => {
+      if (sameSize(before[name].size, after[name].size)) return before[name];
+      const isStacked =
+        !initial &&
+        first.kind === 'tile' &&
+        sameSize(after[name].size, call('add', 'index', before[name].size, first[name].size));
+      return isStacked && grown ? grown(first[name]) : context.unknown('ragged');
+    };
+    return { ...before, rows: side('rows'), cols: side('cols') };
+  };
+  const element = settle(once, twice);
+  update.apply([element, ...elements], element);
+  if (initial) initial.apply([], element);
+  else if (leafTypes(element).some(({ kind }) => kind !== 'scalar' && kind !== 'tile'))
+    refuseElement(input[0], 'numbers or tiles, unless `initial` is given');
+  return element;
+}
+
+/** The dimension that several make together. One that is ragged absorbs the others. */
+export function productOf(dimensions: readonly Dimension[], context: BuildContext): Dimension {
+  if (dimensions.some(({ kind }) => kind === 'ragged')) return context.unknown('ragged');
+  const sizes = dimensions.map(({ size }) => size).filter((size) => !sameSize(size, number(1)));
+  const size = sizes.length > 0 ? sizes.reduce((a, b) => call('multiply', 'index', a, b)) : number(1);
+  const isStatic = dimensions.every(({ kind }) => kind === 'static');
+  return { ...context.sized(size), kind: isStatic ? 'static' : 'dynamic' };
+}
+
+/** Gives the action that puts the first value in `total`. By default numbers are zero, and tiles are empty. */
+export function resetter(
+  total: Slot,
+  type: Type,
+  initial: UserFunction | undefined,
+): (count: number) => void {
+  if (initial) return initial.kernel(total, []);
+  const empties = leafTypes(type).map((leaf) => (leaf.kind === 'tile' ? zeroTile(leaf.element, 0, 0) : 0));
+  return () => {
+    for (let leaf = 0; leaf < empties.length; leaf++) total.write(0, leaf, empties[leaf]);
+  };
+}
+
+/** Gives the tiles that are still empty after a group their static sizes, so that an empty sum is a tile of zeros. */
+export function widenEmptyTiles(total: Slot, type: Type, sizeOf: (size: Expr) => number): void {
+  leafTypes(type).forEach((leaf, at) => {
+    const tile = total.read(0, at);
+    if (leaf.kind !== 'tile' || !(tile instanceof Tile) || !tile.isEmpty) return;
+    const [rows, cols] = [leaf.rows, leaf.cols].map(({ kind, size }) =>
+      kind === 'static' ? sizeOf(size) : 0,
+    );
+    total.write(0, at, new Tile(leaf.element, rows, cols, zeroTile(leaf.element, rows, cols).values));
+  });
+}

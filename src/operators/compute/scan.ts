@@ -1,0 +1,60 @@
+import { DATA, END } from '../../engine/channel.ts';
+import { Lockstep } from '../../engine/lockstep.ts';
+import { arg } from '../../graph/definition.ts';
+import { rankOf } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { placeTiles, ROOFLINE_PARAMETERS, stepCycles, writeCycles } from '../roofline.ts';
+import { commonShape, innerRank, requireScalar } from '../rules.ts';
+import { accumulatorType, resetter } from './fold.ts';
+import { multipliersFor } from './multipliers.ts';
+
+export const Scan = defineOperator({
+  name: 'Scan',
+  summary: 'Like Accum, but sends the accumulator after every element, so that the shape stays.',
+  parameters: {
+    input: arg.streams('One stream, or several with the same shape.'),
+    update: arg.function(
+      'Takes the accumulator and an element of each input, and gives the new accumulator.',
+    ),
+    rank: arg.count('How many inner dimensions make a group. One more than the rank is the whole stream.', 1),
+    initial: arg.optional(
+      arg.function('The accumulator at the start of a group. By default zero, or an empty tile.'),
+    ),
+    cycles: arg.cycles('Unpipelined work on each token.', 0),
+    ...ROOFLINE_PARAMETERS,
+  },
+  build(args, context) {
+    const [first] = args.input;
+    args.input.forEach(requireScalar);
+    if (context.force(args.rank) !== rankOf(first) + 1) innerRank(first, args.rank, context);
+    return { ...commonShape(args.input), element: accumulatorType(args, context) };
+  },
+  *run(args, { actor, output, meter, typeOf, provideMultipliers }) {
+    const { update, rank, initial, cycles } = args;
+    provideMultipliers(multipliersFor(update, 1, args.flops));
+    const heads = args.input.map(({ head }) => head);
+    const total = update.resultSlot();
+    const fold = update.kernel(total, [total, ...heads]);
+    const reset = resetter(total, typeOf(output).element, initial);
+    const input = new Lockstep(args.input);
+    reset(1);
+    for (;;) {
+      while (!input.ready()) yield;
+      const { level } = input;
+      if (level === END) return;
+      if (level === DATA) {
+        const flopsBefore = meter.flops;
+        fold(1);
+        actor.work(
+          Math.max(cycles, stepCycles(heads, meter.flops - flopsBefore, args), writeCycles(total, args)),
+        );
+        if (args.writeBack) placeTiles(total, true);
+      }
+      input.take();
+      while (!output.ready(level)) yield;
+      if (level === DATA) output.sendCopy(total);
+      else output.send(level);
+      if (level === rank) reset(1);
+    }
+  },
+});

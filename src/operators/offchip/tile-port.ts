@@ -1,0 +1,153 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { plural } from '../../diagnostics/suggest.ts';
+import type { Actor, Behaviour } from '../../engine/actor.ts';
+import { arg, type BuildContext, type StreamArgument } from '../../graph/definition.ts';
+import type { TensorInfo } from '../../graph/graph.ts';
+import type { Expr } from '../../language/code.ts';
+import { isInteger, type TileType } from '../../language/types.ts';
+import { HbmMemory, REQUEST_BYTES } from '../../memory/hbm.ts';
+import type { Memory } from '../../memory/memory.ts';
+import { Transfer } from '../../memory/transfer.ts';
+import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
+import type { LiveTensor } from '../../tensor/live-tensor.ts';
+import { overlap, readTile, showTile, writeTile, type Tile } from '../../tensor/tile.ts';
+import { VIA } from '../memory/reading.ts';
+import type { RunContext } from '../operator.ts';
+import { refuseElement, requireScalar } from '../rules.ts';
+
+export const TILE = arg.counts(
+  'Rows and columns of a tile. Tiles are numbered row by row, and padded at the edges.',
+);
+
+export const PORT_PARAMETERS = {
+  dispatch: arg.count(`Requests a cycle. Each is for up to ${REQUEST_BYTES} bytes of one row.`, 1),
+  via: VIA,
+};
+
+function requireDense({ name, format, shape }: TensorInfo): void {
+  if (format === 'dense' && shape.length <= 2) return;
+  fail('type-mismatch', `\`${name}\` is not a dense matrix or vector, so it has no tiles`, {
+    help: 'Declare it dense with two dimensions, and put several matrices one below the other.',
+  });
+}
+
+export function tileTypeOf(tensor: TensorInfo, tile: readonly Expr[], context: BuildContext): TileType {
+  requireDense(tensor);
+  if (tile.length !== 2)
+    fail('rank-mismatch', 'a tile has two sizes', { help: 'Give rows and columns, as in `tile: [16, 64]`.' });
+  return {
+    kind: 'tile',
+    element: tensor.element,
+    rows: context.sized(tile[0]),
+    cols: context.sized(tile[1]),
+  };
+}
+
+export function checkAddresses(address: StreamArgument): void {
+  requireScalar(address);
+  if (!isInteger(address.element)) refuseElement(address, 'tile numbers');
+}
+
+export function checkStored(data: StreamArgument, tensor: TensorInfo): void {
+  requireDense(tensor);
+  requireScalar(data);
+  if (tensor.role === 'input') {
+    fail('misplaced', `\`${tensor.name}\` is an input, and cannot be written`, {
+      help: 'Declare it as an `output` or a `tensor`.',
+    });
+  }
+  if (data.element.kind !== 'tile' || data.element.element !== tensor.element)
+    refuseElement(data, `tiles of ${tensor.element}`);
+}
+
+/** Moves the tiles of a tensor to or from its memory, one tile at a time. */
+export class TilePort {
+  private readonly actor: Actor;
+  private readonly memory: Memory;
+  private readonly tensor: LiveTensor;
+  private readonly dispatch: number;
+  private readonly transfer = new Transfer(() => this.actor.wake());
+
+  constructor(
+    { tensor, dispatch, via }: { tensor: LiveTensor; dispatch: number; via: Memory | undefined },
+    { actor, memoryOf }: RunContext,
+  ) {
+    this.actor = actor;
+    this.memory = via ?? memoryOf(tensor);
+    this.tensor = tensor;
+    this.dispatch = dispatch;
+  }
+
+  *load(place: number, [rows, cols]: readonly number[]): Generator<void, Tile, void> {
+    const [row, col] = this.cornerOf(place, rows, cols);
+    while (!this.actor.hasTurn()) yield;
+    const tile = readTile(this.tensor, row, col, rows, cols);
+    yield* this.move(row, col, tile, false);
+    return tile.placed(true);
+  }
+
+  *store(row: number, col: number, tile: Tile): Behaviour {
+    if (tile.isEmpty) return;
+    while (!this.actor.hasTurn()) yield;
+    writeTile(this.tensor, row, col, tile);
+    const { rows, cols, spec } = this.tensor;
+    if (row + tile.validRows > rows || col + tile.validCols > cols) {
+      fail(
+        'run-fault',
+        `a tile of ${showTile(tile)} at [${row}, ${col}] has data beyond the edge of \`${spec.name}\``,
+        {
+          help: `Check its declared shape, which is ${rows} x ${cols}.`,
+        },
+      );
+    }
+    yield* this.move(row, col, tile, true);
+  }
+
+  cornerOf(place: number, rows: number, cols: number): [row: number, col: number] {
+    const { tensor } = this;
+    const across = Math.ceil(tensor.cols / cols);
+    const count = across * Math.ceil(tensor.rows / rows);
+    if (place >= 0 && place < count) return [Math.floor(place / across) * rows, (place % across) * cols];
+    fail(
+      'run-fault',
+      `there is no tile ${place} in \`${tensor.spec.name}\`, which has ${plural(count, 'tile')}`,
+      {
+        help: 'Tiles count from 0. Check the addresses, or `shape` and `stride`.',
+      },
+    );
+  }
+
+  /** Issues the requests for the part of a tile that lies in the tensor, and waits for all answers. */
+  private *move(row: number, col: number, tile: Tile, isWrite: boolean): Behaviour {
+    const { actor, memory, tensor, dispatch, transfer } = this;
+    const rows = overlap(row, tile.rows, tensor.rows);
+    const rowBytes = overlap(col, tile.cols, tensor.cols) * ELEMENT_TYPES[tile.element].sizeBytes;
+    const requestsInRow = Math.ceil(rowBytes / REQUEST_BYTES);
+    transfer.begin(actor.clock, tensor.owner);
+    if (memory instanceof HbmMemory) {
+      // It does not look at addresses, so one call can stand for all the requests.
+      memory.burst(
+        actor.clock,
+        rows * requestsInRow,
+        dispatch,
+        rows * rowBytes,
+        isWrite,
+        transfer.expectAnswer(),
+      );
+    } else {
+      for (let request = 0; request < rows * requestsInRow; request++) {
+        if (request > 0 && request % dispatch === 0) {
+          actor.waitForMemory(Math.max(actor.clock + 1, transfer.acceptedCycle));
+          while (!actor.hasTurn()) yield;
+          transfer.cycle = actor.clock;
+        }
+        const offset = (request % requestsInRow) * REQUEST_BYTES;
+        const address =
+          tensor.address((row + Math.floor(request / requestsInRow)) * tensor.cols + col) + offset;
+        transfer.access(memory, address, Math.min(REQUEST_BYTES, rowBytes - offset), isWrite);
+      }
+    }
+    while (!transfer.isDone) yield;
+    actor.waitForMemory(transfer.doneCycle);
+  }
+}

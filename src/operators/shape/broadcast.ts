@@ -1,0 +1,23 @@
+import { END } from '../../engine/channel.ts';
+import { arg } from '../../graph/definition.ts';
+import { defineOperator } from '../operator.ts';
+import { Register } from '../register.ts';
+
+export const Broadcast = defineOperator({
+  name: 'Broadcast',
+  summary:
+    'Makes a fork a stage of its own: it takes a token, waits for room in every consumer, and sends it.',
+  parameters: { input: arg.stream('Its tokens pass unchanged.') },
+  build: ({ input }) => input,
+  *run({ input }, { output }) {
+    const held = new Register(input);
+    for (;;) {
+      while (!input.ready()) yield;
+      const { level } = input;
+      if (level === END) return;
+      held.fill();
+      while (!output.ready(level)) yield;
+      output.pass(level, held);
+    }
+  },
+});
