@@ -93,7 +93,7 @@ class HostEmitter extends SequentialEmitter {
     lines.push(
       `${this.record(Kind.matrix, NO_REGISTER, a, b)}.command = { instruction: ${instruction}, operands: [${operands.join(', ')}] }`,
     );
-    const result = step.results.length > 0 ? `yield 'fence'; ${this.takeResults(step, 'batch.result')}` : '';
+    const result = step.results.length > 0 ? `yield 'result'; ${this.takeResults(step, 'batch.result')}` : '';
     return `${hold} ${lines.join('; ')}; ${this.constant(this.issued)}.count++; ${result}`;
   }
 

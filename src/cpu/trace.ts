@@ -39,7 +39,7 @@ export class TraceRecord {
 export class TraceBatch {
   readonly records: TraceRecord[] = [];
   count = 0;
-  /** What the last matrix instruction gave back. It is set before a source that yielded `fence` goes on. */
+  /** What the last matrix instruction gave back. It is set before a source that yielded `result` or `fence` goes on. */
   result: readonly Leaf[] = [];
 
   get isFull(): boolean {
@@ -60,9 +60,10 @@ export class TraceBatch {
 
 /**
  * Why a source hands over its batch. After `more` it may run on at once. After `sync` it goes on only when the core
- * has caught up and has its turn in global order, and after `fence` when the accelerator has finished too.
+ * has caught up and has its turn in global order, after `fence` when the accelerator has finished too, and after
+ * `result` when its last instruction has given its value back.
  */
-export type Pause = 'more' | 'sync' | 'fence';
+export type Pause = 'more' | 'sync' | 'fence' | 'result';
 
 /** Fills the batch, and yields to have it executed and emptied. */
 export type TraceSource = (batch: TraceBatch) => Generator<Pause, void, void>;

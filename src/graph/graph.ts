@@ -39,6 +39,20 @@ export interface InstructionInfo {
   readonly span: Span;
   /** The coprocessor's output for each operand. */
   readonly operands: readonly number[];
+  /** Its place in the coprocessor's `queues`. */
+  readonly queue: number;
+  /** What it reads and writes. `bounds` takes the operands, and gives the start and end of each range. */
+  readonly footprint?: {
+    readonly ranges: readonly { readonly space: string; readonly isWrite: boolean }[];
+    readonly bounds: Code;
+  };
+}
+
+/** A queue of the reservation station. Without settings, the core's `inFlight` gives its size. */
+export interface QueueInfo {
+  readonly name: string;
+  readonly span: Span;
+  readonly settings: Settings;
 }
 
 export type GraphNode = {
@@ -52,6 +66,7 @@ export type GraphNode = {
   readonly outputs: readonly StreamType[];
   /** Only on the coprocessor. */
   readonly instructions?: readonly InstructionInfo[];
+  readonly queues?: readonly QueueInfo[];
 };
 
 export interface LinkSettings {
@@ -83,7 +98,7 @@ export type SignalEdge = {
   readonly role: 'release' | 'completion' | 'result';
 };
 
-/** `access` runs from a node to the memory that it uses, and `command` from the CPU to the coprocessor. */
+/** `access` runs from a node to the memory that it uses, and `command` from an issuer to the coprocessor. */
 export type GraphEdge = StreamEdge | SignalEdge | { readonly kind: 'access' } | { readonly kind: 'command' };
 
 export type NumberParam = {

@@ -94,7 +94,20 @@ const node: Schema<GraphNode> = object({
   ),
   settings: z.record(text, setting),
   outputs: array(streamType),
-  instructions: optional(array(object({ name: text, span, operands: array(whole) }))),
+  instructions: optional(
+    array(
+      object({
+        name: text,
+        span,
+        operands: array(whole),
+        queue: whole,
+        footprint: optional(
+          object({ ranges: array(object({ space: text, isWrite: z.boolean() })), bounds: code }),
+        ),
+      }),
+    ),
+  ),
+  queues: optional(array(object({ name: text, span, settings: z.record(text, setting) }))),
 });
 
 const edge: Schema<GraphEdge> = z.discriminatedUnion('kind', [

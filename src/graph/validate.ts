@@ -3,6 +3,7 @@ import { leafKinds } from '../language/types.ts';
 import { definitionOf } from './check-bindings.ts';
 import type { Library, Parameter } from './definition.ts';
 import { inputEdges, streamTypeOf, type GraphNode, type ProgramGraph, type Setting } from './graph.ts';
+import { issuedInstructions } from './instruction-queue.ts';
 
 const SETTING_KINDS: Partial<Record<Parameter['kind'], Setting['kind']>> = {
   counts: 'numbers',
@@ -32,15 +33,29 @@ function isMemory(graph: ProgramGraph, node: string): boolean {
 function isNodeSound(graph: ProgramGraph, key: string, node: GraphNode, library: Library): boolean {
   if (node.kind === 'coprocessor') {
     return (
-      node.instructions?.every(({ operands }) => operands.every((output) => output < node.outputs.length)) ??
-      false
+      node.instructions?.every(
+        ({ operands, queue, footprint }) =>
+          operands.every((output) => output < node.outputs.length) &&
+          queue < (node.queues?.length ?? 0) &&
+          (!footprint ||
+            (hasSoundJumps(footprint.bounds) &&
+              footprint.bounds.results.length === 2 * footprint.ranges.length)),
+      ) ?? false
     );
   }
   const definition = definitionOf(node, library);
   const isCodeSound = Object.values(node.settings).every(
     (setting) => setting.kind !== 'code' || hasSoundJumps(setting.code),
   );
-  if (!definition || !isCodeSound) return false;
+  const instructionCount = graph
+    .mapOutNeighbors(key, (_, { instructions }) => instructions?.length ?? 0)
+    .reduce((sum, count) => sum + count, 0);
+  if (
+    !definition ||
+    !isCodeSound ||
+    !issuedInstructions(node).every((at) => Number.isInteger(at) && at >= 0 && at < instructionCount)
+  )
+    return false;
   return Object.entries(definition.parameters).every(([name, { kind, isOptional, choices }]) => {
     if (kind === 'streams') return true;
     if (kind === 'stream') return [1, isOptional ? 0 : 1].includes(inputEdges(graph, key, name).length);
@@ -68,7 +83,7 @@ function isEdgeSound(graph: ProgramGraph, key: string, library: Library): boolea
   const edge = graph.getEdgeAttributes(key);
   const [source, target] = [graph.getSourceAttributes(key), graph.getTargetAttributes(key)];
   if (edge.kind === 'access') return target.kind === 'memory';
-  if (edge.kind === 'command') return source.kind === 'cpu' && target.kind === 'coprocessor';
+  if (edge.kind === 'command') return target.kind === 'coprocessor';
   if (edge.output >= source.outputs.length) return false;
   if (edge.kind === 'signal') return edge.instruction < (target.instructions?.length ?? 0);
   const leafCount = leafKinds(streamTypeOf(graph, key).element).length;

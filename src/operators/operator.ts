@@ -1,3 +1,4 @@
+import type { Coprocessor } from '../cpu/coprocessor/coprocessor.ts';
 import type { TraceFile } from '../cpu/traces/open.ts';
 import type { Actor, Behaviour } from '../engine/actor.ts';
 import type { Channel } from '../engine/channel.ts';
@@ -27,6 +28,10 @@ export interface RunContext {
   readonly environment: Environment;
   /** Whom traffic is counted for when it belongs to no tensor. */
   readonly hostOwner: number;
+  /** For a process that issues instructions. */
+  readonly coprocessor?: Coprocessor;
+  /** The tensors that have addresses in this memory. */
+  tensorsBehind(memory: Memory): LiveTensor[];
   /** The memory that the tensor is declared to be in. */
   memoryOf(tensor: LiveTensor): Memory;
   /** The most elements that a token of this stream can have. */

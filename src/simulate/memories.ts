@@ -3,6 +3,7 @@ import type { Scheduler } from '../engine/scheduler.ts';
 import type { Bindings } from '../graph/bindings.ts';
 import type { ProgramGraph } from '../graph/graph.ts';
 import type { Memory, MemoryDefinition } from '../memory/memory.ts';
+import type { LiveTensor } from '../tensor/live-tensor.ts';
 import { runArguments } from './arguments.ts';
 import { LIBRARY } from './library.ts';
 
@@ -38,6 +39,14 @@ export class MemorySystem {
   nextOf(key: string): string | undefined {
     const edge = this.graph.findOutEdge(key, (_, { kind }) => kind === 'access');
     return edge && this.graph.target(edge);
+  }
+
+  tensorsBehind(memory: Memory): LiveTensor[] {
+    const key = [...this.instances].find(([, instance]) => instance.memory === memory)?.[0];
+    const rootOf = (first: string | undefined): string | undefined => first && this.chainFrom(first).at(-1);
+    return this.graph
+      .getAttribute('tensors')
+      .flatMap((info) => (rootOf(info.memory) === rootOf(key) ? [this.bindings.tensor(info.name)] : []));
   }
 
   /** Tensors follow each other in the order of their declaration. Each chain of memories has its own addresses. */

@@ -10,12 +10,19 @@ import { inputEdges, type ProgramGraph, type StreamEdge } from '../graph/graph.t
 import { linkSpec } from '../graph/settings.ts';
 import { leafKinds, rankOf, type StreamType } from '../language/types.ts';
 
+export interface NodeParts {
+  readonly actor: Actor;
+  readonly outputs: readonly Output[];
+  /** Of the coprocessor: for each queue, the actor that sends its instructions' operands. */
+  readonly starters: readonly Actor[];
+}
+
 /** An actor for each node that is not a memory, and a channel for each stream. */
 export class Network {
   readonly actors: Actor[] = [];
   /** By the key of the graph's edge. */
   readonly channels = new Map<string, Channel>();
-  private readonly nodes = new Map<string, { readonly actor: Actor; readonly outputs: readonly Output[] }>();
+  private readonly nodes = new Map<string, NodeParts>();
   private readonly types = new Map<Channel | Output, StreamType>();
 
   constructor(
@@ -26,7 +33,12 @@ export class Network {
     graph.forEachNode((key, node) => {
       if (node.kind === 'memory') return;
       const actor = this.addActor(key);
-      this.nodes.set(key, { actor, outputs: node.outputs.map((type) => this.createOutput(actor, type)) });
+      const starters = (node.queues ?? []).map(() => this.addActor(key));
+      const outputs = node.outputs.map((type, at) => {
+        const instruction = node.instructions?.find(({ operands }) => operands.includes(at));
+        return this.createOutput(instruction ? starters[instruction.queue] : actor, type);
+      });
+      this.nodes.set(key, { actor, outputs, starters });
     });
     const loopOf = streamLoops(graph);
     graph.forEachEdge((key, edge, source, target) => {
@@ -47,7 +59,7 @@ export class Network {
     return actor;
   }
 
-  node(key: string): { readonly actor: Actor; readonly outputs: readonly Output[] } {
+  node(key: string): NodeParts {
     const node = this.nodes.get(key);
     assert(node, 'only a memory has no actor');
     return node;

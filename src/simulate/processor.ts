@@ -1,19 +1,16 @@
-import { fail } from '../diagnostics/diagnostic.ts';
-import { Coprocessor, type InstructionPorts } from '../cpu/coprocessor.ts';
-import { CpuCore } from '../cpu/core.ts';
+import { fail, located } from '../diagnostics/diagnostic.ts';
+import { CpuCore } from '../cpu/core/core.ts';
 import { Core, type CoreSpec } from '../cpu/definition.ts';
 import { HostAddresses } from '../cpu/host-addresses.ts';
 import { hostTrace } from '../cpu/host.ts';
 import type { TraceSource } from '../cpu/trace.ts';
 import type { TraceFile } from '../cpu/traces/open.ts';
 import { replayTrace } from '../cpu/traces/replay.ts';
-import type { Actor } from '../engine/actor.ts';
-import { Channel } from '../engine/channel.ts';
-import { numberLayout } from '../engine/slot.ts';
 import type { Bindings } from '../graph/bindings.ts';
-import type { ProgramGraph, SignalEdge } from '../graph/graph.ts';
+import type { ProgramGraph } from '../graph/graph.ts';
 import type { Code } from '../language/code.ts';
 import { runArguments } from './arguments.ts';
+import { createCoprocessor } from './coprocessor.ts';
 import type { MemorySystem } from './memories.ts';
 import type { Network } from './network.ts';
 
@@ -51,7 +48,11 @@ export function startProcessor(parts: Parts): CpuCore | undefined {
   const coprocessor =
     coprocessorNode === undefined ? undefined : createCoprocessor(parts, coprocessorNode, actor, spec);
   const next = memories.nextOf(cpu);
-  const core = new CpuCore(actor, spec, next === undefined ? undefined : memories.named(next), coprocessor);
+  const memory = next === undefined ? undefined : memories.named(next);
+  const core = located(
+    actor.span,
+    () => new CpuCore(actor, spec, { memory, coprocessor, codeOwner: memories.owners.length - 1 }),
+  );
   actor.start(core.run(source));
   return core;
 }
@@ -61,35 +62,4 @@ function sourceOf({ bindings, memories, trace }: Parts, host: Code | undefined):
   if (trace) return replayTrace(trace, hostOwner);
   const heapAddress = Math.ceil(memories.endAddress / 4096) * 4096;
   return host && hostTrace(host, bindings, new HostAddresses(heapAddress, hostOwner));
-}
-
-function createCoprocessor({ graph, network }: Parts, key: string, cpu: Actor, spec: CoreSpec): Coprocessor {
-  const { actor: starter, outputs } = network.node(key);
-  const finisher = network.addActor(key);
-  const listen = (instruction: number, role: SignalEdge['role'], listener: Actor): Channel[] =>
-    graph.inEdges(key).flatMap((edgeKey) => {
-      const edge = graph.getEdgeAttributes(edgeKey);
-      if (edge.kind !== 'signal' || edge.instruction !== instruction || edge.role !== role) return [];
-      const output = network.node(graph.source(edgeKey)).outputs[edge.output];
-      const layout = role === 'result' ? output.layout : numberLayout(0);
-      const channel = new Channel(
-        output.actor,
-        listener,
-        layout,
-        { depth: Infinity, latencyCycles: 1 },
-        edgeKey,
-      );
-      if (role === 'result') output.connect(channel);
-      else output.connectSignal(channel);
-      return [channel];
-    });
-  const instructions = (graph.getNodeAttribute(key, 'instructions') ?? []).map(
-    ({ operands }, index): InstructionPorts => ({
-      operands: operands.map((output) => outputs[output]),
-      releases: listen(index, 'release', starter),
-      completions: listen(index, 'completion', finisher),
-      result: listen(index, 'result', finisher)[0],
-    }),
-  );
-  return new Coprocessor({ cpu, starter, finisher }, spec, instructions);
 }

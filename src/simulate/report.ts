@@ -1,3 +1,5 @@
+import type { CpuReport } from '../cpu/core/core.ts';
+import type { WallReport } from '../cpu/wall.ts';
 import type { NodeTimes } from '../engine/actor.ts';
 import type { Deadlock } from '../engine/deadlock.ts';
 import type { Memory } from '../memory/memory.ts';
@@ -50,7 +52,9 @@ export interface Report {
   readonly inputs: Readonly<Record<string, { readonly shape: readonly number[]; readonly source: string }>>;
   readonly outputs: Readonly<Record<string, TensorSummary>>;
   readonly memories: Readonly<Record<string, MemoryReport>>;
-  readonly cpu: { readonly instructions: number; readonly matrixInstructions: number };
+  readonly cpu: CpuReport;
+  /** Present if the program has instructions. */
+  readonly wall?: WallReport;
   readonly nodes: readonly NodeReport[];
   readonly deadlock?: {
     readonly cycle: number;
@@ -116,7 +120,8 @@ export function gatherReport(system: System, { status, check, outputs, deadlock 
           reportMemory(definition.name, memory, memories.owners),
         ]),
     ),
-    cpu: { instructions: core?.instructions ?? 0, matrixInstructions: core?.matrixInstructions ?? 0 },
+    cpu: core?.report ?? { instructions: 0, matrixInstructions: 0, mispredictions: 0, instructionMisses: 0 },
+    ...(core?.wall && { wall: core.wall }),
     nodes,
     ...(deadlock && { deadlock: reportDeadlock(deadlock) }),
   };

@@ -1,4 +1,4 @@
-import type { CpuCore } from '../cpu/core.ts';
+import type { CpuCore } from '../cpu/core/core.ts';
 import type { TraceFile } from '../cpu/traces/open.ts';
 import { assert, fail, located } from '../diagnostics/diagnostic.ts';
 import type { Behaviour } from '../engine/actor.ts';
@@ -91,6 +91,8 @@ export class System {
       meter,
       environment: bindings,
       hostOwner: memories.owners.length - 1,
+      coprocessor: this.core?.coprocessor,
+      tensorsBehind: (memory) => memories.tensorsBehind(memory),
       memoryOf: (tensor) => this.memoryOf(tensor),
       lanesOf: (stream) => bindings.number(network.typeOf(stream).lanes ?? { op: 'number', value: 1 }),
       rankOf: (input) => rankOf(network.typeOf(input)),

@@ -4,6 +4,7 @@ import { percent } from '../simulate/bottleneck.ts';
 import type { Report, RunStatus } from '../simulate/report.ts';
 import { showShape } from '../tensor/tensor.ts';
 import { showBytes, showCount, showHertz, showSeconds, showTable } from './format.ts';
+import { wallRows } from './wall.ts';
 
 const NODES_SHOWN = 5;
 const MEMORIES_SHOWN = 8;
@@ -49,6 +50,7 @@ function headline(report: Report): string[][] {
       `${plural(cpu.instructions, 'instruction')}, ${showCount(cpu.matrixInstructions)} of them for the accelerator`,
     ]);
   }
+  if (report.wall) rows.push(...wallRows(report.wall, cycles));
   for (const [name, { shape, nnz, sum }] of Object.entries(report.outputs)) {
     rows.push([
       `Output ${name}`,

@@ -66,6 +66,17 @@ export class UserFunction {
     return emitter.compile('function (count)', lines.join('\n'));
   }
 
+  /** A plain function that takes the leaves of all parameters in one list, and puts those of the result in another. */
+  onLists(): (leaves: readonly Leaf[], results: Leaf[]) => void {
+    const emitter = new Emitter(this.environment, this.meter);
+    const lines = [
+      ...this.code.parameters.flat().map((_, id) => `${emitter.variable(id)} = leaves[${id}];`),
+      emitter.steps(this.code.body),
+      ...this.code.results.map((value, leaf) => `results[${leaf}] = ${emitter.expression(value)};`),
+    ];
+    return emitter.compile('function (leaves, results)', lines.join('\n'));
+  }
+
   /** A plain function from the leaves of all parameters to the first leaf of the result. */
   direct<Result extends Leaf = number>(): (...leaves: Leaf[]) => Result {
     const emitter = new Emitter(this.environment, this.meter);

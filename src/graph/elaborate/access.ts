@@ -14,6 +14,15 @@ import { fieldsOf, single, type Data, type Value } from './values.ts';
 export type ListData = Data & { readonly type: Extract<Type, { kind: 'list' }> };
 
 export function readField(target: Value, field: Pick<tree.Identifier, 'name' | 'span'>): Value {
+  if (target.kind === 'builtin' && target.members) {
+    return (
+      target.members.find(field.name)?.value ??
+      fail('unknown-name', `\`${target.name}\` declares no \`${field.name}\``, {
+        span: field.span,
+        help: 'Name one of its operands, or a `let` of its body.',
+      })
+    );
+  }
   const fields = fieldsOf(target) ?? refuseValue('a record', target);
   const found = fields.find(([name]) => name === field.name);
   if (found) return found[1];

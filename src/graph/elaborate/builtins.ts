@@ -2,6 +2,7 @@ import { call } from '../../language/code.ts';
 import { scalar } from '../../language/types.ts';
 import { ELEMENT_NAMES } from '../../tensor/element-type.ts';
 import type { Library } from '../definition.ts';
+import { INSTRUCTION_QUEUE } from '../instruction-queue.ts';
 import { PRIMITIVES } from '../primitives/index.ts';
 import { matchArguments, spreadTable } from './arguments.ts';
 import type { Context } from './context.ts';
@@ -48,6 +49,7 @@ export function builtinValues(context: Context, library: Library): Map<string, V
   for (const [role, definitions] of [
     ['memory', library.memories],
     ['cpu', library.cores],
+    ['queue', [INSTRUCTION_QUEUE]],
   ] as const) {
     for (const definition of definitions) {
       add(definition.name, (args, span) => ({

@@ -2,6 +2,7 @@ import { MultiDirectedGraph } from 'graphology';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { call, number, type Expr } from '../../language/code.ts';
 import type { GraphEdge, GraphNode, ProgramGraph, ProgramInfo, Region, StreamEdge } from '../graph.ts';
+import { issuedInstructions } from '../instruction-queue.ts';
 import type { Draft, DraftNode } from './draft.ts';
 import type { Port, Stream } from './values.ts';
 
@@ -24,7 +25,8 @@ export function finishGraph(draft: Draft, info: ProgramInfo): ProgramGraph {
     graph.findNode((_, node) => node.kind === kind),
   );
   if (coprocessor === undefined) return graph;
-  if (cpu !== undefined) addEdge(cpu, coprocessor, { kind: 'command' });
+  for (const issuer of graph.filterNodes((key, node) => key === cpu || issuedInstructions(node).length > 0))
+    addEdge(issuer, coprocessor, { kind: 'command' });
   for (const { stream, instruction, role } of draft.signals) {
     const { port } = trace(stream);
     addEdge(keys[port.node], coprocessor, { kind: 'signal', output: port.output, instruction, role });

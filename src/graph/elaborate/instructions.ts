@@ -9,19 +9,20 @@ import type { Context } from './context.ts';
 import { returnable } from './control.ts';
 import { coerce, copied, toType } from './convert.ts';
 import type { Draft, DraftNode, OpenEnds } from './draft.ts';
+import { checkInstructionSettings, footprintOf, queueOf, type Operand } from './instruction-settings.ts';
 import { effect } from './process.ts';
+import { executeAll } from './statements.ts';
 import { NOTHING, Scope, type Argument, type Stream, type Value } from './values.ts';
 
 /**
  * Builds an instruction's hardware, once. Each operand is a stream from the coprocessor with one token for each
- * time the instruction is issued. The value is what the host calls.
+ * time the instruction is issued. The value is what the host calls, and has the names of the body as members.
  */
 export function declareInstruction(context: Context, syntax: tree.Routine): Value {
   const { draft } = context;
   const { name } = syntax.name;
-  if (syntax.settings.length > 0)
-    fail('unknown-setting', 'an instruction takes no settings', { help: 'Remove `with (...)`.' });
-  const operands = syntax.parameters.map(({ pattern, type }) => {
+  checkInstructionSettings(syntax);
+  const operands = syntax.parameters.map(({ pattern, type }): Operand => {
     if (pattern.kind === 'name' && type)
       return { ...pattern, type: toType(context.evaluate(type, new Scope()), type.span) };
     fail('missing-argument', 'an operand needs a name and a type', {
@@ -29,6 +30,9 @@ export function declareInstruction(context: Context, syntax: tree.Routine): Valu
       help: 'Write it as `i: index`.',
     });
   });
+
+  const named = queueOf(context, syntax);
+  const footprint = footprintOf(context, syntax, operands);
 
   const node = coprocessorOf(draft, syntax.span);
   const { attributes } = draft.nodes[node];
@@ -43,13 +47,23 @@ export function declareInstruction(context: Context, syntax: tree.Routine): Valu
     });
     return output;
   });
-  const instructions = [...(attributes.instructions ?? []), { name, span: syntax.span, operands: ports }];
-  draft.nodes[node].attributes = { ...attributes, outputs, instructions };
+  const queues = [...(attributes.queues ?? [])];
+  const known = queues.findIndex((each) => each.name === named.name);
+  const queue = known >= 0 ? known : queues.push(named) - 1;
+  const info = { name, span: syntax.span, operands: ports, queue, ...(footprint && { footprint }) };
+  const instructions = [...(attributes.instructions ?? []), info];
+  draft.nodes[node].attributes = { ...attributes, outputs, instructions, queues };
 
   const index = instructions.length - 1;
   const firstNode = draft.nodes.length;
   const ends: OpenEnds = (draft.openEnds = { streams: [] });
-  draft.inRegion('instruction', syntax.name, () => draft.leaveOpen(context.evaluate(syntax.body, scope)));
+  const { body } = syntax;
+  const inner = new Scope(scope);
+  draft.inRegion('instruction', syntax.name, () =>
+    draft.leaveOpen(
+      body.kind === 'block' ? executeAll(context, body.statements, inner) : context.evaluate(body, inner),
+    ),
+  );
   signalEnds(draft, index, ends, issued);
   signalStages(draft, index, firstNode, issued);
   const call = (args: readonly Argument[], span: Span): Value => {
@@ -67,7 +81,7 @@ export function declareInstruction(context: Context, syntax: tree.Routine): Valu
       span,
     );
   };
-  return { kind: 'builtin', name, call };
+  return { kind: 'builtin', name, call, members: inner };
 }
 
 function coprocessorOf(draft: Draft, span: Span): number {
@@ -144,12 +158,15 @@ function issue(
   result: Type | undefined,
   span: Span,
 ): Value {
-  const code = requireHost(context, 'an instruction');
+  const code =
+    context.code?.role === 'process'
+      ? context.code
+      : requireHost(context, 'outside a process, an instruction');
   const leaves = args.flatMap((argument, at) => {
     const operand = coerce(context, argument.value, types[at], argument.span);
     return (operand.isMutable ? copied(code, operand) : operand).leaves;
   });
-  return effect(code, 'issue', [number(index), ...leaves], result, span);
+  return effect(code, 'issue', [number(index), ...leaves], code.role === 'host' ? result : undefined, span);
 }
 
 export function declareHost(context: Context, syntax: tree.Syntax<'host'>): void {

@@ -53,12 +53,14 @@ export interface Builtin {
   readonly kind: 'builtin';
   readonly name: string;
   readonly call: (args: readonly Argument[], span: Span) => Value;
+  /** Of an instruction: its operands and the names of its body, for hardware that several instructions share. */
+  readonly members?: Scope;
 }
 
 /** The description of a memory or core, before a declaration makes a node of it. */
 export interface Component {
   readonly kind: 'component';
-  readonly role: 'memory' | 'cpu';
+  readonly role: 'memory' | 'cpu' | 'queue';
   readonly definition: Definition;
   readonly settings: Record<string, Setting>;
   readonly next?: string;

@@ -22,6 +22,7 @@ class ProcessEmitter extends SequentialEmitter {
   }
 
   protected override effect(step: Effect): string {
+    if (step.name === 'issue') return this.issue(step);
     // The method's name is taken from our own table, and not from the graph.
     const method =
       Object.keys(PROCESS_FUNCTIONS).find((name) => name === step.name) ?? this.refuseEffect(step);
@@ -29,6 +30,13 @@ class ProcessEmitter extends SequentialEmitter {
     const [hold, operands] = this.holdOperands(step);
     const wait = `while (!${ports}.${method}(${operands.join(', ')})) { if (${ports}.isOver) return; yield; }`;
     return `${hold} ${wait} ${this.takeResults(step, `${ports}.results`)}`;
+  }
+
+  private issue(step: Effect): string {
+    const coprocessor = this.constant(this.context.coprocessor ?? this.refuseEffect(step));
+    const [hold, [instruction, ...operands]] = this.holdOperands(step);
+    const what = `${this.constant(this.context.actor)}, ${instruction}`;
+    return `${hold} while (!${coprocessor}.mayIssue(${what})) yield; ${coprocessor}.issue(${what}, [${operands.join(', ')}]);`;
   }
 }
 
@@ -45,5 +53,6 @@ export const Process = defineOperator({
     const emitter = new ProcessEmitter(context, ports);
     yield* emitter.compile<() => Behaviour>('function* ()', emitter.steps(body.code.body))();
     outputs.forEach((_, port) => ports.close(port));
+    context.coprocessor?.retire(actor);
   },
 });

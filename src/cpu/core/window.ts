@@ -1,11 +1,20 @@
-import { EventHeap } from '../engine/event-heap.ts';
-import type { Requester } from '../memory/memory.ts';
-import type { CoreSpec } from './definition.ts';
-import { Kind, NO_REGISTER, type Command, type TraceRecord } from './trace.ts';
-import { InOrderStage, UnitCalendar } from './units.ts';
+import { EventHeap } from '../../engine/event-heap.ts';
+import type { Requester } from '../../memory/memory.ts';
+import type { CoreSpec } from '../definition.ts';
+import { Kind, NO_REGISTER, type Command, type TraceRecord } from '../trace.ts';
+import { Cause, CauseTally } from '../wall.ts';
+import { FrontEnd } from './front-end.ts';
+import { InOrderSlots, InOrderStage, UnitCalendar } from './units.ts';
 
 const UNKNOWN = -1;
 const FORWARDING_WORDS = 256;
+const CAUSE_OF_KIND = Object.values(Kind).map((kind) =>
+  kind === Kind.load
+    ? Cause.load
+    : kind === Kind.divide || kind === Kind.floatDivide
+      ? Cause.divide
+      : Cause.scalar,
+);
 
 /** An instruction between dispatch and commit. */
 export class Entry implements Requester {
@@ -24,6 +33,9 @@ export class Entry implements Requester {
   unknownSources = 0;
   readonly dependents: Entry[] = [];
   isSent = false;
+  dispatchCycle = 0;
+  /** What the cycles in which it is the oldest instruction are charged to. */
+  cause: number = Cause.scalar;
 
   constructor(readonly complete: (cycle: number) => void) {}
 }
@@ -35,10 +47,23 @@ export class Entry implements Requester {
 export class InstructionWindow {
   /** Loads to send and late answers to take in, by cycle. The number is the instruction's sequence number. */
   readonly events = new EventHeap();
+  readonly frontEnd: FrontEnd;
+  readonly causes = new CauseTally();
   dispatched = 0;
   lastCommitCycle = -1;
   private committed = 0;
+  /** The places in `entries` of the next instruction and of the oldest. */
+  private tail = 0;
+  private head = 0;
   private earliestDispatchCycle = 0;
+  private holdCause: number = Cause.scalar;
+  /** A mispredicted branch whose time is not known yet. */
+  private redirect: Entry | undefined;
+  /** Of the instructions that wait to issue: how many do not know when, and when the others will. */
+  private unscheduled = 0;
+  private readonly issueCycles = new EventHeap();
+  private readonly loadSlots: InOrderSlots;
+  private readonly storeSlots: InOrderSlots;
   private readonly entries: Entry[];
   private readonly registerCycles: number[] = [0];
   private readonly registerWriters: (Entry | undefined)[] = [undefined];
@@ -48,7 +73,13 @@ export class InstructionWindow {
   private readonly commitStage: InOrderStage;
   private readonly units: { calendar: UnitCalendar; latencyCycles: number; busyCycles: number }[] = [];
 
-  constructor(spec: CoreSpec, onLateAnswer: () => void) {
+  constructor(
+    private readonly spec: CoreSpec,
+    onLateAnswer: () => void,
+  ) {
+    this.frontEnd = new FrontEnd(spec);
+    this.loadSlots = new InOrderSlots(spec.loadQueue);
+    this.storeSlots = new InOrderSlots(spec.storeQueue);
     this.entries = Array.from({ length: spec.window }, () => {
       const entry: Entry = new Entry((cycle) => (this.events.push(cycle, entry.sequence), onLateAnswer()));
       return entry;
@@ -60,14 +91,42 @@ export class InstructionWindow {
       for (const kind of kinds) this.units[kind] = unit;
     };
     provide([Kind.alu, Kind.branch, Kind.matrix], spec.alus, 1);
+    if (spec.branchUnits) provide([Kind.branch], spec.branchUnits, 1);
     provide([Kind.multiply], spec.multipliers, spec.multiplyLatency);
     provide([Kind.divide, Kind.floatDivide], spec.dividers, spec.divideLatency, spec.divideLatency);
+    if (spec.floatDividers)
+      provide([Kind.floatDivide], spec.floatDividers, spec.divideLatency, spec.divideLatency);
     provide([Kind.float], spec.floatUnits, spec.floatLatency);
     provide([Kind.load, Kind.store], spec.memoryPorts, 1);
   }
 
-  get isFull(): boolean {
-    return this.dispatched - this.committed === this.entries.length;
+  /** Whether it is known when an instruction of this kind can be dispatched, the issue queue aside. */
+  canTake(kind: number): boolean {
+    if (this.dispatched - this.committed === this.entries.length || this.redirect) return false;
+    if (this.unscheduled > 0 && this.spec.inOrder) return false;
+    return kind === Kind.load ? this.loadSlots.hasRoom : kind !== Kind.store || this.storeSlots.hasRoom;
+  }
+
+  get nextDispatchCycle(): number {
+    return this.dispatchStage.earliest(
+      Math.max(this.entries[this.tail].commitCycle + 1, this.earliestDispatchCycle),
+    );
+  }
+
+  /**
+   * Holds dispatch until the issue queue has room, and gives 0. If a load's answer could still make room sooner
+   * than is known, it gives the cycle up to which the core must first have caught up.
+   */
+  makeRoomToIssue(caughtUpCycle: number): number {
+    const { issueCycles } = this;
+    const { issueQueue } = this.spec;
+    if (this.unscheduled + issueCycles.length < issueQueue) return 0;
+    const { firstCycle } = issueCycles;
+    if (this.unscheduled > 0 && firstCycle > Math.max(caughtUpCycle, this.nextDispatchCycle))
+      return firstCycle;
+    this.earliestDispatchCycle = Math.max(this.earliestDispatchCycle, firstCycle);
+    for (const cycle = this.nextDispatchCycle; issueCycles.firstCycle <= cycle;) issueCycles.pop();
+    return 0;
   }
 
   get isEmpty(): boolean {
@@ -80,7 +139,7 @@ export class InstructionWindow {
 
   /** The oldest instruction, if it is a store or a matrix instruction that only waits to leave the core. */
   get leaving(): Entry | undefined {
-    const oldest = this.entry(this.committed);
+    const oldest = this.entries[this.head];
     return !this.isEmpty && oldest.doneCycle !== UNKNOWN ? oldest : undefined;
   }
 
@@ -88,15 +147,26 @@ export class InstructionWindow {
     return this.commitStage.earliest(entry.doneCycle);
   }
 
-  holdDispatchUntil(cycle: number): void {
-    this.earliestDispatchCycle = cycle;
+  /** Starts fetching anew in `cycle`. */
+  holdDispatchUntil(cycle: number, cause: number): void {
+    this.earliestDispatchCycle = Math.max(this.earliestDispatchCycle, cycle);
+    this.frontEnd.restart(cycle);
+    this.holdCause = cause;
   }
 
   dispatch(record: TraceRecord): void {
-    const entry = this.entry(this.dispatched);
-    // The entry still tells when its last occupant left it.
-    entry.readyCycle =
-      this.dispatchStage.pass(Math.max(entry.commitCycle + 1, this.earliestDispatchCycle)) + 1;
+    const { kind } = record;
+    const entry = this.entries[this.tail];
+    const slotCycle =
+      kind === Kind.load ? this.loadSlots.take() : kind === Kind.store ? this.storeSlots.take() : 0;
+    const wantedCycle = Math.max(this.nextDispatchCycle, slotCycle);
+    entry.dispatchCycle = this.dispatchStage.pass(
+      this.frontEnd.fetch(wantedCycle, kind === Kind.branch && record.isTaken),
+    );
+    entry.readyCycle = entry.dispatchCycle + 1;
+    entry.cause = this.holdCause || CAUSE_OF_KIND[kind];
+    this.holdCause = Cause.scalar;
+    if (++this.tail === this.entries.length) this.tail = 0;
     entry.sequence = this.dispatched++;
     entry.kind = record.kind;
     entry.destination = record.destination;
@@ -109,7 +179,9 @@ export class InstructionWindow {
     while (record.destination >= this.registerCycles.length)
       this.registerWriters[this.registerCycles.push(0) - 1] = undefined;
     if (record.destination !== NO_REGISTER) this.registerWriters[record.destination] = entry;
+    if (kind === Kind.branch && !this.frontEnd.predicts(record.pc, record.isTaken)) this.redirect = entry;
     if (entry.unknownSources === 0) this.execute(entry);
+    else this.unscheduled++;
     this.commitFinished();
   }
 
@@ -120,9 +192,13 @@ export class InstructionWindow {
 
   /** Commits the instruction that `leaving` gave. */
   commit(entry: Entry, cycle: number): void {
-    this.lastCommitCycle = entry.commitCycle = this.commitStage.pass(cycle);
-    this.committed++;
+    this.retire(entry, cycle);
     this.commitFinished();
+  }
+
+  /** Counts the cycles for which the oldest instruction holds up the commit. Call it once, before that. */
+  charge(entry: Entry): void {
+    this.causes.add(entry.cause, this.earliestCommitCycle(entry) - this.lastCommitCycle);
   }
 
   private readRegister(entry: Entry, register: number): void {
@@ -158,12 +234,19 @@ export class InstructionWindow {
   private execute(entry: Entry): void {
     const { calendar, latencyCycles, busyCycles } = this.units[entry.kind];
     const issueCycle = calendar.book(entry.readyCycle, busyCycles);
+    if (this.spec.inOrder) this.dispatchStage.stallUntil(issueCycle - 1);
+    else if (issueCycle > entry.dispatchCycle + 1 && this.spec.issueQueue < this.entries.length)
+      this.issueCycles.push(issueCycle);
     if (entry.kind === Kind.load) this.events.push(issueCycle, entry.sequence);
     else this.finish(entry, issueCycle + latencyCycles);
   }
 
   private finish(entry: Entry, cycle: number): void {
     entry.doneCycle = cycle;
+    if (entry === this.redirect) {
+      this.redirect = undefined;
+      this.holdDispatchUntil(cycle + this.spec.flushPenalty, Cause.branch);
+    }
     if (this.registerWriters[entry.destination] === entry) {
       this.registerWriters[entry.destination] = undefined;
       this.registerCycles[entry.destination] = cycle;
@@ -171,7 +254,9 @@ export class InstructionWindow {
     if (entry.dependents.length === 0) return;
     for (const dependent of entry.dependents) {
       dependent.readyCycle = Math.max(dependent.readyCycle, cycle);
-      if (--dependent.unknownSources === 0) this.execute(dependent);
+      if (--dependent.unknownSources > 0) continue;
+      this.unscheduled--;
+      this.execute(dependent);
     }
     entry.dependents.length = 0;
   }
@@ -182,8 +267,16 @@ export class InstructionWindow {
       entry && entry.kind !== Kind.store && entry.kind !== Kind.matrix;
       entry = this.leaving
     ) {
-      this.lastCommitCycle = entry.commitCycle = this.commitStage.pass(entry.doneCycle);
-      this.committed++;
+      this.charge(entry);
+      this.retire(entry, entry.doneCycle);
     }
+  }
+
+  private retire(entry: Entry, cycle: number): void {
+    this.lastCommitCycle = entry.commitCycle = this.commitStage.pass(cycle);
+    if (entry.kind === Kind.load) this.loadSlots.free(entry.commitCycle);
+    else if (entry.kind === Kind.store) this.storeSlots.free(entry.commitCycle);
+    this.committed++;
+    if (++this.head === this.entries.length) this.head = 0;
   }
 }

@@ -1,0 +1,83 @@
+/** Guesses the branch at `address` (its low 32 bits), learns the outcome, and tells whether the guess was right. */
+export type Predictor = (address: number, isTaken: boolean) => boolean;
+
+const COUNTER_BITS = 12;
+
+/** Saturating counters from `-limit` to `limit - 1`, which say "taken" from 0 up. */
+function train(counters: Int8Array, at: number, isTaken: boolean, limit: number): boolean {
+  const counter = counters[at];
+  counters[at] = isTaken ? Math.min(counter + 1, limit - 1) : Math.max(counter - 1, -limit);
+  return counter >= 0 === isTaken;
+}
+
+/** Two-bit counters that start weakly not taken, chosen by the address and that many of the last outcomes. */
+function counterTable(historyBits: number): Predictor {
+  const counters = new Int8Array(2 ** COUNTER_BITS).fill(-1);
+  let history = 0;
+  return (address, isTaken) => {
+    const isRight = train(counters, ((address >>> 1) ^ history) & (counters.length - 1), isTaken, 2);
+    history = ((history << 1) | Number(isTaken)) & ((1 << historyBits) - 1);
+    return isRight;
+  };
+}
+
+const HISTORY_LENGTHS = [2, 4, 8, 16, 32, 64];
+const TAGGED_BITS = 9;
+
+/** TAGE (Seznec and Michaud): of several tagged tables, the match with the longest history decides. */
+function tage(): Predictor {
+  const base = counterTable(0);
+  const size = HISTORY_LENGTHS.length << TAGGED_BITS;
+  const tags = new Int16Array(size).fill(-1);
+  const counters = new Int8Array(size);
+  const isUseful = new Uint8Array(size);
+  const masks = Int32Array.from(HISTORY_LENGTHS, (length) => (length >= 32 ? -1 : (1 << length) - 1));
+  let [recent, older] = [0, 0];
+
+  const hashOf = (address: number, table: number): number => {
+    const history =
+      Math.imul(recent & masks[table], 0x9e3779b1) +
+      (table === masks.length - 1 ? Math.imul(older, 0x27d4eb2f) : 0);
+    const mixed = Math.imul(address ^ history ^ (history >>> 15), 0x85ebca6b);
+    return Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35);
+  };
+  const placeOf = (hash: number, table: number): number =>
+    (table << TAGGED_BITS) | (hash >>> (32 - TAGGED_BITS));
+  const tagOf = (hash: number): number => (hash >>> 10) & 0x7ff;
+
+  const allocate = (address: number, isTaken: boolean, firstTable: number): void => {
+    for (let table = firstTable; table < masks.length; table++) {
+      const hash = hashOf(address, table);
+      const at = placeOf(hash, table);
+      if (isUseful[at] === 0) {
+        tags[at] = tagOf(hash);
+        counters[at] = isTaken ? 0 : -1;
+        return;
+      }
+      isUseful[at] = 0;
+    }
+  };
+
+  return (address, isTaken) => {
+    let table = masks.length - 1;
+    let at = -1;
+    for (; table >= 0; table--) {
+      const hash = hashOf(address, table);
+      at = placeOf(hash, table);
+      if (tags[at] === tagOf(hash)) break;
+    }
+    const isRight = table < 0 ? base(address, isTaken) : train(counters, at, isTaken, 4);
+    if (table >= 0) isUseful[at] = Number(isRight);
+    if (!isRight) allocate(address, isTaken, table + 1);
+    older = (older << 1) | (recent >>> 31);
+    recent = (recent << 1) | Number(isTaken);
+    return isRight;
+  };
+}
+
+export const PREDICTORS: Readonly<Record<string, () => Predictor>> = {
+  perfect: () => () => true,
+  bimodal: () => counterTable(0),
+  gshare: () => counterTable(8),
+  tage,
+};
