@@ -89,6 +89,8 @@ export function observeOutput<Entry>(
   const [write, stamp] = [output.write.bind(output), output.stamp.bind(output)];
   const unsent: Entry[] = [];
   let lastCycle = 0;
+  // An output with one listener sends without these two methods.
+  output.only = undefined;
   output.write = (level) => {
     unsent.push(read(level, output.slot));
     return write(level);

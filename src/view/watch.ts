@@ -12,7 +12,8 @@ import type { System } from '../simulate/system.ts';
 import { showTile, Tile } from '../tensor/tile.ts';
 import { WHOLE_RUN } from './timeline.ts';
 
-const ITEMS_SHOWN = 8;
+/** A vector, list or tile is cut short after about this many. */
+const LIST_CHARACTERS = 100;
 const CYCLE_COLUMNS = 10;
 
 /** The node that a name stands for: its name in reports, or an end of that name which no other has. */
@@ -64,12 +65,16 @@ function showEntry(level: number, slot: Slot, { element, lanes }: StreamType): s
       element,
       slot.layout.kinds.map((_, leaf) => slot.read(at, leaf)),
     );
-  return lanes ? `<${listed([...Array(slot.count).keys()], lane)}>` : lane(0);
+  return lanes ? `<${listed({ length: slot.count }, (_, at) => lane(at))}>` : lane(0);
 }
 
-function listed<T>(items: readonly T[], show: (item: T, at: number) => string): string {
-  const more = items.length > ITEMS_SHOWN ? [`... ${items.length - ITEMS_SHOWN} more`] : [];
-  return [...items.slice(0, ITEMS_SHOWN).map(show), ...more].join(', ');
+function listed<T>(items: ArrayLike<T>, show: (item: T, at: number) => string): string {
+  let text = '';
+  for (let at = 0; at < items.length; at++) {
+    if (text.length > LIST_CHARACTERS) return `${text}, ... ${items.length - at} more`;
+    text += (at > 0 ? ', ' : '') + show(items[at], at);
+  }
+  return text;
 }
 
 function showValue(type: Type, leaves: readonly Leaf[]): string {
@@ -87,7 +92,7 @@ function showValue(type: Type, leaves: readonly Leaf[]): string {
     return `[${listed(first, (_, at) => showValue(type.item, itemAt(at)))}]`;
   }
   if (first instanceof Tile) {
-    const values = [...(first.values ?? [])];
+    const values = first.values ?? [];
     return `tile ${showTile(first)} [${listed(values, (value) => showNumber(value, first.element))}]`;
   }
   return type.kind === 'scalar' && typeof first === 'number' ? showNumber(first, type.element) : type.kind;

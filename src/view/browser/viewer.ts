@@ -1,6 +1,13 @@
 import type ElkConstructor from 'elkjs/lib/elk-api.js';
-import type { Diagram } from '../drawing/diagram.ts';
-import { fold, isTooLarge, type FoldedDiagram, type Unfolded } from '../drawing/fold.ts';
+import type { Block, Diagram } from '../drawing/diagram.ts';
+import {
+  fold,
+  isTooLarge,
+  stateShares,
+  type Folded,
+  type FoldedDiagram,
+  type Unfolded,
+} from '../drawing/fold.ts';
 import { layOut } from '../drawing/layout.ts';
 import { drawSvg } from '../drawing/svg.ts';
 import { render, tag, type Content } from '../page/markup.ts';
@@ -13,6 +20,15 @@ declare const ELK: typeof ElkConstructor;
 const COPIES_A_CLICK = 4;
 const ZOOM_STEP = 1.3;
 
+/** After a run, the node that a deadlock's story starts with, or else the busiest. */
+function mostTelling({ blocks }: FoldedDiagram): Folded<Block> | undefined {
+  const busyShare = (block: Folded<Block>): number => stateShares(block)?.[0] ?? 0;
+  return (
+    blocks.find(({ members }) => members.some(({ stuckAt }) => stuckAt === 1)) ??
+    blocks.filter(busyShare).sort((a, b) => busyShare(b) - busyShare(a))[0]
+  );
+}
+
 class Viewer {
   private readonly canvas: HTMLElement;
   private readonly panel: HTMLElement;
@@ -24,11 +40,13 @@ class Viewer {
   constructor(root: Element) {
     const part = (selector: string): HTMLElement => root.querySelector(selector) as HTMLElement;
     this.canvas = part('.canvas');
-    this.panel = part('aside');
+    this.panel = part('.details');
     this.diagram = JSON.parse(part('script').textContent) as Diagram;
     this.folded = fold(this.diagram);
     this.camera = new Camera(this.canvas);
     new ResizeObserver(() => this.camera.fit()).observe(this.canvas);
+    const first = mostTelling(this.folded);
+    if (first) this.select(first.id);
   }
 
   click(target: Element): void {
@@ -64,7 +82,7 @@ class Viewer {
     if (isTooLarge(folded))
       return this.show(tag('p', {}, 'That is too much to draw. Fold all, and unfold less.'));
     const layout = await layOut(new ELK(), folded, this.diagram.direction);
-    this.canvas.innerHTML = render(drawSvg(this.diagram.title, folded, layout));
+    this.canvas.innerHTML = render(drawSvg(this.diagram.title, folded, layout).markup);
     this.unfolded = unfolded;
     this.folded = folded;
     this.camera.fit();

@@ -7,6 +7,7 @@ import { jsonScript, render, tag, type Markup } from '../page/markup.ts';
 import { renderPage, type Page } from '../page/page.ts';
 import { withLightColours } from '../page/theme.ts';
 import type { Diagram } from './diagram.ts';
+import type { Face } from './faces.ts';
 import { fold, isTooLarge, MOST_DRAWN } from './fold.ts';
 import { layOut } from './layout.ts';
 import { drawSvg } from './svg.ts';
@@ -17,7 +18,7 @@ const ELK_NOTICE =
   '/* elkjs, by Kiel University and others, under the EPL-2.0: https://github.com/kieler/elkjs */';
 const load = createRequire(import.meta.url);
 
-async function draw(diagram: Diagram, style?: string): Promise<Markup> {
+async function draw(diagram: Diagram, style?: string): Promise<Face> {
   const folded = fold(diagram);
   if (isTooLarge(folded)) {
     fail('too-large', `the drawing would have more than ${MOST_DRAWN} nodes and edges, with copies folded`, {
@@ -30,7 +31,8 @@ async function draw(diagram: Diagram, style?: string): Promise<Markup> {
 
 /** A figure for a paper: light, on white, and with no script. */
 export async function svgFile(diagram: Diagram): Promise<string> {
-  return `${render(await draw(diagram, withLightColours(browserAsset('drawing.css'))))}\n`;
+  const { markup } = await draw(diagram, withLightColours(browserAsset('drawing.css')));
+  return `${render(markup)}\n`;
 }
 
 /** A drawing that pans, zooms, unfolds and shows source, with the styles and scripts that its page needs. */
@@ -46,12 +48,22 @@ export async function viewer(diagram: Diagram): Promise<Omit<Page, 'title'>> {
     canUnfold && button('fold', 'Fold all'),
   ];
   const hint = `Click a node or a box to see its source. Drag to pan, and hold Ctrl and scroll to zoom.${canUnfold ? ' Click a × mark to unfold copies.' : ''}`;
+  const { width, height, markup } = await draw(diagram);
   const body = tag(
     'div',
     { class: 'viewer' },
-    tag('div', { class: 'canvas' }, await draw(diagram)),
+    tag('div', { class: 'canvas', style: `--aspect:${width}/${height};--height:${height}px` }, markup),
     tag('div', { class: 'tools' }, tools),
-    tag('aside', { 'aria-live': 'polite' }, tag('p', { class: 'definition' }, hint)),
+    tag(
+      'div',
+      { class: 'side' },
+      tag(
+        'aside',
+        {},
+        tag('p', { class: 'definition' }, hint),
+        tag('div', { class: 'details', 'aria-live': 'polite' }),
+      ),
+    ),
     jsonScript(diagram),
   );
   const elk = canUnfold ? [`${ELK_NOTICE}\n${readFileSync(load.resolve(ELK_SCRIPT), 'utf8')}`] : [];

@@ -14,7 +14,7 @@ export interface Face {
 const TITLE_SIZE = 13;
 const DETAIL_SIZE = 12;
 const LABEL_SIZE = 10.5;
-const STATE_BAR_HEIGHT = 6;
+const STATE_BAR_HEIGHT = 8;
 const CYLINDER_RIM = 5;
 const QUEUE_WIDTH = 15;
 

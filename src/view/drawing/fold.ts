@@ -37,6 +37,10 @@ export function isTooLarge({ blocks, links }: FoldedDiagram): boolean {
   return blocks.length + links.length > MOST_DRAWN;
 }
 
+export function hasRun({ blocks }: FoldedDiagram): boolean {
+  return blocks.some(({ members }) => members[0].cycles);
+}
+
 /** Joins the copies that a loop has made, and the links between them. */
 export function fold(diagram: Diagram, unfolded: Unfolded = new Map()): FoldedDiagram {
   const boxes = new Map<string, Folded<Box>>();

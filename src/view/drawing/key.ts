@@ -1,7 +1,7 @@
 import { tag, type Content } from '../page/markup.ts';
 import { STATES, type BlockKind } from './diagram.ts';
 import { at, outline, queueIcon, type Face } from './faces.ts';
-import type { FoldedDiagram } from './fold.ts';
+import { hasRun, type FoldedDiagram } from './fold.ts';
 import { textWidth } from './text.ts';
 import { wire } from './wire.ts';
 
@@ -9,10 +9,11 @@ const SAMPLE_WIDTH = 22;
 const ROW_HEIGHT = 18;
 
 /** Explains the marks that this drawing uses, in rows of at most `width`. */
-export function keyFace({ blocks, links }: FoldedDiagram, width: number): Face {
+export function keyFace(diagram: FoldedDiagram, width: number): Face {
+  const { blocks, links } = diagram;
   const shapes = new Set(blocks.map(({ members }) => members[0].kind));
   const all = links.map(({ members }) => members[0]);
-  const hasRun = blocks.some(({ members }) => members[0].cycles);
+  const isTimed = hasRun(diagram);
   const shape = (kind: BlockKind): Content =>
     shapes.has(kind) && at(1, 0, tag('g', { class: `block ${kind}` }, outline(kind, SAMPLE_WIDTH - 2, 12)));
   const line = (style: string, isUsed: boolean): Content =>
@@ -55,7 +56,7 @@ export function keyFace({ blocks, links }: FoldedDiagram, width: number): Face {
       ),
     ],
     [
-      hasRun ? 'mean tokens, of the depth' : 'depth',
+      isTimed ? 'mean tokens, of the depth' : 'depth',
       all.some(({ stream }) => stream?.depth) && at(9, 2.5, queueIcon()),
     ],
     [
@@ -67,7 +68,7 @@ export function keyFace({ blocks, links }: FoldedDiagram, width: number): Face {
     ],
     ...STATES.map((state): [string, Content] => [
       state,
-      hasRun && tag('rect', { class: state, y: 3, width: SAMPLE_WIDTH, height: 6 }),
+      isTimed && tag('rect', { class: state, y: 3, width: SAMPLE_WIDTH, height: 6 }),
     ]),
   ];
   let [x, y] = [0, 0];

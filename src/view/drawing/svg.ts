@@ -1,7 +1,7 @@
 import { classes, Markup, tag, type Content } from '../page/markup.ts';
 import type { Box } from './diagram.ts';
-import { at, stack } from './faces.ts';
-import type { Folded, FoldedDiagram, FoldedLink } from './fold.ts';
+import { at, stack, type Face } from './faces.ts';
+import { hasRun, type Folded, type FoldedDiagram, type FoldedLink } from './fold.ts';
 import { keyFace } from './key.ts';
 import type { Layout } from './layout.ts';
 import { wire } from './wire.ts';
@@ -12,7 +12,7 @@ const HEADING_LEFT = 10;
 const LEAST_WIDTH = 300;
 
 /** Draws a diagram as it was laid out. A file of its own needs `style`; in a page, the page has it. */
-export function drawSvg(title: string, diagram: FoldedDiagram, layout: Layout, style?: string): Markup {
+export function drawSvg(title: string, diagram: FoldedDiagram, layout: Layout, style?: string): Face {
   const { places, routes, faces } = layout;
   const width = Math.ceil(Math.max(layout.width, LEAST_WIDTH));
   const key = keyFace(diagram, width - 2 * MARGIN);
@@ -47,11 +47,11 @@ export function drawSvg(title: string, diagram: FoldedDiagram, layout: Layout, s
     const place = places.get(id) ?? routes.get(id)?.label;
     return place && at(place.x, place.y, faces.get(id)?.markup);
   });
-  return tag(
+  const markup = tag(
     'svg',
     {
       xmlns: 'http://www.w3.org/2000/svg',
-      class: 'drawing',
+      class: classes('drawing', hasRun(diagram) && 'timed'),
       width,
       height,
       viewBox: `0 0 ${width} ${height}`,
@@ -68,6 +68,7 @@ export function drawSvg(title: string, diagram: FoldedDiagram, layout: Layout, s
     placed,
     at(MARGIN, layout.height, tag('g', { class: 'key' }, key.markup)),
   );
+  return { width, height, markup };
 }
 
 /** The first place along the top of a box at which no wire runs through its heading. */

@@ -33,7 +33,7 @@ export function nodeSection({ report: { nodes, cycles } }: Run): Content {
     table(rows, [
       { title: 'Node', value: ({ name }) => name },
       { title: 'Operator', value: ({ operator }) => operator },
-      { title: 'Line', value: ({ line }) => line },
+      { title: 'Source', value: ({ file, line }) => `${file}:${line}` },
       {
         title: 'Time',
         value: ({ busyCycles }) => busyCycles,

@@ -1,0 +1,32 @@
+// Draws the pictures in docs/images again: `npm run figures`.
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { packageRoot } from '../../src/io/package-root.ts';
+import { launchChromium, openPage } from '../support/browser.ts';
+
+/** The arguments of `weir graph`, by the name of the picture. */
+const DRAWINGS = {
+  'gustavson.svg': ['sparse/gustavson'],
+};
+const REPORT = { program: 'sparse/gustavson', width: 1280, height: 1000 };
+
+const image = (name: string) => join(packageRoot(), 'docs/images', name);
+const weir = (...args: string[]) =>
+  execFileSync(process.execPath, [join(packageRoot(), 'dist/weir.js'), ...args]);
+
+for (const [name, args] of Object.entries(DRAWINGS)) weir('graph', ...args, '-o', image(name));
+
+const folder = mkdtempSync(join(tmpdir(), 'weir-'));
+const browser = await launchChromium();
+try {
+  const { program, ...size } = REPORT;
+  weir('run', program, '--html', join(folder, 'report.html'));
+  const { page } = await openPage(browser, join(folder, 'report.html'));
+  await page.setViewportSize(size);
+  await page.screenshot({ path: image('report.png') });
+} finally {
+  await browser.close();
+  rmSync(folder, { recursive: true });
+}
