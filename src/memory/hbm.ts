@@ -58,6 +58,10 @@ export class HbmMemory implements Memory {
     this.freeCycles = new Float64Array(spec.channels);
   }
 
+  get peakBytesPerCycle(): number {
+    return (this.spec.channels * REQUEST_BYTES) / this.spec.interval;
+  }
+
   access(cycle: number, _address: number, sizeBytes: number, isWrite: boolean, requester: Requester): number {
     this.burst(
       cycle,

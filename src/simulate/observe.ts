@@ -1,8 +1,9 @@
-import type { InstructionQueue } from '../cpu/coprocessor.ts';
+import type { Coprocessor } from '../cpu/coprocessor/coprocessor.ts';
 import type { Actor } from '../engine/actor.ts';
-import { DATA, type Channel } from '../engine/channel.ts';
+import { DATA } from '../engine/channel.ts';
 import type { Output } from '../engine/output.ts';
 import type { Slot } from '../engine/slot.ts';
+import { HbmMemory } from '../memory/hbm.ts';
 import { PENDING, type Memory, type Requester } from '../memory/memory.ts';
 
 /*
@@ -12,6 +13,7 @@ import { PENDING, type Memory, type Requester } from '../memory/memory.ts';
  */
 
 export type Activity = 'busy' | 'blocked';
+type TrafficListener = (sizeBytes: number, isWrite: boolean, from: number, to: number) => void;
 
 /** Reports the spans that the actor counts as busy or blocked. */
 export function observeActor(
@@ -34,10 +36,8 @@ export function observeActor(
  * Reports each request's bytes, over the span from its start or the answer before it, whichever is later, to its own
  * answer. On a bus that is when the bytes move, so that a queue of requests never shows more than the bus can carry.
  */
-export function observeMemory(
-  memory: Memory,
-  listen: (sizeBytes: number, isWrite: boolean, from: number, to: number) => void,
-): void {
+export function observeMemory(memory: Memory, listen: TrafficListener): void {
+  if (memory instanceof HbmMemory) return observeBursts(memory, listen);
   const access = memory.access.bind(memory);
   let lastDoneCycle = 0;
   let isInside = false;
@@ -48,14 +48,7 @@ export function observeMemory(
   memory.access = (cycle, address, sizeBytes, isWrite, requester) => {
     // A memory may split a request by calling itself.
     if (isInside) return access(cycle, address, sizeBytes, isWrite, requester);
-    const standIn: Requester = {
-      owner: requester.owner,
-      priority: requester.priority,
-      complete(doneCycle) {
-        answer(cycle, doneCycle, sizeBytes, isWrite);
-        requester.complete(doneCycle);
-      },
-    };
+    const standIn = overheard(requester, (doneCycle) => answer(cycle, doneCycle, sizeBytes, isWrite));
     isInside = true;
     const doneCycle = access(cycle, address, sizeBytes, isWrite, standIn);
     isInside = false;
@@ -64,19 +57,32 @@ export function observeMemory(
   };
 }
 
-/** Reports each instruction as it leaves the queue, with the span that it has spent there. */
-export function observeQueue(
-  queue: InstructionQueue,
-  listen: (instruction: number, from: number, to: number) => void,
-): void {
-  const channel: Channel = queue.channel;
-  const take = channel.take.bind(channel);
-  channel.take = () => {
-    const { heldCycles, consumer } = channel;
-    const instruction = channel.level === DATA ? queue.headInstruction() : undefined;
-    take();
-    if (instruction !== undefined)
-      listen(instruction, consumer.clock - (channel.heldCycles - heldCycles), consumer.clock);
+/** Bursts share the channels, so each moves its bytes all the way from its start to its answer. */
+function observeBursts(memory: HbmMemory, listen: TrafficListener): void {
+  const burst = memory.burst.bind(memory);
+  memory.burst = (cycle, count, perCycle, sizeBytes, isWrite, requester) => {
+    const standIn = overheard(requester, (doneCycle) => listen(sizeBytes, isWrite, cycle, doneCycle));
+    burst(cycle, count, perCycle, sizeBytes, isWrite, standIn);
+  };
+}
+
+function overheard(requester: Requester, hear: (doneCycle: number) => void): Requester {
+  return {
+    owner: requester.owner,
+    priority: requester.priority,
+    complete(doneCycle) {
+      hear(doneCycle);
+      requester.complete(doneCycle);
+    },
+  };
+}
+
+/** Reports each instruction as it leaves a queue, with the span that it has spent there. */
+export function observeQueues(coprocessor: Coprocessor, listen: NonNullable<Coprocessor['onStay']>): void {
+  const earlier = coprocessor.onStay;
+  coprocessor.onStay = (...stay) => {
+    earlier?.(...stay);
+    listen(...stay);
   };
 }
 

@@ -1,18 +1,8 @@
-import { observeActor, observeMemory, observeQueue } from './observe.ts';
+import { observeActor, observeMemory, observeQueues } from './observe.ts';
 import type { System } from './system.ts';
 import { TimeSeries } from './time-series.ts';
 
 const BINS = 256;
-
-export interface QueueProfile {
-  readonly name: string;
-  readonly depth: number;
-  /** Instructions in it, summed over cycles. */
-  readonly held: TimeSeries;
-  heldCycles: number;
-  /** Cycles in which it was not empty. */
-  occupiedCycles: number;
-}
 
 /** How a run went over time. Its size does not depend on the run's length. Copies may share one series. */
 export class Profile {
@@ -20,7 +10,8 @@ export class Profile {
   readonly busy = new Map<string, TimeSeries>();
   /** Bytes, by the name of the group of memories. */
   readonly traffic = new Map<string, { readonly read: TimeSeries; readonly written: TimeSeries }>();
-  readonly queues: QueueProfile[] = [];
+  /** Instructions summed over cycles, by the name of their queue. */
+  readonly queues = new Map<string, TimeSeries>();
 
   /** Make it before the run starts. Each group is a list of nodes, and is named after its first. */
   constructor({ network, memories, core }: System, groups: readonly (readonly string[])[]) {
@@ -43,23 +34,13 @@ export class Profile {
           );
       }
     }
-    for (const queue of core?.coprocessor?.queues ?? []) {
-      const { name, channel } = queue;
-      const profile = {
-        name,
-        depth: channel.link.depth,
-        held: new TimeSeries(BINS),
-        heldCycles: 0,
-        occupiedCycles: 0,
-      };
-      let emptyFrom = 0;
-      this.queues.push(profile);
-      observeQueue(queue, (_, from, to) => {
-        profile.held.add(from, to);
-        profile.heldCycles += to - from;
-        profile.occupiedCycles += to - Math.max(from, emptyFrom);
-        emptyFrom = to;
-      });
-    }
+    if (core?.coprocessor)
+      observeQueues(core.coprocessor, (queue, _, from, to) => this.addStay(queue, from, to));
+  }
+
+  private addStay(name: string, from: number, to: number): void {
+    const held = this.queues.get(name) ?? new TimeSeries(BINS);
+    this.queues.set(name, held);
+    held.add(from, to);
   }
 }

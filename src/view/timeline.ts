@@ -1,4 +1,4 @@
-import { observeActor, observeMemory, observeQueue } from '../simulate/observe.ts';
+import { observeActor, observeMemory, observeQueues } from '../simulate/observe.ts';
 import type { System } from '../simulate/system.ts';
 import { TimeSeries } from '../simulate/time-series.ts';
 
@@ -88,22 +88,23 @@ export class Timeline {
   private followQueues(): void {
     const { graph, core } = this.system;
     const instructions = graph.mapNodes((_, node) => node.instructions ?? []).flat();
-    for (const queue of core?.coprocessor?.queues ?? []) {
-      const places: { readonly track: Track; freeFrom: number }[] = [];
-      observeQueue(queue, (instruction, from, to) => {
-        if (to <= this.window.from || from >= this.endCycle) return;
-        let place = places.find(({ freeFrom }) => freeFrom <= from);
-        if (!place) {
-          place = {
-            track: this.addTrack(GROUPS['Instruction queues'], `${queue.name} [${places.length}]`),
-            freeFrom: 0,
-          };
-          places.push(place);
-        }
-        place.freeFrom = to;
-        this.addSlice(place.track, instructions[instruction].name, from, to);
-      });
-    }
+    const queues = new Map<string, { readonly track: Track; freeFrom: number }[]>();
+    if (!core?.coprocessor) return;
+    observeQueues(core.coprocessor, (queue, instruction, from, to) => {
+      if (to <= this.window.from || from >= this.endCycle) return;
+      const places = queues.get(queue) ?? [];
+      queues.set(queue, places);
+      let place = places.find(({ freeFrom }) => freeFrom <= from);
+      if (!place) {
+        place = {
+          track: this.addTrack(GROUPS['Instruction queues'], `${queue} [${places.length}]`),
+          freeFrom: 0,
+        };
+        places.push(place);
+      }
+      place.freeFrom = to;
+      this.addSlice(place.track, instructions[instruction].name, from, to);
+    });
   }
 
   private followMemories(): void {

@@ -2,7 +2,7 @@ import type { CauseName, WallReport } from '../cpu/wall.ts';
 import { percent } from '../simulate/bottleneck.ts';
 import { showCount } from './format.ts';
 
-const CPU_WORK: Record<CauseName, string> = {
+export const CPU_WORK: Record<CauseName, string> = {
   scalar: 'scalar instructions',
   divide: 'divisions',
   load: 'loads',

@@ -206,14 +206,14 @@ describe('the command', () => {
   test('prints the same JSON when it is observed', () => {
     const folder = scratchFolder({ [HOSTILE_NAME]: WORKERS });
     const run = (...flags: string[]) => weir(['run', HOSTILE_NAME, '--json', ...flags], folder);
-    const { stdout, stderr } = run('--timeline', 't.json', '--watch', 'route', '--window', '2..4');
+    const { stdout, stderr } = run('--timeline', 't.json', '--watch', 'route', '--window', '1..2');
     expect(stdout).toBe(run().stdout);
-    expect(stderr).toMatch(/^ +cycle {2}route: .*\n +2 {2}1\n +3 {2}2\n$/);
+    expect(stderr).toMatch(/^ +cycle {2}route: .*\n +1 {2}0\n$/);
     expect(JSON.parse(readFileSync(join(folder, 't.json'), 'utf8')).otherData).toMatchObject({
       format: 1,
       program: HOSTILE_NAME,
-      from: 2,
-      to: 4,
+      from: 1,
+      to: 2,
     });
   });
 

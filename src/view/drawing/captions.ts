@@ -51,6 +51,15 @@ export class Captions {
       const detail = [kind === 'cpu' ? 'CPU' : node.definition, size].filter(Boolean).join(', ');
       return { kind, title: familyName(key), detail, facts };
     }
+    if (kind === 'coprocessor') {
+      const queues = (node.queues ?? []).map(({ name }) => name);
+      return {
+        kind,
+        title: node.definition,
+        detail: queues.length > 1 ? `queues: ${queues.join(', ')}` : '',
+        facts,
+      };
+    }
     const { name } = node.settings;
     if (kind === 'process' && name?.kind === 'text') return { kind, title: name.text, detail: '', facts };
     const tensor = first('tensor');

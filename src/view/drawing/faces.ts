@@ -84,7 +84,7 @@ export function blockFace(group: Folded<Block>): Face {
   const shares = stateShares(group);
   const stuckAt = group.members.find((member) => member.stuckAt)?.stuckAt;
   const mark = badge(group);
-  const hasTwoLines = detail !== '' && (kind === 'memory' || kind === 'cpu');
+  const hasTwoLines = detail !== '' && ['memory', 'cpu', 'coprocessor'].includes(kind);
   const [titleWidth, detailWidth] = [textWidth(title, TITLE_SIZE, true), textWidth(detail, DETAIL_SIZE)];
   const wordsWidth = hasTwoLines
     ? Math.max(titleWidth, detailWidth)

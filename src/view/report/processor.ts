@@ -1,51 +1,72 @@
+import type { WallReport } from '../../cpu/wall.ts';
 import { plural } from '../../diagnostics/suggest.ts';
 import { percent } from '../../simulate/bottleneck.ts';
 import { showCount } from '../format.ts';
 import { barChart } from '../page/bars.ts';
-import type { Content } from '../page/markup.ts';
-import { section } from '../page/page.ts';
+import { tag, type Content } from '../page/markup.ts';
+import { columns, section } from '../page/page.ts';
 import { plot } from '../page/plot.ts';
-import { cycleAxis, stateCycles, stepPoints, type Run } from './run.ts';
+import { CPU_WORK } from '../wall.ts';
+import { cycleAxis, stepPoints, type Run } from './run.ts';
 
-const TITLE = 'CPU against accelerator';
-
-const CPU_STATES = [
-  { name: 'running', colour: 'busy' },
-  { name: 'waiting for the accelerator to finish', colour: 'starved' },
-  { name: 'held by a full queue', colour: 'blocked' },
-  { name: 'done', colour: 'idle' },
-];
-const QUEUE_STATES = [
-  { name: 'holds an instruction', colour: 'busy' },
-  { name: 'empty', colour: 'idle' },
-];
+const CPU_WAITS = { room: 'room in a queue', fence: 'a fence', result: 'results' };
 
 export function processorSection(run: Run): Content {
-  const { system, report, profile } = run;
-  const { cycles, cpu } = report;
-  const core = report.nodes.find(({ name }) => system.graph.getNodeAttribute(name, 'kind') === 'cpu');
-  if (!core || cpu.instructions === 0) return [];
-  const show = (part: number): string => percent(part, cycles);
-  const queues = profile.queues.map(({ name, occupiedCycles }) => {
-    const occupied = Math.min(occupiedCycles, cycles);
-    return { label: name, values: [occupied, cycles - occupied], note: `${show(occupied)} in use` };
-  });
-  const series = profile.queues.map(({ name, depth, held }) => ({
-    name: depth === Infinity ? name : `${name}, at most ${depth}`,
-    style: 'steps' as const,
-    points: stepPoints(held.rates(cycles)),
-  }));
+  const { cycles, cpu, wall } = run.report;
+  if (!wall) return [];
   return section(
-    TITLE,
-    `The CPU ran ${plural(cpu.instructions, 'instruction')}, ${showCount(cpu.matrixInstructions)} of them for the accelerator. Bars are shares of all cycles, and the plot gives the mean number of instructions in each of the accelerator's queues.`,
-    barChart({
-      series: CPU_STATES,
-      bars: [{ label: 'CPU', values: stateCycles(core), note: `${show(core.busyCycles)} running` }],
-      show,
-    }),
-    queues.length > 0 && [
-      barChart({ series: QUEUE_STATES, bars: queues, show }),
-      plot({ title: TITLE, x: cycleAxis(run), y: { label: 'instructions' }, series, height: 140 }),
-    ],
+    'CPU against accelerator',
+    `The CPU ran ${plural(cpu.instructions, 'instruction')}, ${showCount(cpu.matrixInstructions)} of them for the accelerator. ` +
+      'Bars are shares of all cycles. The accelerator waits when it has no work and the CPU has yet to send the next instruction.',
+    columns(waits(wall, cycles), queues(run)),
+  );
+}
+
+function waits(wall: WallReport, cycles: number): Content {
+  const show = (part: number): string => percent(part, cycles);
+  const side = (
+    title: string,
+    waitCycles: number,
+    causes: Readonly<Record<string, number>>,
+    names: Readonly<Record<string, string>>,
+  ): Content => {
+    const named = Object.entries(causes).filter(([, part]) => part > 0);
+    const series = [
+      ...named.map(([cause]) => ({ name: names[cause] })),
+      { name: 'not waiting', colour: 'idle' },
+    ];
+    const values = [...named.map(([, part]) => part), cycles - waitCycles];
+    return [
+      tag('h3', {}, title),
+      barChart({ series, bars: [{ label: '', values, note: show(waitCycles) }], show }),
+    ];
+  };
+  return tag(
+    'div',
+    {},
+    side(
+      'The accelerator waited for the CPU',
+      wall.acceleratorWaitCycles,
+      wall.acceleratorWaitedFor,
+      CPU_WORK,
+    ),
+    side('The CPU waited for the accelerator', wall.cpuWaitCycles, wall.cpuWaitedFor, CPU_WAITS),
+  );
+}
+
+function queues(run: Run): Content {
+  const title = 'Instructions in each queue, as a mean over each step';
+  const series = [...run.profile.queues]
+    .sort(([a], [b]) => a.localeCompare(b, 'en'))
+    .map(([name, held]) => ({
+      name,
+      style: 'steps' as const,
+      points: stepPoints(held.rates(run.report.cycles)),
+    }));
+  return tag(
+    'div',
+    {},
+    tag('h3', {}, title),
+    plot({ title, x: cycleAxis(run), y: { label: 'instructions' }, series, height: 170 }),
   );
 }

@@ -5,7 +5,7 @@ import { describeGraph, type Overlay } from '../drawing/describe.ts';
 import { viewer } from '../drawing/draw.ts';
 import { fold, isTooLarge } from '../drawing/fold.ts';
 import { tag } from '../page/markup.ts';
-import { columns, renderPage, section } from '../page/page.ts';
+import { renderPage, section } from '../page/page.ts';
 import { headline } from './headline.ts';
 import { memorySection } from './memories.ts';
 import { activitySection, nodeSection, queueSection, STATE_DEFINITIONS } from './nodes.ts';
@@ -39,7 +39,8 @@ export function recordReport(title: string, system: System): (result: Simulation
       activitySection(run),
       queueSection(run),
       memorySection(run),
-      columns(rooflineSection(run), processorSection(run)),
+      rooflineSection(run),
+      processorSection(run),
     );
     return renderPage({ ...drawing, title, body });
   };
