@@ -33,7 +33,7 @@ export function createProgram(): Command {
   weir.showHelpAfterError('Add --help to see the usage.');
 
   withProgramOptions(weir.command('run').description('simulate a program').argument('<program>', PROGRAM))
-    .option('-o, --output <NAME=FILE>', 'write an output tensor', collectAssignment)
+    .option('-o, --output <NAME=FILE>', 'write an output as .mtx, .npy, .npz or .csv', collectAssignment)
     .option('--json', 'print the report as JSON')
     .addOption(
       new Option('--timing-only', 'count the same cycles, with no outputs and no check').conflicts('output'),
@@ -50,6 +50,12 @@ export function createProgram(): Command {
       const { window, timeline, watch } = command.opts();
       if (window && !timeline && !watch) command.error('error: --window needs --timeline or --watch');
     })
+    .addOption(
+      new Option(
+        '--layers <FILE>',
+        'run each layer of a SCALE-Sim topology, or of a list from `weir list`',
+      ).conflicts(['output', 'trace', 'html', 'timeline', 'watch']),
+    )
     .option('--max-cycles <N>', 'stop after this many cycles', parseCount)
     .action(lazily(async () => (await import('./commands/run.ts')).run));
 
@@ -72,6 +78,13 @@ export function createProgram(): Command {
       new Option('--direction <WAY>', 'which way streams flow').choices(['down', 'right']).default('down'),
     )
     .action(lazily(async () => (await import('./commands/graph.ts')).graph));
+
+  weir
+    .command('inspect')
+    .description('describe a tensor or a trace')
+    .argument('<file>', 'a trace, or a tensor as after -i')
+    .option('--json', 'print the description as JSON')
+    .action(lazily(async () => (await import('./commands/inspect.ts')).inspect));
 
   weir
     .command('list')

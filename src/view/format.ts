@@ -1,3 +1,5 @@
+import { printable } from '../diagnostics/print.ts';
+
 export function showCount(count: number): string {
   return count.toLocaleString('en-US');
 }
@@ -26,4 +28,14 @@ export function showTable(rows: readonly (readonly string[])[], textColumns = 1)
   const pad = (cell: string, at: number): string =>
     at < textColumns ? cell.padEnd(widths[at]) : cell.padStart(widths[at]);
   return rows.map((row) => row.map(pad).join('  ').trimEnd());
+}
+
+/** Sets sections apart, and indents all but the first. Empty ones are left out. */
+export function showPage(sections: readonly (readonly string[])[]): string {
+  const indent = (lines: readonly string[], at: number): string =>
+    lines.map((line) => (at > 0 ? '  ' : '') + printable(line)).join('\n');
+  return `${sections
+    .filter((lines) => lines.length > 0)
+    .map(indent)
+    .join('\n\n')}\n`;
 }

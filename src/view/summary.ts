@@ -1,15 +1,14 @@
-import { printable } from '../diagnostics/print.ts';
 import { plural } from '../diagnostics/suggest.ts';
 import { percent } from '../simulate/bottleneck.ts';
 import type { Report, RunStatus } from '../simulate/report.ts';
 import { showShape } from '../tensor/tensor.ts';
-import { showBytes, showCount, showHertz, showSeconds, showTable } from './format.ts';
+import { showBytes, showCount, showHertz, showPage, showSeconds, showTable } from './format.ts';
 import { wallRows } from './wall.ts';
 
 const NODES_SHOWN = 5;
 const MEMORIES_SHOWN = 8;
 
-const STOPS: Record<RunStatus, string> = {
+export const STOPS: Record<RunStatus, string> = {
   finished: '',
   deadlock: ' (deadlocked: the figures are partial)',
   limit: ' (stopped at the cycle limit: the figures are partial)',
@@ -24,12 +23,7 @@ export function showSummary(title: string, report: Report): string {
     memoryTable(report),
     nodeTable(report),
   ];
-  const indent = (lines: string[], at: number): string =>
-    lines.map((line) => (at > 0 ? '  ' : '') + printable(line)).join('\n');
-  return `${sections
-    .filter((lines) => lines.length > 0)
-    .map(indent)
-    .join('\n\n')}\n`;
+  return showPage(sections);
 }
 
 function headline(report: Report): string[][] {

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { bundledNames, bundledPath } from '../../language/bundled.ts';
+import { bundledLayerLists } from '../../tensor/layers/open.ts';
 import { showTable } from '../../view/format.ts';
 import { EXIT } from '../terminal.ts';
 
@@ -19,12 +20,19 @@ export function list(): number {
   });
   const rowsOf = (isProgram: boolean): string[][] =>
     files.filter((file) => file.isProgram === isProgram).map(({ row }) => row);
+  const layerLists = [...bundledLayerLists()].map(([name, path]) => [
+    `  ${name}`,
+    /^# (.*)/.exec(readFileSync(path, 'utf8'))?.[1] ?? '',
+  ]);
   const lines = [
     'Programs, for `weir run NAME`:',
     ...showTable(rowsOf(true), 2),
     '',
     'Libraries, for `use "NAME.weir"`:',
     ...showTable(rowsOf(false), 2),
+    '',
+    'Layer lists, for `--layers NAME`:',
+    ...showTable(layerLists, 2),
   ];
   process.stdout.write(`${lines.join('\n')}\n`);
   return EXIT.done;

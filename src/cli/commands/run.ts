@@ -2,7 +2,6 @@ import { withDepthCure } from '../../analyze/depth-cure.ts';
 import { openTrace } from '../../cpu/traces/open.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { suggestChoice } from '../../diagnostics/suggest.ts';
-import type { ProgramGraph } from '../../graph/graph.ts';
 import { openProgram } from '../../simulate/compile.ts';
 import type { Report } from '../../simulate/report.ts';
 import { Simulation, type SimulationResult } from '../../simulate/simulation.ts';
@@ -15,6 +14,7 @@ import { EXIT, printDiagnostics, printJson } from '../terminal.ts';
 
 export interface RunOptions extends ProgramOptions, ObserverOptions {
   readonly output?: Assignments;
+  readonly layers?: string;
   readonly json?: boolean;
   readonly timingOnly?: boolean;
   readonly maxCycles?: number;
@@ -23,9 +23,12 @@ export interface RunOptions extends ProgramOptions, ObserverOptions {
 }
 
 export async function run(program: string, options: RunOptions): Promise<number> {
+  if (options.layers !== undefined) {
+    const { runLayers } = await import('./run-layers.ts');
+    return exitCodeOf(await runLayers(program, options.layers, options));
+  }
   const given = openGiven(options);
   const graph = await openProgram(program, given);
-  const savers = [...(options.output ?? [])].map(([name, path]) => outputSaver(graph, name, path));
   const trace = options.trace === undefined ? undefined : openTrace(options.trace);
   const isObserved = (options.html ?? options.timeline ?? options.watch) !== undefined;
   const simulation = new Simulation(graph, {
@@ -38,6 +41,7 @@ export async function run(program: string, options: RunOptions): Promise<number>
   });
   const saveViews =
     isObserved && (await import('../observers.ts')).attachObservers(program, simulation.system, options);
+  const savers = [...(options.output ?? [])].map(([name, path]) => outputSaver(simulation, name, path));
   await runWithProgress(simulation);
   const result = withDepthCure(simulation.finish(), simulation.system, { ...given, trace });
   if (options.json) printJson(result.report);
@@ -48,14 +52,14 @@ export async function run(program: string, options: RunOptions): Promise<number>
   return exitCodeOf(result.report);
 }
 
-export function exitCodeOf({ status, check }: Report): number {
+export function exitCodeOf({ status, check }: Pick<Report, 'status' | 'check'>): number {
   if (status === 'interrupted') return EXIT.interrupted;
   return status !== 'finished' ? EXIT.stopped : check === 'failed' ? EXIT.wrongOutput : EXIT.done;
 }
 
 /** Checks an `-o` before the run. A run that does not finish writes nothing. */
-function outputSaver(graph: ProgramGraph, name: string, path: string): (result: SimulationResult) => void {
-  const outputs = graph.getAttribute('tensors').filter(({ role }) => role === 'output');
+function outputSaver({ system }: Simulation, name: string, path: string): (result: SimulationResult) => void {
+  const outputs = system.graph.getAttribute('tensors').filter(({ role }) => role === 'output');
   const { element } =
     outputs.find((output) => output.name === name) ??
     fail('bad-parameter', `there is no output \`${name}\``, {
@@ -64,7 +68,7 @@ function outputSaver(graph: ProgramGraph, name: string, path: string): (result: 
         outputs.map((output) => output.name),
       ),
     });
-  const write = tensorWriter(path);
+  const write = tensorWriter(path, system.bindings.tensor(name).spec.shape);
   return (result) => {
     const tensor = result.outputs.get(name);
     if (tensor) write(tensor, element);

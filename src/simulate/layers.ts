@@ -1,0 +1,54 @@
+import type { Layer } from '../tensor/layers/layer.ts';
+import { REPORT_FORMAT, type Report } from './report.ts';
+
+type Figures = Pick<Report, 'status' | 'cycles' | 'multiplies' | 'offChipBytes' | 'check'> & {
+  /** `multiplies` over what the multipliers could do in `cycles`. */
+  readonly utilisation: number;
+};
+
+/** A layer's figures cover all `count` of its products. */
+export type LayerReport = Omit<Layer, 'span' | 'structure'> & Figures;
+
+/** What `weir run --layers --json` prints. The figures at the top are the totals. */
+export interface LayersReport extends Figures {
+  readonly format: number;
+  readonly clockHz: number;
+  readonly layers: readonly LayerReport[];
+}
+
+/** A layer, and the run of one of its products. */
+export interface LayerRun {
+  readonly layer: Layer;
+  readonly report: Report;
+}
+
+/** Layers run one after another, each on a machine that starts cold, so their figures add up. */
+export function gatherLayers(runs: readonly LayerRun[]): LayersReport {
+  return {
+    format: REPORT_FORMAT,
+    ...addUp(runs),
+    clockHz: runs[0].report.clockHz,
+    layers: runs.map((run) => {
+      const { name, M, N, K, count, densityA, densityB } = run.layer;
+      return { name, M, N, K, count, densityA, densityB, ...addUp([run]) };
+    }),
+  };
+}
+
+function addUp(runs: readonly LayerRun[]): Figures {
+  const total = (figure: (report: Report) => number): number =>
+    runs.reduce(
+      (sum, { layer, report }) => sum + figure(report) * (report.status === 'finished' ? layer.count : 1),
+      0,
+    );
+  const checks = runs.map(({ report }) => report.check);
+  const multiplies = total((report) => report.multiplies);
+  return {
+    status: runs[runs.length - 1].report.status,
+    cycles: total((report) => report.cycles),
+    multiplies,
+    utilisation: multiplies / (total((report) => report.cycles * report.multipliers) || Infinity),
+    offChipBytes: total((report) => report.offChipBytes),
+    check: checks.includes('failed') ? 'failed' : checks.includes('skipped') ? 'skipped' : 'passed',
+  };
+}
