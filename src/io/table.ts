@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { CsvError, parse } from 'csv-parse/sync';
 import { fail } from '../diagnostics/diagnostic.ts';
 import { lineSpan } from '../diagnostics/span.ts';
@@ -24,7 +25,7 @@ export function parseNumber(text: string): number | undefined {
   return undefined;
 }
 
-/** A CSV file as spreadsheets and scripts save it. Blank rows and `#` comments are left out. */
+/** A CSV file as spreadsheets and scripts save it. Blank rows and `# ` comments are left out. */
 export class Table {
   readonly rows: TableRow[] = [];
   private readonly lines: readonly string[];
@@ -40,9 +41,11 @@ export class Table {
         help: 'Save it as .npy or .mtx.',
       });
     }
-    const text = toUtf8(bytes).toString('utf8').replaceAll('\u2212', '-');
+    const unmarked = toUtf8(bytes);
+    // Only labels can depend on the code page.
+    const text = unmarked.toString(isUtf8(unmarked) ? 'utf8' : 'latin1').replaceAll('\u2212', '-');
     this.lines = text.split(/\r\n?|\n/).map((line) => line.replace(/^\ufeff/, ''));
-    const content = this.lines.map((line) => (/^\s*(#|"?sep=.?"?\s*$)/i.test(line) ? '' : line));
+    const content = this.lines.map((line) => (/^\s*(#+(\s|$)|"?sep=.?"?\s*$)/i.test(line) ? '' : line));
     this.delimiter = findDelimiter(content);
     const isSpaced = this.delimiter === ' ';
     this.split(content.map((line) => (isSpaced ? line.trim().replace(/\s+/g, ' ') : line)).join('\n'));

@@ -22,6 +22,7 @@ test.each([
   'My network, 2024\n\nLAYER; m; n; k\n;;;\na; 4; 5; 6,0\n',
   'K\tname\tM\tN\tNotes\r6\ta\t4\t5\tfirst\r',
   'a,4,5,6',
+  'Layer,M,N,K\na,4,5,6\nTotal,4,5,6',
 ])('%j is one product', (text) => {
   expect(parse(text)).toMatchObject([{ name: 'a', M: 4, N: 5, K: 6, count: 1 }]);
 });

@@ -80,9 +80,9 @@ describe('modifiers', () => {
 
 describe('quantising', () => {
   const COPY = `memory m = MainMemory(latency: 1)
-    input X: i8[1, N] in m
-    output Y: i8[1, N] in m
-    graph main { Fiber(X, 0) |> Load(X) |> Store(Y) }`;
+    input X: i8[N] in m
+    output Y: i8[N] in m
+    graph main { Range(N) |> Map(i => (i, X[i])) |> Store(Y) }`;
 
   test('a value that does not fit suggests it, and then fits', () => {
     const path = join(scratchFolder({ 'x.csv': '1000,-500,0,0.001' }), 'x.csv');

@@ -3,8 +3,8 @@ import { Table, type TableRow } from '../../io/table.ts';
 import { matrixSize, toDense, zeros, type Tensor } from '../tensor.ts';
 import { printValue } from './print-value.ts';
 
-/** A mistyped number counts too, so that its row is refused and not passed over as a header. */
-const NUMBER_LIKE = /^([+-]?[.,]?\d\S*|[+-]?(nan|inf|infinity))$/i;
+/** A mistyped or missing number counts too, so that its row is refused and not passed over as a header. */
+const NUMBER_LIKE = /^([+-]?[.,]?\p{Nd}\S*|[+-]?(nan|inf|infinity)|#?n\/?a|#\S+[!?])$/iu;
 
 /** A grid of numbers. Titles and a header above it are passed over, and so is a column of row labels. */
 export function parseCsv(file: string, bytes: Buffer): Tensor {

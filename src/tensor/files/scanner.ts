@@ -9,6 +9,8 @@ const [LF, CR, HASH, PERCENT, PLUS, COMMA, MINUS, POINT, ZERO, LOWER_D, LOWER_E]
   Buffer.from('\n\r#%+,-.0de');
 const [IN_WORD, GAP, LINE_END] = [0, 1, 2];
 
+const SPREADSHEET_ERROR = /^#(N\/A|[A-Z/0]+[!?])$/;
+
 const MOST_LINE_SHOWN = 400;
 const MOST_HEADING_LINES = 8;
 
@@ -25,7 +27,7 @@ export class Scanner {
     bytes: Buffer,
   ) {
     this.bytes = toUtf8(bytes);
-    for (const byte of Buffer.from(' \t\v\f;\x1a')) this.kinds[byte] = GAP;
+    for (const byte of Buffer.from(' \t\v\f;"\x1a')) this.kinds[byte] = GAP;
     this.kinds[LF] = this.kinds[CR] = LINE_END;
   }
 
@@ -34,22 +36,30 @@ export class Scanner {
     const { bytes, kinds } = this;
     for (; this.at < bytes.length; this.at++) {
       const byte = bytes[this.at];
-      if (byte === PERCENT || byte === HASH) this.skipLine();
+      if (byte === PERCENT || byte === HASH) this.skipComment();
       else if (kinds[byte] === IN_WORD) return true;
     }
     return false;
   }
 
-  skipLine(): void {
+  private skipComment(): void {
+    if (SPREADSHEET_ERROR.test(this.word()))
+      this.refuse(`expected a number, found \`${this.word()}\``, 'Mend this line.');
+    this.skipLine();
+  }
+
+  private skipLine(): void {
     while (this.at < this.bytes.length && this.kinds[this.bytes[this.at]] !== LINE_END) this.at++;
   }
 
   /** Passes over titles and column names, lets commas separate if the first row has them so, and gives its words. */
   seekFirstRow(): string[] {
     for (let skipped = 0; this.seek(); skipped++) {
-      const line = this.restOfLine().replace(/[#%].*/, '');
+      const line = this.restOfLine()
+        .replace(/[#%].*/, '')
+        .replaceAll('"', '');
       const words = line.split(/[\s,;]+/).filter((word) => word !== '');
-      if (skipped < MOST_HEADING_LINES && !words.slice(0, 2).some((word) => /^"?[-+.]?\d/.test(word))) {
+      if (skipped < MOST_HEADING_LINES && !words.slice(0, 2).some((word) => /^[-+.]?\d/.test(word))) {
         this.skipLine();
         continue;
       }

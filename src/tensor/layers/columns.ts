@@ -71,10 +71,13 @@ export function findLayout(table: Table, header: TableRow | undefined, first: Ta
   const columns: Layout['columns'][number][] = isNamed
     ? [...named]
     : ['name', ...needed, ...named.slice(needed.length + 1)];
-  const nameAt = columns.findIndex(
-    (column, at) => (column === 'ignored' && /layer|name/i.test(titles[at])) || (at === 0 && !column),
-  );
-  if (isNamed && (nameAt >= 0 || columns[0] === 'ignored')) columns[Math.max(0, nameAt)] = 'name';
+  if (isNamed) {
+    const nameAt = Math.max(
+      0,
+      columns.findIndex((column, at) => column === 'ignored' && /layer|name/i.test(titles[at])),
+    );
+    if ((columns[nameAt] ?? 'ignored') === 'ignored') columns[nameAt] = 'name';
+  }
 
   const refuse = (message: string, help: string): never => table.refuse(header?.line ?? 1, message, help);
   const missing = needed.find((column) => !named.includes(column));

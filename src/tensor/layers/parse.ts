@@ -26,7 +26,9 @@ export function parseLayers(file: string, bytes: Buffer): Layer[] {
       'Keep one header, at the top.',
     );
   const layout = findLayout(table, table.rows[headerAt], table.rows[firstAt]);
-  return table.rows.slice(firstAt).map((row, at) => new LayerRow(table, row, layout).layer(at + 1));
+  const rows = table.rows.slice(firstAt);
+  if (rows.length > 1 && /^(total|sum):?$/i.test(rows[rows.length - 1].cells[0])) rows.pop();
+  return rows.map((row, at) => new LayerRow(table, row, layout).layer(at + 1));
 }
 
 class LayerRow {
