@@ -8,16 +8,7 @@ import { SetAssociativeCache } from './set-associative.ts';
  */
 export class LaneReadingCache extends SetAssociativeCache {
   readEach(transfer: Transfer, addresses: Float64Array, count: number, sizeBytes: number): void {
-    const {
-      replacement,
-      readyCycles,
-      nextAnswerCycles,
-      lineBusyCycles,
-      latencyCycles,
-      lineBytes,
-      ports,
-      stats,
-    } = this;
+    const { replacement, readyCycles, lineBusyCycles, latencyCycles, lineBytes, ports, stats } = this;
     const { lines, guesses, guessMask } = this.tags;
     const linesPerByte = 1 / lineBytes;
     const { cycle } = transfer;
@@ -32,18 +23,16 @@ export class LaneReadingCache extends SetAssociativeCache {
       const frame = guesses[line & guessMask];
       const offset = address - line * lineBytes;
       const isPlainHit = lines[frame] === line && offset >= 0 && offset + sizeBytes <= lineBytes;
-      if (!isPlainHit || readyCycles[frame] === PENDING || readyCycles[frame] > cycle) {
+      if (!isPlainHit || readyCycles[frame] === PENDING) {
         transfer.access(this, address, sizeBytes, false);
         continue;
       }
       hits++;
       replacement.onHit(frame, transfer);
       const startCycle = ports === undefined ? cycle : ports.reserve(line % ports.bankCount, cycle);
-      let doneCycle = startCycle + latencyCycles;
-      if (lineBusyCycles > 0) {
-        if (nextAnswerCycles[frame] > doneCycle) doneCycle = nextAnswerCycles[frame];
-        nextAnswerCycles[frame] = doneCycle + lineBusyCycles;
-      }
+      const hitCycle = startCycle + latencyCycles;
+      const doneCycle = readyCycles[frame] > hitCycle ? readyCycles[frame] : hitCycle;
+      if (lineBusyCycles > 0) readyCycles[frame] = doneCycle + lineBusyCycles;
       readCycles += doneCycle - cycle;
       if (startCycle > lastStartCycle) lastStartCycle = startCycle;
       if (doneCycle > lastDoneCycle) lastDoneCycle = doneCycle;

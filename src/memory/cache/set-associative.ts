@@ -22,10 +22,7 @@ export const CACHE_PARAMETERS = {
   latency: arg.cycles('From a request to the answer of a hit, and to the sending of a miss.', 1, 1),
   banks: arg.count('Banks, which take consecutive lines in turn.', 1),
   ports: arg.count('Accesses that each bank starts in a cycle.', Infinity),
-  lineBusy: arg.cycles(
-    'The least time between two hits on one line. Unless it is 0, accesses that wait for a line leave one a cycle.',
-    0,
-  ),
+  lineBusy: arg.cycles('The least time between two answers from one line.', 0),
   misses: arg.count('Lines that can be on their way at once.', Infinity),
   writes: arg.choice('Write back and allocate, or write through and do not allocate.', ['back', 'through']),
   replacement: arg.choice('Which line a full set gives up.', Object.keys(REPLACEMENTS)),
@@ -39,10 +36,9 @@ export class SetAssociativeCache implements Memory {
   protected readonly lineBytes: number;
   protected readonly latencyCycles: number;
   private readonly writesBack: boolean;
+  /** When each line has arrived and, with `lineBusy`, can give its next answer. */
   protected readonly readyCycles: Float64Array;
   protected readonly lineBusyCycles: number;
-  /** When each line can give its next answer, if `lineBusy` is set. */
-  protected readonly nextAnswerCycles: Float64Array;
   /** For a dirty line, its owner plus one. */
   private readonly dirtyOwners: Int32Array;
   private readonly fills: (Miss | undefined)[];
@@ -76,7 +72,6 @@ export class SetAssociativeCache implements Memory {
     this.tags = new Tags(sets, ways);
     this.readyCycles = new Float64Array(frames);
     this.lineBusyCycles = args.lineBusy;
-    this.nextAnswerCycles = new Float64Array(frames);
     this.dirtyOwners = new Int32Array(frames);
     this.fills = new Array<Miss | undefined>(frames).fill(undefined);
     this.ports = args.ports === Infinity ? undefined : new BankPorts(args.banks, args.ports);
@@ -111,13 +106,9 @@ export class SetAssociativeCache implements Memory {
 
     const readyCycle = this.readyCycles[frame];
     if (readyCycle === PENDING) return this.answerLater(frame, cycle, hitCycle, isWrite, requester);
-    const doneCycle = Math.max(hitCycle, readyCycle, this.nextAnswerCycles[frame]);
-    this.nextAnswerCycles[frame] = this.nextAnswerAfter(doneCycle, readyCycle > cycle);
+    const doneCycle = readyCycle > hitCycle ? readyCycle : hitCycle;
+    if (this.lineBusyCycles > 0) this.readyCycles[frame] = doneCycle + this.lineBusyCycles;
     return stats.countAnswer(cycle, doneCycle, isWrite);
-  }
-
-  private nextAnswerAfter(doneCycle: number, waitedForLine: boolean): number {
-    return this.lineBusyCycles === 0 ? 0 : doneCycle + (waitedForLine ? 1 : this.lineBusyCycles);
   }
 
   protected checkOrder(cycle: number): void {
@@ -139,7 +130,6 @@ export class SetAssociativeCache implements Memory {
     tags.place(frame, line);
     this.dirtyOwners[frame] = 0;
     this.readyCycles[frame] = readyCycle;
-    this.nextAnswerCycles[frame] = 0;
     this.fills[frame] = readyCycle === PENDING ? this.watchFill(frame, miss) : undefined;
     this.replacement.onFill(frame, requester);
     return frame;
@@ -163,8 +153,10 @@ export class SetAssociativeCache implements Memory {
     const miss = this.fills[frame];
     miss?.waiters.push((readyCycle) => {
       const doneCycle = Math.max(hitCycle, readyCycle, miss.nextAnswerCycle);
-      miss.nextAnswerCycle = this.nextAnswerAfter(doneCycle, readyCycle > cycle);
-      if (this.fills[frame] === miss) this.nextAnswerCycles[frame] = miss.nextAnswerCycle;
+      if (this.lineBusyCycles > 0) {
+        miss.nextAnswerCycle = doneCycle + this.lineBusyCycles;
+        if (this.fills[frame] === miss) this.readyCycles[frame] = miss.nextAnswerCycle;
+      }
       requester.complete(this.stats.countAnswer(cycle, doneCycle, isWrite));
     });
     return PENDING;
