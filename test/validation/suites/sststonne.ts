@@ -44,10 +44,15 @@ type Run = ReturnType<typeof run>;
 const cycles = ({ label, row, report }: Run) => ({ label, weir: report.cycles, reference: +row.cycles });
 const percent = (hits: number, misses: number) => (100 * hits) / (hits + misses);
 
+/** The peer's L2 counts only fetches, not write-backs. Those that miss are the reads of the memory behind it. */
+function hitRate({ memories: { l1, l2, dram } }: Run['report'], level: string) {
+  return level === 'l1' ? percent(l1.hits, l1.misses) : percent(l2.reads - dram.reads, dram.reads);
+}
+
 function reportHitRates(runs: Run[], level: string) {
   const rows = runs.map(({ label, row, report }) => ({
     label,
-    weir: percent(report.memories[level].hits, report.memories[level].misses),
+    weir: hitRate(report, level),
     reference: percent(+row[`${level}_hits`], +row[`${level}_misses`]),
   }));
   for (const { label, weir, reference } of rows)
