@@ -1,8 +1,10 @@
 import { runSuites } from '../support/suites.ts';
 import { dramsim3 } from './suites/dramsim3.ts';
+import { scaleSim } from './suites/scalesim.ts';
 import { sstStonne } from './suites/sststonne.ts';
 
 await runSuites({
   sstStonne,
+  scaleSim,
   dramsim3,
 });
