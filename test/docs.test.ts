@@ -98,7 +98,7 @@ test.each(['README.md', ...pages])(
 
 describe('a wrong example is noticed', () => {
   const wrongOutput =
-    'memory m = MainMemory()\ninput x: f32[4] in m = random()\noutput y: f32[4] in m\nexpect y = x\ngraph main { Range(4) |> Map(i => (i, 7)) |> Store(y) }';
+    'memory m = MainMemory()\ninput x: f32[4] in m = random()\noutput y: f32[4] in m\nexpect y = x\ngraph main { Range(4) |> Map(i => (i, f32(7))) |> Store(y) }';
   test.each([
     ['weir', 'let a = b', /`b` is not declared/],
     ['weir', wrongOutput, /differ/],

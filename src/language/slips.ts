@@ -1,0 +1,101 @@
+import type * as tree from '../../grammar/syntax-tree.ts';
+import { errorDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.ts';
+import { nearestName } from '../diagnostics/suggest.ts';
+
+/* Text that follows the grammar, but cannot mean what its author thinks. */
+
+const ORDERINGS = ['<', '<=', '>', '>='];
+/** Operators that may build hardware or run code, and so make sense as a statement. */
+const ACTING = ['|>', '->', '&&', '||'];
+
+const FOREIGN_NAMES: ReadonlyMap<string, string> = new Map([
+  ['float', 'f32'],
+  ['double', 'f64'],
+  ['half', 'f16'],
+  ['int', 'index'],
+  ['length', 'len'],
+]);
+
+export function slipsIn(node: tree.Expression): Diagnostic[] {
+  if (node.kind === 'block') return droppedValues(node.statements.slice(0, -1), node.statements);
+  if (node.kind === 'record') return repeatedNames(node.fields.flatMap(({ label }) => label ?? []));
+  const isOrdering = (each: tree.Expression): boolean =>
+    each.kind === 'binary' && ORDERINGS.includes(each.operator);
+  if (node.kind !== 'binary' || !isOrdering(node) || !isOrdering(node.left)) return [];
+  const help = 'Join two comparisons with `&&`, as in `0 <= i && i < n`.';
+  return [errorDiagnostic('syntax', 'comparisons cannot be chained', { span: node.span, help })];
+}
+
+/** Of `statements`, which open `all`, those that compute a value only to drop it. */
+export function droppedValues(statements: readonly tree.Statement[], all = statements): Diagnostic[] {
+  return statements.flatMap((statement, at) => {
+    if (statement.kind !== 'expression') return [];
+    const { value, span } = statement;
+    const isCut = opensWithMinus(statement) || opensWithMinus(all.at(at + 1));
+    const isArithmetic =
+      value.kind === 'unary' || (value.kind === 'binary' && !ACTING.includes(value.operator));
+    const isOperand = ['name', 'number', 'field', 'index'].includes(value.kind);
+    if (!isArithmetic && !(isCut && isOperand)) return [];
+    const help = isCut
+      ? 'A line that starts with `-` is a new statement. To subtract, put the `-` at the end of the line before.'
+      : 'Name it with `let`, assign with `=`, or remove it.';
+    return [errorDiagnostic('misplaced', 'the value of this line is never used', { span, help })];
+  });
+}
+
+function opensWithMinus(statement: tree.Statement | undefined): boolean {
+  let first = statement?.kind === 'expression' ? statement.value : undefined;
+  while (first?.kind === 'binary') first = first.left;
+  return first?.kind === 'unary' && first.operator === '-';
+}
+
+export function repeatedNames(names: readonly tree.Identifier[]): Diagnostic[] {
+  const seen = new Set<string>();
+  return names
+    .filter(({ name }) => name !== '_' && seen.size === seen.add(name).size)
+    .map(({ name, span }) =>
+      errorDiagnostic('duplicate-name', `\`${name}\` stands here twice`, {
+        span,
+        help: 'Rename or remove one.',
+      }),
+    );
+}
+
+/** `otherwise` is the next step if the name is like no other. */
+export function unknownName(
+  { name, span }: tree.Identifier,
+  known: readonly string[],
+  otherwise?: string,
+): Diagnostic {
+  // Two edits turn one short word into almost any other.
+  const alike =
+    name.length > 3
+      ? known
+      : known.filter(
+          (each) => each.startsWith(name.slice(0, 1)) || each.toLowerCase() === name.toLowerCase(),
+        );
+  const nearest = FOREIGN_NAMES.get(name) ?? nearestName(name, alike);
+  const help = nearest
+    ? `Did you mean \`${nearest}\`?`
+    : (otherwise ?? 'Declare it, or `use` the file that does.');
+  return errorDiagnostic('unknown-name', `\`${name}\` is not declared`, { span, help });
+}
+
+/** What the author may have meant by an undeclared name that is a direct part of `parent`. */
+export function adviceFor(
+  { name }: tree.Identifier,
+  parent: tree.Expression | tree.Statement,
+): string | undefined {
+  const isIt = (node: tree.Expression): boolean => node.kind === 'name' && node.name === name;
+  if (parent.kind === 'assign' && isIt(parent.target))
+    return parent.operator === '<-'
+      ? `Declare it first, as in \`feedback ${name}: index\`.`
+      : 'Declare it with `let` or `var`.';
+  if (parent.kind === 'binary' && parent.operator === '->' && isIt(parent.left))
+    return `Write a function with \`=>\`, as in \`${name} => ${name} + 1\`.`;
+  if (parent.kind === 'call' && parent.arguments.some(({ label, value }) => label && isIt(value)))
+    return `Declare it, or if it is one of the setting's words, quote it: "${name}".`;
+  if (parent.kind === 'tensor' && parent.shape.some(isIt))
+    return "Declare it with `param`, or use it in an input's shape, which makes it a dimension.";
+  return undefined;
+}
