@@ -1,21 +1,16 @@
-import { EOF, type IToken } from 'chevrotain';
+import type { IToken } from 'chevrotain';
 import { WeirParser } from '../../grammar/parser.ts';
 import type { Declaration } from '../../grammar/syntax-tree.ts';
-import { lexer, OPENING_WORDS } from '../../grammar/tokens.ts';
+import { lexer } from '../../grammar/tokens.ts';
 import { errorDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.ts';
 import { LIMITS } from '../diagnostics/limits.ts';
-import type { Span } from '../diagnostics/span.ts';
-import { nearestName } from '../diagnostics/suggest.ts';
+import { DECLARATION_WORDS, tokenSpan, unparsable, unreadable } from './syntax-errors.ts';
 
 export interface ParsedFile {
   readonly declarations: Declaration[];
   readonly diagnostics: Diagnostic[];
 }
 
-const DECLARATION_WORDS = [
-  ...OPENING_WORDS.filter((word) => !['stage', 'feedback', 'defaults', 'offline'].includes(word)),
-  ...['let', 'fn', 'require'],
-];
 const MOST_SYNTAX_ERRORS = 20;
 
 let sharedParser: WeirParser | undefined;
@@ -23,18 +18,10 @@ let sharedParser: WeirParser | undefined;
 /** Parses a file. After a syntax error it starts again at the next declaration in the first column. */
 export function parse(file: string, text: string): ParsedFile {
   const { tokens, errors } = lexer.tokenize(text);
-  const unreadable = errors.slice(0, MOST_SYNTAX_ERRORS).map(({ line = 1, column = 1, offset, length }) => {
-    const span = { file, line, column, endLine: line, endColumn: column + length };
-    const help =
-      text[offset] === '"'
-        ? 'Close the text with `"` on the same line.'
-        : 'Remove it. Comments start with `//`.';
-    return errorDiagnostic('syntax', `unexpected \`${text.slice(offset, offset + Math.min(length, 20))}\``, {
-      span,
-      help,
-    });
-  });
-  const diagnostics = unreadable.length > 0 ? unreadable : checkNesting(file, tokens);
+  // Of several strange characters on a line, such as a pair of quotes, the first is enough.
+  const strange = errors.filter(({ line }, at) => line !== errors[at - 1]?.line).slice(0, MOST_SYNTAX_ERRORS);
+  const diagnostics =
+    strange.length > 0 ? strange.map((error) => unreadable(file, text, error)) : checkNesting(file, tokens);
   if (diagnostics.length > 0) return { declarations: [], diagnostics };
 
   const whole = parseTokens(file, tokens);
@@ -51,18 +38,7 @@ function parseTokens(file: string, tokens: IToken[]): ParsedFile {
   parser.file = file;
   parser.input = tokens;
   const declarations = parser.program();
-  const diagnostics = parser.errors.map(({ token, message, name }) => {
-    const span = tokenSpan(file, token.tokenType === EOF ? tokens[tokens.length - 1] : token);
-    const nearest = nearestName(token.image, DECLARATION_WORDS);
-    const opening = nearest
-      ? `Did you mean \`${nearest}\`?`
-      : `A declaration starts with ${DECLARATION_WORDS.join(', ')}.`;
-    const help =
-      name === 'NotAllInputParsedException'
-        ? opening
-        : 'Look for a missing bracket, comma or value at or just before the mark.';
-    return errorDiagnostic('syntax', message, { span, help });
-  });
+  const diagnostics = parser.errors.map((error) => unparsable(file, tokens, error));
   return { declarations: diagnostics.length > 0 ? [] : declarations, diagnostics };
 }
 
@@ -93,14 +69,4 @@ function checkNesting(file: string, tokens: IToken[]): Diagnostic[] {
     }
   }
   return [];
-}
-
-function tokenSpan(file: string, { startLine = 1, startColumn = 1, image }: IToken): Span {
-  return {
-    file,
-    line: startLine,
-    column: startColumn,
-    endLine: startLine,
-    endColumn: startColumn + image.length,
-  };
 }

@@ -1,7 +1,7 @@
 import type * as tree from '../../grammar/syntax-tree.ts';
 import { errorDiagnostic, fail, type Diagnostic } from '../diagnostics/diagnostic.ts';
 import { LIMITS } from '../diagnostics/limits.ts';
-import { nearestName } from '../diagnostics/suggest.ts';
+import { adviceFor, droppedValues, repeatedNames, slipsIn, unknownName } from './slips.ts';
 
 /** What a top-level name stands for. A bare name in an input's shape declares a dimension. */
 export type Global = tree.Declaration | { readonly kind: 'dimension'; readonly name: tree.Identifier };
@@ -40,6 +40,7 @@ class Resolver implements Resolution {
   readonly diagnostics: Diagnostic[] = [];
   private readonly scopes = [new Map<string, tree.Identifier>()];
   private nesting = 0;
+  private parent?: tree.Expression | tree.Statement;
 
   constructor(private readonly builtins: ReadonlySet<string>) {}
 
@@ -92,6 +93,7 @@ class Resolver implements Resolution {
   }
 
   private visitStatement(node: tree.Statement): void {
+    this.parent = node;
     switch (node.kind) {
       case 'let':
         this.visitAll(node.type, node.value);
@@ -112,6 +114,7 @@ class Resolver implements Resolution {
       // What these declare stays visible after them.
       case 'stage':
       case 'offline':
+        this.diagnostics.push(...droppedValues(node.body.statements));
         return node.body.statements.forEach((statement) => this.visitStatement(statement));
       case 'while':
         return this.visitAll(node.condition, node.body);
@@ -134,6 +137,9 @@ class Resolver implements Resolution {
         help: 'Name its parts with `let`.',
       });
     }
+    this.diagnostics.push(...slipsIn(node));
+    const { parent } = this;
+    if (node.kind !== 'name') this.parent = node;
     if (node.kind === 'name') this.use(node);
     else if (node.kind === 'block')
       this.inScope(() => node.statements.forEach((each) => this.visitStatement(each)));
@@ -143,6 +149,7 @@ class Resolver implements Resolution {
       this.visit(node.source);
       this.inScope(() => (this.declare(node.pattern), this.visitAll(node.filter, node.item)));
     } else for (const operand of operands(node)) if (operand) this.visit(operand);
+    this.parent = parent;
     this.nesting--;
   }
 
@@ -151,19 +158,16 @@ class Resolver implements Resolution {
   }
 
   private use(identifier: tree.Identifier): void {
-    const { name, span } = identifier;
+    const { name } = identifier;
     const definition = this.scopes.findLast((scope) => scope.has(name))?.get(name);
     if (definition) this.definitions.set(identifier, definition);
     if (definition || this.builtins.has(name)) return;
-    const nearest = nearestName(name, [
-      ...this.scopes.flatMap((scope) => [...scope.keys()]),
-      ...this.builtins,
-    ]);
-    const help = nearest ? `Did you mean \`${nearest}\`?` : 'Declare it, or `use` the file that does.';
-    this.diagnostics.push(errorDiagnostic('unknown-name', `\`${name}\` is not declared`, { span, help }));
+    const known = [...this.scopes.flatMap((scope) => [...scope.keys()]), ...this.builtins];
+    this.diagnostics.push(unknownName(identifier, known, this.parent && adviceFor(identifier, this.parent)));
   }
 
   private declareParameters(parameters: readonly tree.Parameter[]): void {
+    this.diagnostics.push(...repeatedNames(parameters.flatMap(({ pattern }) => patternNames(pattern))));
     for (const { pattern, type, fallback } of parameters) {
       this.visitAll(type, fallback);
       this.declare(pattern);

@@ -1,3 +1,4 @@
+import { distance } from 'fastest-levenshtein';
 import type * as tree from '../../grammar/syntax-tree.ts';
 import { errorDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.ts';
 import { nearestName } from '../diagnostics/suggest.ts';
@@ -67,13 +68,11 @@ export function unknownName(
   known: readonly string[],
   otherwise?: string,
 ): Diagnostic {
-  // Two edits turn one short word into almost any other.
-  const alike =
-    name.length > 3
-      ? known
-      : known.filter(
-          (each) => each.startsWith(name.slice(0, 1)) || each.toLowerCase() === name.toLowerCase(),
-        );
+  // Two edits turn one short word into almost any other, so there only one is allowed, or letters out of order.
+  const letters = (word: string): string => [...word.toLowerCase()].sort().join('');
+  const alike = known.filter(
+    (each) => name.length > 4 || distance(name, each) < 2 || letters(each) === letters(name),
+  );
   const nearest = FOREIGN_NAMES.get(name) ?? nearestName(name, alike);
   const help = nearest
     ? `Did you mean \`${nearest}\`?`

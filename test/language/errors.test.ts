@@ -45,7 +45,7 @@ describe('through the command', () => {
   test.each([
     ['syntax', 'let a = (1\nlet b = 2\nlet c = 3 +\nlet d = 4', [1, 3]],
     ['names', 'let a = bb\nfn never() = cc', [1, 2]],
-    ['meaning', `let a = 4 KB\n${inMain('Range(8) + 1\n  Range(8) |> Store(y)')}`, [1, 4, 5]],
+    ['meaning', `let a = 4 KB\n${inMain('let b = Range(8) + 1\n  Range(8) |> Store(y)')}`, [1, 4, 5]],
   ])('several errors of %s are reported at once', (_, text, lines) => {
     const { status, stderr } = run(text);
     expect(status).toBe(1);

@@ -1,6 +1,7 @@
 import type * as tree from '../../../grammar/syntax-tree.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import type { Span } from '../../diagnostics/span.ts';
+import { plural } from '../../diagnostics/suggest.ts';
 import { call, isClosed, type Step } from '../../language/code.ts';
 import { isTuple, rankOf, sameType, showType, type Type } from '../../language/types.ts';
 import { matchArguments, orderedArguments, refuseMissing } from './arguments.ts';
@@ -10,7 +11,16 @@ import { bindPattern, returnable } from './control.ts';
 import { cast, coerce, refuseValue, requireGraph, toType } from './convert.ts';
 import { toStreamType } from './feedback.ts';
 import { instantiateProcess } from './process.ts';
-import { fieldsOf, Scope, tupleValue, single, type Argument, type Closure, type Value } from './values.ts';
+import {
+  describe,
+  fieldsOf,
+  Scope,
+  tupleValue,
+  single,
+  type Argument,
+  type Closure,
+  type Value,
+} from './values.ts';
 
 export function callValue(context: Context, callee: Value, args: readonly Argument[], span: Span): Value {
   if (callee.kind === 'builtin') return callee.call(args, span);
@@ -80,7 +90,9 @@ function bindParameters(
   const names = syntax.parameters.map(({ pattern }, at) =>
     pattern.kind === 'name' && pattern.name !== '_' ? pattern.name : `part ${at + 1}`,
   );
-  const matched = matchArguments(callee, names, fitTuple(syntax.parameters, given));
+  const args = fitTuple(syntax.parameters, given);
+  if (syntax.kind === 'lambda') checkCount(syntax.parameters, args);
+  const matched = matchArguments(callee, names, args);
   const scope = new Scope(outer);
   syntax.parameters.forEach(({ pattern, type, fallback }, at) => {
     const argument = matched.get(names[at]);
@@ -92,6 +104,16 @@ function bindParameters(
     bindPattern(pattern, adapt(checked), (name, part) => scope.define(name, { value: part }));
   });
   return scope;
+}
+
+/** An operator calls the function that it is given, so there is no call in the source to add an argument to. */
+function checkCount(parameters: readonly tree.Parameter[], args: readonly Argument[]): void {
+  const needed = parameters.filter(({ fallback }) => !fallback).length;
+  if (args.length >= needed && args.length <= parameters.length) return;
+  const given = args.map(({ value }) => describe(value)).join(' and ') || 'nothing';
+  fail('missing-argument', `this function takes ${plural(needed, 'value')}, but is given ${given}`, {
+    help: `Write it with ${plural(args.length, 'parameter')}. \`_\` stands for one that is not needed.`,
+  });
 }
 
 /** One tuple fills several parameters, and several values fill one parameter as a tuple. */

@@ -41,7 +41,8 @@ export function scopeWith(parent: Scope, pattern: tree.Pattern, value: Value): S
 export function joinArms(context: Context, code: CodeBuilder, arms: readonly Arm[]): Value {
   const live = arms.filter(({ value }) => !hasLeft(value));
   if (live.length === 0) return LEFT;
-  if (live.some(({ value }) => value.kind === 'nothing')) return NOTHING;
+  const empty = live.find(({ value }) => value.kind === 'nothing');
+  if (empty) return empty.value;
   try {
     const type = commonType(
       context,
@@ -117,11 +118,30 @@ function itemsWhileCompiling(context: Context, source: Value): readonly Value[] 
   const [from, to, step] = [source.from, source.to, source.step].map(({ leaves }) =>
     context.force(leaves[0]),
   );
+  if (step === 0) refuseZeroStep();
   const length = Math.max(0, Math.ceil((to - from) / step));
   if (length <= LIMITS.nodes) return Array.from({ length }, (_, at) => indexValue(from + at * step));
   fail('too-large', `this loop would repeat ${length} times while compiling`, {
     help: `The limit is ${LIMITS.nodes}. To count at run time, use Range, or a loop in \`host\`.`,
   });
+}
+
+export function refuseZeroStep(): never {
+  fail('bad-setting', 'a range cannot go by 0', {
+    help: 'Change the step, or the parameter that it comes from.',
+  });
+}
+
+/** A loop's direction is fixed while compiling, so a computed step must go up. Checking it takes no simulated time. */
+function guardStep(code: CodeBuilder, [from, to, step]: Expr[], span: Span): void {
+  const isStuck = call(
+    'and',
+    'bool',
+    call('atMost', 'bool', step, number(0)),
+    call('differ', 'bool', from, to),
+  );
+  const refusal: Step = { op: 'refuse', message: 'a step that is not a literal must be at least 1', span };
+  code.emit({ op: 'offline', body: [{ op: 'if', condition: isStuck, then: [refusal], otherwise: [] }] });
 }
 
 function countedLoop(
@@ -131,6 +151,7 @@ function countedLoop(
   body: (at: Expr) => void,
 ): void {
   const counter = code.variable(from);
+  if (step.op !== 'number') guardStep(code, [counter, to, step], span);
   const inRange = call(step.op === 'number' && step.value < 0 ? 'greater' : 'less', 'bool', counter, to);
   const [breakLabel, continueLabel] = [code.newId(), code.newId()];
   const inner: Step[] = [];

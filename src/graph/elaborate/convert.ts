@@ -17,15 +17,22 @@ import type { Context } from './context.ts';
 import { describe, fieldsOf, single, type Data, type Stream, type Value } from './values.ts';
 
 export function refuseValue(wanted: string, value: Value, span?: Span): never {
-  const help =
-    value.kind === 'stream'
-      ? 'To compute on a stream, use an operator such as Map.'
-      : 'Convert it, as in `f32(x)`, or give the other side a type, as in `var sum: f32 = 0`.';
-  const isConvertible = value.kind === 'stream' || (value.kind === 'data' && value.type.kind === 'scalar');
   fail('type-mismatch', `expected ${wanted}, but this is ${describe(value)}`, {
     span,
-    help: isConvertible ? help : `Give ${wanted} here.`,
+    help: wayTo(wanted, value),
   });
+}
+
+function wayTo(wanted: string, value: Value): string {
+  if (value.kind === 'stream') return 'To compute on a stream, use an operator such as Map.';
+  if (wanted === 'a stream' || wanted === 'one or more streams')
+    return 'Connect its input, as in `Range(8) |> Map(...)`. Streams come first among the arguments.';
+  const isScalar = value.kind === 'data' && value.type.kind === 'scalar';
+  if (isScalar && wanted === 'bool') return 'Compare it, as in `x != 0`.';
+  const isConvertible = wanted.includes('number') || ELEMENT_NAMES.some((name) => name === wanted);
+  return isScalar && isConvertible
+    ? 'Convert it, as in `f32(x)`, or give the other side a type, as in `var sum: f32 = 0`.'
+    : `Give ${wanted} here.`;
 }
 
 /** A literal, or a number made of parameters, takes the type of what it meets. */

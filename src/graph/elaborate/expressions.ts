@@ -5,7 +5,7 @@ import { scalar } from '../../language/types.ts';
 import { quantity } from '../../language/units.ts';
 import { readField, readIndex } from './access.ts';
 import { AlreadyReported, type Context } from './context.ts';
-import { choose, comprehension, shortCircuit } from './control.ts';
+import { choose, comprehension, refuseZeroStep, shortCircuit } from './control.ts';
 import { refuseValue, toCondition, toIndex } from './convert.ts';
 import { operate } from './operations.ts';
 import { executeAll } from './statements.ts';
@@ -13,7 +13,6 @@ import {
   fieldsOf,
   indexValue,
   literalOf,
-  NOTHING,
   Scope,
   single,
   tupleValue,
@@ -52,15 +51,17 @@ export function evaluateExpression(context: Context, node: tree.Expression, scop
         context,
         condition,
         () => evaluate(node.then),
-        () => (node.otherwise ? evaluate(node.otherwise) : NOTHING),
+        () =>
+          node.otherwise
+            ? evaluate(node.otherwise)
+            : { kind: 'nothing', reason: 'an `if` without an `else`' },
       );
     }
     case 'range': {
       const [from, to, step] = [node.from, node.to, node.step].map((bound) =>
         indexValue(bound ? toIndex(evaluate(bound), bound.span) : 1),
       );
-      if (literalOf(step) === 0)
-        fail('bad-setting', 'a range cannot go by 0', { help: 'Give another step.' });
+      if (literalOf(step) === 0) refuseZeroStep();
       return { kind: 'range', from, to, step };
     }
     case 'unary':
@@ -119,6 +120,10 @@ function binary(context: Context, node: tree.Syntax<'binary'>, scope: Scope): Va
     const args = [{ value: first, span: left.span }, ...evaluateArguments(context, rest, scope)];
     return context.call(context.evaluate(callee, scope), args, right.span);
   }
+  if (first.kind === 'stream' && ['|', '->', '>>'].includes(operator))
+    fail('type-mismatch', `\`${operator}\` does not apply to a stream`, {
+      help: 'Join operators with `|>`.',
+    });
   const second = context.evaluate(right, scope);
   if (operator !== '->') return operate(context, operator, [first, second], node.span);
   if (first.kind !== 'component') refuseValue('a memory or core such as Cache(...)', first, left.span);
