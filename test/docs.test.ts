@@ -101,7 +101,7 @@ describe('a wrong example is noticed', () => {
     'memory m = MainMemory()\ninput x: f32[4] in m = random()\noutput y: f32[4] in m\nexpect y = x\ngraph main { Range(4) |> Map(i => (i, f32(7))) |> Store(y) }';
   test.each([
     ['weir', 'let a = b', /`b` is not declared/],
-    ['weir', wrongOutput, /differ/],
+    ['weir', wrongOutput, /y\[0\] is 7/],
     ['weir fails=syntax', 'let a = b', /does not give syntax/],
     ['sh', 'weir run my.weir', /exit 1/],
     ['sh slow', 'weir run my.weir \\\n  --jsno | head', /unknown option '--jsno'/],
