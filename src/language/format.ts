@@ -23,6 +23,8 @@ interface Bracket {
   readonly indent: number;
   readonly isRecord: boolean;
   headingIndent?: number;
+  /** An `else` that starts a line stands under its `if`, or one level in if that was in the middle of a line. */
+  elseIndent?: number;
 }
 
 /** Gives a file in the standard layout, with the line ends that it has. Text with a syntax error is refused. */
@@ -68,9 +70,10 @@ class Layout {
   /** A line that holds only a comment is indented like the code after it. */
   indentOf(line: number): number {
     const token = this.tokens.at(this.next);
-    const { indent } = this.innermost();
+    const { indent, elseIndent } = this.innermost();
     if (token === undefined) return 0;
     if (CLOSERS.has(token.image)) return token.startLine === line ? indent : indent + 1;
+    if (token.image === 'else' && elseIndent !== undefined) return elseIndent;
     return indent + (this.continuesLine() ? 2 : 1);
   }
 
@@ -81,6 +84,8 @@ class Layout {
       const { image } = this.tokens[this.next];
       code += code !== '' && this.wantsSpace(this.next) ? ` ${image}` : image;
       const outer = this.innermost();
+      if (image === 'if' && this.tokens[this.next - 1].image !== 'else')
+        outer.elseIndent = code === image ? indent : indent + 1;
       if (CLOSERS.has(image)) {
         indent = Math.min(indent, outer.indent);
         this.brackets.pop();

@@ -14,6 +14,9 @@ const comments = (text: string) => lexer.tokenize(text).groups.comments.map(({ i
 
 const TIDY = `// A heading.
 param bandwidth = 64 GB/s
+let sign = if a { 1 }
+  else if b { 0 }
+  else { -1 }
 let share = 64 GB / s
 require share > -1,
   "too small"
@@ -27,6 +30,8 @@ process arbiter(requests,
     && b > 2 {
     send(granted, [for i in 0..8 by 2 if i > 0: i])
   } else { loop {} }
+  if a { f() }
+  else { g() }
   -a
   // Before a closer.
 }
