@@ -39,6 +39,8 @@ export function createProgram(): Command {
       new Option('--timing-only', 'count the same cycles, with no outputs and no check').conflicts('output'),
     )
     .option('--trace <FILE>', 'run a recorded trace in place of `host`')
+    .option('--place <NAME=ADDRESS>', 'say where the traced program kept a tensor', collectAssignment)
+    .addOption(new Option('--record <FILE>', 'write the trace of what the CPU runs').conflicts('layers'))
     .option('--no-optimize', 'turn off the shortcuts, which gives the same report more slowly')
     .option('--html <FILE>', 'write the report as a page')
     .option('--timeline <FILE>', 'write a timeline for Perfetto')
@@ -85,6 +87,19 @@ export function createProgram(): Command {
     .argument('<file>', 'a trace, or a tensor as after -i')
     .option('--json', 'print the description as JSON')
     .action(lazily(async () => (await import('./commands/inspect.ts')).inspect));
+
+  const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+  weir
+    .command('trace')
+    .description("record a C program's trace, with clang")
+    .argument('<file.c>', 'a whole program, or a bundled one such as mcar/gustavson.c')
+    .argument('[arguments...]', "the program's own; put -- before them if one starts with -")
+    .requiredOption('-o, --output <FILE>', 'where to write it, gzipped if the name ends in .gz')
+    .option('--mcar <FILE.yaml>', 'record the address streams of these kernels too, and write YAML')
+    .option('-D, --define <NAME=VALUE>', 'define a macro', collect)
+    .option('-I, --include <FOLDER>', 'look for headers here too', collect)
+    .option('--max-events <N>', 'give up after this many blocks, accesses and operands', parseCount)
+    .action(lazily(async () => (await import('./commands/trace.ts')).trace));
 
   weir
     .command('list')

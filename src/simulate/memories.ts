@@ -63,7 +63,7 @@ export class MemorySystem {
     return Math.max(0, ...ends.values());
   }
 
-  private chainFrom(key: string): string[] {
+  chainFrom(key: string): string[] {
     const chain: string[] = [];
     for (let at: string | undefined = key; at !== undefined && !chain.includes(at); at = this.nextOf(at))
       chain.push(at);

@@ -4,8 +4,7 @@ import { Core, type CoreSpec } from '../cpu/definition.ts';
 import { HostAddresses } from '../cpu/host-addresses.ts';
 import { hostTrace } from '../cpu/host.ts';
 import type { TraceSource } from '../cpu/trace.ts';
-import type { TraceFile } from '../cpu/traces/open.ts';
-import { replayTrace } from '../cpu/traces/replay.ts';
+import type { Replay } from '../cpu/traces/replay.ts';
 import type { Bindings } from '../graph/bindings.ts';
 import type { ProgramGraph } from '../graph/graph.ts';
 import type { Code } from '../language/code.ts';
@@ -13,13 +12,15 @@ import { runArguments } from './arguments.ts';
 import { createCoprocessor } from './coprocessor.ts';
 import type { MemorySystem } from './memories.ts';
 import type { Network } from './network.ts';
+import { recorded, type TraceSink } from './traces.ts';
 
 export interface Parts {
   readonly graph: ProgramGraph;
   readonly bindings: Bindings;
   readonly memories: MemorySystem;
   readonly network: Network;
-  readonly trace?: TraceFile;
+  readonly replay?: Replay;
+  readonly traceSink?: TraceSink;
 }
 
 /** Starts the CPU on the host's code or a recorded trace, with a coprocessor if the program has instructions. */
@@ -53,13 +54,13 @@ export function startProcessor(parts: Parts): CpuCore | undefined {
     actor.span,
     () => new CpuCore(actor, spec, { memory, coprocessor, codeOwner: memories.owners.length - 1 }),
   );
-  actor.start(core.run(source));
+  actor.start(core.run(parts.traceSink ? recorded(parts, source, parts.traceSink) : source));
   return core;
 }
 
-function sourceOf({ bindings, memories, trace }: Parts, host: Code | undefined): TraceSource | undefined {
+function sourceOf({ bindings, memories, replay }: Parts, host: Code | undefined): TraceSource | undefined {
   const hostOwner = memories.owners.length - 1;
-  if (trace) return replayTrace(trace, hostOwner);
+  if (replay) return (batch) => replay.source(batch);
   const heapAddress = Math.ceil(memories.endAddress / 4096) * 4096;
   return host && hostTrace(host, bindings, new HostAddresses(heapAddress, hostOwner));
 }

@@ -11,6 +11,7 @@ import { bind } from './compile.ts';
 import { gatherReport, type CheckResult, type Report, type RunStatus } from './report.ts';
 import { System } from './system.ts';
 import { timingNeedsTileValues } from './tile-values.ts';
+import type { TraceSink } from './traces.ts';
 
 export interface SimulationOptions extends Given {
   /** Gives the same cycles, but no outputs and no check. */
@@ -18,6 +19,8 @@ export interface SimulationOptions extends Given {
   readonly maxCycles?: number;
   /** Runs in place of `host`. */
   readonly trace?: TraceFile;
+  /** Takes the trace of what the CPU runs. */
+  readonly traceSink?: TraceSink;
   /** With false, every shortcut is off. The result must not depend on it. */
   readonly optimize?: boolean;
   /** Scrambles the order in which nodes are visited. The result must not depend on it. */
@@ -46,7 +49,15 @@ export class Simulation {
       shuffleSeed === undefined ? undefined : seededRandom(shuffleSeed),
     );
     this.system = this.withSources(
-      () => new System(graph, bind(graph, options), scheduler, options.trace, options.optimize),
+      () =>
+        new System(
+          graph,
+          bind(graph, options),
+          scheduler,
+          options.trace,
+          options.optimize,
+          options.traceSink,
+        ),
     );
     if (options.timingOnly && !timingNeedsTileValues(graph))
       for (const { name } of graph.getAttribute('tensors'))
@@ -73,7 +84,8 @@ export class Simulation {
           ? 'deadlock'
           : 'finished';
     const { tensors, expectations } = this.graph.getAttributes();
-    const hasValues = status === 'finished' && !this.options.timingOnly && !(system.trace && system.core);
+    const isComputed = !system.core || (system.replay?.producesOutputs ?? true);
+    const hasValues = status === 'finished' && !this.options.timingOnly && isComputed;
     const names = tensors.filter(({ role }) => hasValues && role === 'output').map(({ name }) => name);
     const outputs = new Map(names.map((name) => [name, system.bindings.tensor(name).snapshot()]));
 

@@ -1,5 +1,6 @@
 import type { CpuCore } from '../cpu/core/core.ts';
 import type { TraceFile } from '../cpu/traces/open.ts';
+import type { Replay } from '../cpu/traces/replay.ts';
 import { assert, fail, located } from '../diagnostics/diagnostic.ts';
 import type { Behaviour } from '../engine/actor.ts';
 import { END, type Channel } from '../engine/channel.ts';
@@ -18,6 +19,7 @@ import { LIBRARY } from './library.ts';
 import { MemorySystem } from './memories.ts';
 import { Network } from './network.ts';
 import { startProcessor } from './processor.ts';
+import { prepareReplay, type TraceSink } from './traces.ts';
 
 /** All the hardware of one run, assembled from a graph and ready for the scheduler. */
 export class System {
@@ -25,6 +27,7 @@ export class System {
   readonly memories: MemorySystem;
   readonly network: Network;
   readonly core: CpuCore | undefined;
+  readonly replay: Replay | undefined;
   /** By node. */
   readonly meters = new Map<string, Meter>();
   multipliers = 0;
@@ -36,6 +39,7 @@ export class System {
     readonly scheduler: Scheduler,
     readonly trace?: TraceFile,
     readonly optimize = true,
+    readonly traceSink?: TraceSink,
   ) {
     this.clockHz = bindings.number(graph.getAttribute('clockHz'));
     if (!(this.clockHz > 0 && this.clockHz < Infinity)) {
@@ -47,7 +51,10 @@ export class System {
     }
     this.memories = new MemorySystem(graph, bindings, scheduler, this.clockHz, optimize);
     this.network = new Network(graph, bindings, scheduler);
+    this.replay = trace && prepareReplay(this, trace);
     this.core = startProcessor(this);
+    if (traceSink && !this.core)
+      fail('bad-parameter', 'this program has no `host` to record', { help: 'Leave out --record.' });
     graph.forEachNode(
       (key, node) => node.kind === 'operator' && located(node.span, () => this.startOperator(key, node)),
     );

@@ -1,5 +1,4 @@
 import { withDepthCure } from '../../analyze/depth-cure.ts';
-import { openTrace } from '../../cpu/traces/open.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { suggestChoice } from '../../diagnostics/suggest.ts';
 import { openProgram } from '../../simulate/compile.ts';
@@ -11,15 +10,15 @@ import type { ObserverOptions } from '../observers.ts';
 import { openGiven, type Assignments, type ProgramOptions } from '../options.ts';
 import { runWithProgress } from '../progress.ts';
 import { EXIT, printDiagnostics, printJson } from '../terminal.ts';
+import type { TraceOptions, Tracing } from '../trace-options.ts';
 
-export interface RunOptions extends ProgramOptions, ObserverOptions {
+export interface RunOptions extends ProgramOptions, ObserverOptions, TraceOptions {
   readonly output?: Assignments;
   readonly layers?: string;
   readonly json?: boolean;
   readonly timingOnly?: boolean;
   readonly maxCycles?: number;
   readonly optimize?: boolean;
-  readonly trace?: string;
 }
 
 export async function run(program: string, options: RunOptions): Promise<number> {
@@ -29,7 +28,10 @@ export async function run(program: string, options: RunOptions): Promise<number>
   }
   const given = openGiven(options);
   const graph = await openProgram(program, given);
-  const trace = options.trace === undefined ? undefined : openTrace(options.trace);
+  const isTraced = (options.trace ?? options.record ?? options.place) !== undefined;
+  const { trace, traceSink }: Tracing = isTraced
+    ? (await import('../trace-options.ts')).openTracing(options)
+    : {};
   const isObserved = (options.html ?? options.timeline ?? options.watch) !== undefined;
   const simulation = new Simulation(graph, {
     ...given,
@@ -38,6 +40,7 @@ export async function run(program: string, options: RunOptions): Promise<number>
     // Shortcuts change no result, but they would hide single events from an observer.
     optimize: isObserved ? false : options.optimize,
     trace,
+    traceSink,
   });
   const saveViews =
     isObserved && (await import('../observers.ts')).attachObservers(program, simulation.system, options);
@@ -47,6 +50,7 @@ export async function run(program: string, options: RunOptions): Promise<number>
   if (options.json) printJson(result.report);
   else process.stdout.write(showSummary(program, result.report));
   printDiagnostics(result.diagnostics, graph.getAttribute('sources'));
+  if (result.report.status === 'finished') traceSink?.save();
   for (const save of savers) save(result);
   if (saveViews) await saveViews(result);
   return exitCodeOf(result.report);
@@ -72,5 +76,7 @@ function outputSaver({ system }: Simulation, name: string, path: string): (resul
   return (result) => {
     const tensor = result.outputs.get(name);
     if (tensor) write(tensor, element);
+    else if (result.report.status === 'finished')
+      fail('bad-parameter', `this trace does not compute \`${name}\``, { help: 'Leave out -o.' });
   };
 }

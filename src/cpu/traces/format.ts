@@ -1,4 +1,6 @@
+import type { Span } from '../../diagnostics/span.ts';
 import type { Leaf } from '../../graph/primitives/primitive.ts';
+import type { McarConfig } from '../mcar/config.ts';
 import type { Pause, TraceBatch, TraceRecord } from '../trace.ts';
 import type { Lines } from './lines.ts';
 
@@ -16,8 +18,8 @@ export interface RoccCommand {
 
 /** What gives a trace's addresses and instructions their meaning: a program, or a count of them. */
 export interface TraceTarget {
-  /** Completes a load or store, whose address is set. `tensor` is the name that the trace gives, if any. */
-  access(record: TraceRecord, tensor?: string): void;
+  /** Completes a load or store, whose address is set. */
+  access(record: TraceRecord): void;
   /** Completes a matrix instruction. */
   issue(record: TraceRecord, name: string, operands: readonly Leaf[]): void;
   /** Completes a RoCC instruction, and may add more records behind it. */
@@ -31,10 +33,34 @@ export interface LineParser {
   finish?(): void;
 }
 
+/** Where the traced program kept one of the program's tensors. */
+export interface Placement {
+  readonly name: string;
+  readonly address: number;
+  readonly layout?: { readonly rows: number; readonly cols: number; readonly entryBytes: number };
+  readonly span?: Span;
+}
+
+export interface TraceHeader {
+  readonly placements: readonly Placement[];
+  /** Whether the trace itself says that it does not produce the program's outputs. */
+  readonly isUnchecked: boolean;
+}
+
+/** A trace whose format is known. Each reading streams it from the start. */
+export interface TraceFile extends TraceHeader {
+  readonly path: string;
+  readonly format: Omit<TraceFormat, 'signature'>;
+  /** The requests that its matrix instructions make, if they were recorded too. */
+  readonly mcar?: McarConfig;
+}
+
 export interface TraceFormat {
   readonly name: string;
   readonly title: string;
   /** Matches a line that only this format has, among a file's first. */
   readonly signature: RegExp;
+  /** Reads from the line that matched `signature`. */
+  header?(lines: Lines): TraceHeader;
   parser(lines: Lines, batch: TraceBatch, target: TraceTarget): LineParser;
 }

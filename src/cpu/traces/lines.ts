@@ -93,10 +93,19 @@ export class Lines {
     return this.line.toString('utf8', start, this.skipWord(expected));
   }
 
-  /** Gives where the field ended. */
-  skipWord(expected: string): number {
+  peekWord(): string {
+    return this.line.toString('latin1', this.at, this.at + this.wordLength);
+  }
+
+  get wordLength(): number {
     let end = this.at;
     while (end < this.end && !IS_SEPARATOR[this.line[end]]) end++;
+    return end - this.at;
+  }
+
+  /** Gives where the field ended. */
+  skipWord(expected: string): number {
+    const end = this.at + this.wordLength;
     if (end === this.at) this.refuse(expected);
     this.advanceTo(end);
     return end;

@@ -1,5 +1,6 @@
 import { Kind, TraceBatch } from '../trace.ts';
-import { readTrace, type TraceFile } from './open.ts';
+import type { TraceFile } from './format.ts';
+import { readTrace } from './read.ts';
 
 export interface TraceSummary {
   /** A short name such as `spike`, and the same in words. */

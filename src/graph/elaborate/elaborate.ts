@@ -18,6 +18,7 @@ import { evaluateExpression } from './expressions.ts';
 import { finishGraph } from './finish.ts';
 import { declareHost, declareInstruction } from './instructions.ts';
 import { declareParam } from './params.ts';
+import { declareDecoder, ROCC } from './rocc.ts';
 import { executeStatement } from './statements.ts';
 import { declareExpectation } from './tensors.ts';
 import { indexValue, Scope, type Argument, type Value } from './values.ts';
@@ -79,6 +80,9 @@ class Elaborator implements Context {
     const main = this.declarations.get('main');
     if (main?.kind === 'routine' && main.role === 'graph')
       this.attempt(main.span, () => this.call(this.global('main'), [], main.span));
+    const decoder = this.declarations.get(ROCC);
+    if (decoder?.kind === 'routine' && decoder.role === 'fn')
+      this.attempt(decoder.span, () => declareDecoder(this, decoder.span));
     const clockHz = this.attempt(undefined, () => this.clockHz());
     if (this.errors.size > 0 || !clockHz) throw new WeirError([...this.errors.values()]);
 

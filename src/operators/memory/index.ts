@@ -2,6 +2,7 @@ import type { Operator } from '../operator.ts';
 import { Gather } from './gather.ts';
 import { Load } from './load.ts';
 import { Replay } from './replay.ts';
+import { ReplayStreams } from './replay-streams.ts';
 import { Store } from './store.ts';
 
-export const MEMORY: readonly Operator[] = [Load, Gather, Store, Replay];
+export const MEMORY: readonly Operator[] = [Load, Gather, Store, Replay, ReplayStreams];

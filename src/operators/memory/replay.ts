@@ -1,5 +1,5 @@
 import type { TimedRequest } from '../../cpu/traces/addresses.ts';
-import { readRequests } from '../../cpu/traces/open.ts';
+import { readRequests } from '../../cpu/traces/read.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import type { Behaviour } from '../../engine/actor.ts';
 import type { UserFunction } from '../../engine/codegen/kernel.ts';

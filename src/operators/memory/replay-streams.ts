@@ -1,0 +1,91 @@
+import { Marker, McarRequests } from '../../cpu/mcar/requests.ts';
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { DATA, END } from '../../engine/channel.ts';
+import { arg } from '../../graph/definition.ts';
+import { INDEX, rankOf } from '../../language/types.ts';
+import { RequestWindow } from '../../memory/request-window.ts';
+import { defineOperator } from '../operator.ts';
+
+/** Bounds the memory that a kernel without waits can take. */
+const MOST_VECTORS_IN_FLIGHT = 1024;
+
+export const ReplayStreams = defineOperator({
+  name: 'ReplayStreams',
+  summary:
+    'For each token, makes the requests of one call of an MCAR kernel, from the configuration given with `--trace`. ' +
+    'It sends their number when the reads have returned and been computed on, and the writes have been accepted.',
+  parameters: {
+    input: arg.stream('A token for each call.'),
+    cache: arg.memory('Where streams of the type `cache` go.'),
+    spm: arg.optional(arg.memory('Where streams of the type `spm` go.')),
+    lanes: arg.count('Requests made in one cycle.', 128),
+    compute: arg.cycles("From a vector's arrival to the end of its computation.", 0),
+    delay: arg.cycles('What `MILES_wait_load_delay` waits after the reads have returned.', 0),
+  },
+  access: 'write',
+  build({ input }) {
+    if (rankOf(input) === 0 && !input.lanes) return { element: INDEX, shape: input.shape };
+    fail('rank-mismatch', 'ReplayStreams takes a plain stream of scalars', {
+      span: input.span,
+      help: 'Give it an operand of the instruction.',
+    });
+  },
+  run({ input, cache, spm, lanes, compute, delay }, { actor, output, hostOwner, takeTrace }) {
+    const config =
+      takeTrace()?.mcar ??
+      fail('missing-argument', 'there are no address streams to replay', {
+        help: 'Give --trace with the YAML file that `weir trace --mcar` wrote.',
+      });
+    if (!spm && config.streams.some(({ memory }) => memory === 'spm'))
+      fail('missing-argument', 'a stream has the type `spm`', { help: 'Add `spm: MEMORY`.' });
+    const memories = { cache, spm: spm ?? cache };
+    const requests = new McarRequests(config);
+    const reads = new RequestWindow(actor, MOST_VECTORS_IN_FLIGHT);
+    const writes = new RequestWindow(actor, MOST_VECTORS_IN_FLIGHT);
+
+    return (function* () {
+      let doneCycle = 0;
+      for (;;) {
+        while (!input.ready()) yield;
+        if (input.level === END) return requests.finish();
+        let count = 0;
+        let hasReads = false;
+        let writesAcceptedCycle = 0;
+        for (let marker = requests.next(); ; marker = requests.next()) {
+          while (marker === undefined) {
+            const { isWrite } = requests;
+            const window = isWrite ? writes : reads;
+            while (!window.hasRoom()) yield;
+            while (!actor.hasTurn()) yield;
+            const vector = window.begin(hostOwner);
+            for (let lane = 0; lane < lanes && marker === undefined && requests.isWrite === isWrite; lane++) {
+              vector.access(memories[requests.memory], requests.address, requests.sizeBytes, isWrite);
+              marker = requests.next();
+              count++;
+            }
+            if (isWrite) writesAcceptedCycle = Math.max(writesAcceptedCycle, vector.acceptedCycle);
+            else hasReads = true;
+            window.issue();
+            actor.work(1);
+          }
+          if (marker !== Marker.waitStore && hasReads) {
+            yield* reads.drain();
+            doneCycle = Math.max(doneCycle, actor.clock + compute);
+            hasReads = false;
+          }
+          if (marker === Marker.waitLoadDelay) actor.work(delay);
+          if (marker === Marker.waitStore) actor.waitForMemory(writesAcceptedCycle);
+          if (marker === Marker.finish) break;
+        }
+        // The next call starts while this one's computation runs on.
+        while (!output.hasRoom()) yield;
+        const slot = output.reserve();
+        slot.words[slot.at] = count;
+        output.write(DATA);
+        doneCycle = Math.max(doneCycle, writesAcceptedCycle, actor.clock, output.linkFreeCycle);
+        output.stamp(doneCycle, DATA);
+        input.take();
+      }
+    })();
+  },
+});
