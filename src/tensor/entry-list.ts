@@ -34,53 +34,17 @@ export class EntryList {
   /** Repeated entries add up and zeros are dropped. The result may share this list's arrays. */
   compress(shape: readonly number[]): SparseTensor {
     checkTensorSize(shape, this.count);
-    const [rowCount] = matrixSize(shape);
-    const rowStarts = new Int32Array(rowCount + 1);
-    for (let at = 0; at < this.count; at++) rowStarts[this.rows[at] + 1]++;
-    for (let row = 0; row < rowCount; row++) rowStarts[row + 1] += rowStarts[row];
-    const columns = this.cols.subarray(0, this.count);
-    const values = this.values.subarray(0, this.count);
-    if (this.isSorted && !values.includes(0)) return { kind: 'sparse', shape, rowStarts, columns, values };
-    return this.combine(shape, rowStarts, this.rowMajorOrder(rowStarts));
-  }
-
-  private rowMajorOrder(rowStarts: Int32Array): Int32Array {
-    const { cols } = this;
-    const order = new Int32Array(this.count);
-    const next = rowStarts.slice();
-    for (let at = 0; at < this.count; at++) order[next[this.rows[at]]++] = at;
-    for (let row = 0; row + 1 < rowStarts.length; row++) {
-      const end = rowStarts[row + 1];
-      let at = rowStarts[row] + 1;
-      while (at < end && cols[order[at - 1]] <= cols[order[at]]) at++;
-      if (at < end) order.subarray(rowStarts[row], end).sort((a, b) => cols[a] - cols[b] || a - b);
-    }
-    return order;
-  }
-
-  private combine(shape: readonly number[], rowStarts: Int32Array, order: Int32Array): SparseTensor {
-    const columns = new Int32Array(this.count);
-    const values = new Float64Array(this.count);
-    let kept = 0;
-    for (let row = 0, at = 0; row + 1 < rowStarts.length; row++) {
-      const end = rowStarts[row + 1];
-      while (at < end) {
-        const col = this.cols[order[at]];
-        let sum = 0;
-        while (at < end && this.cols[order[at]] === col) sum += this.values[order[at++]];
-        if (sum === 0) continue;
-        columns[kept] = col;
-        values[kept++] = sum;
-      }
-      rowStarts[row + 1] = kept;
-    }
-    return {
-      kind: 'sparse',
-      shape,
-      rowStarts,
-      columns: columns.subarray(0, kept),
-      values: values.subarray(0, kept),
+    const rows = this.rows.subarray(0, this.count);
+    const listed = {
+      columns: this.cols.subarray(0, this.count),
+      values: this.values.subarray(0, this.count),
     };
+    const rowStarts = findRowStarts(rows, matrixSize(shape)[0]);
+    if (this.isSorted && !listed.values.includes(0)) return { kind: 'sparse', shape, rowStarts, ...listed };
+    const grouped = groupByRow(rows, listed, rowStarts);
+    const kept = combineRows(grouped, rowStarts);
+    const [columns, values] = [grouped.columns.subarray(0, kept), grouped.values.subarray(0, kept)];
+    return { kind: 'sparse', shape, rowStarts, columns, values };
   }
 
   private grow(): void {
@@ -90,6 +54,80 @@ export class EntryList {
     larger.cols.set(this.cols);
     larger.values.set(this.values);
     ({ rows: this.rows, cols: this.cols, values: this.values } = larger);
+  }
+}
+
+type Entries = Pick<SparseTensor, 'columns' | 'values'>;
+
+function findRowStarts(rows: Int32Array, rowCount: number): Int32Array {
+  const rowStarts = new Int32Array(rowCount + 1);
+  for (let at = 0; at < rows.length; at++) rowStarts[rows[at] + 1]++;
+  for (let row = 0; row < rowCount; row++) rowStarts[row + 1] += rowStarts[row];
+  return rowStarts;
+}
+
+/** A stable counting sort. */
+function groupByRow(rows: Int32Array, { columns, values }: Entries, rowStarts: Int32Array): Entries {
+  const grouped = { columns: new Int32Array(rows.length), values: new Float64Array(rows.length) };
+  const next = rowStarts.slice();
+  for (let at = 0; at < rows.length; at++) {
+    const to = next[rows[at]]++;
+    grouped.columns[to] = columns[at];
+    grouped.values[to] = values[at];
+  }
+  return grouped;
+}
+
+/** In place: sorts each row, adds up its repeats, drops its zeros and moves `rowStarts`. Tells how many are left. */
+function combineRows({ columns, values }: Entries, rowStarts: Int32Array): number {
+  let kept = 0;
+  for (let row = 0, at = 0; row + 1 < rowStarts.length; row++) {
+    const end = rowStarts[row + 1];
+    let sorted = at + 1;
+    while (sorted < end && columns[sorted - 1] <= columns[sorted]) sorted++;
+    if (sorted < end) sortRow(columns, values, at, end);
+    while (at < end) {
+      const col = columns[at];
+      let sum = 0;
+      while (at < end && columns[at] === col) sum += values[at++];
+      if (sum === 0) continue;
+      columns[kept] = col;
+      values[kept++] = sum;
+    }
+    rowStarts[row + 1] = kept;
+  }
+  return kept;
+}
+
+/** Rows up to this length are sorted by insertion, which allocates nothing. */
+const SHORT_ROW = 64;
+
+/** Stable, so that repeats add up in the order in which they came. */
+function sortRow(columns: Int32Array, values: Float64Array, start: number, end: number): void {
+  if (end - start > SHORT_ROW) {
+    const order = new Int32Array(end - start)
+      .map((_, at) => start + at)
+      .sort((a, b) => columns[a] - columns[b] || a - b);
+    values.set(
+      new Float64Array(order).map((at) => values[at]),
+      start,
+    );
+    columns.set(
+      order.map((at) => columns[at]),
+      start,
+    );
+    return;
+  }
+  for (let next = start + 1; next < end; next++) {
+    const col = columns[next];
+    const value = values[next];
+    let at = next;
+    for (; at > start && columns[at - 1] > col; at--) {
+      columns[at] = columns[at - 1];
+      values[at] = values[at - 1];
+    }
+    columns[at] = col;
+    values[at] = value;
   }
 }
 

@@ -24,7 +24,7 @@ export function showTensor(title: string, tensor: Tensor): string {
   const facts = [
     ['Shape', showShape(shape) + (shape.length > 2 ? ` (as a matrix, ${rows} x ${cols})` : '')],
     ['Nonzeros', showCount(nnz)],
-    ['Density', `${showReal(100 * density, 3)}% of all elements`],
+    ['Density', showReal(density, 3)],
     ['Sum', showReal(sum, 7)],
     ['Nonzero values', [range, odd].filter(Boolean).join(', and ') || 'none'],
     [

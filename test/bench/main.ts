@@ -1,8 +1,10 @@
 import { runSuites } from '../support/suites.ts';
 import { dram } from './suites/dram.ts';
 import { gustavson } from './suites/gustavson.ts';
+import { files } from './suites/files.ts';
 
 await runSuites({
   gustavson,
   dram,
+  files,
 });

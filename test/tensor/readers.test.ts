@@ -202,3 +202,19 @@ describe('a faulty file is refused', () => {
     expect(faultsOf(() => readTensor(join(folder, 'm.mtx.gz')))).toMatchObject([{ code: 'too-large' }]);
   });
 });
+
+test('entries in any order, with repeats, add up as on a plain grid', () => {
+  const entries = fc.array(fc.tuple(fc.nat(1), fc.nat(39), fc.integer({ min: -2, max: 2 })), {
+    maxLength: 300,
+    size: 'max',
+  });
+  const property = fc.property(entries, (list) => {
+    const grid = [Array(40).fill(0), Array(40).fill(0)];
+    for (const [row, col, value] of list) grid[row][col] += value;
+    const lines = list.map(([row, col, value]) => `${row + 1} ${col + 1} ${value}\n`);
+    const tensor = read('m.mtx', `${COORDINATE}2 40 ${list.length}\n${lines.join('')}`);
+    expect(rowsOf(tensor)).toEqual(grid);
+    expect([...tensor.values]).toEqual(grid.flat().filter((value) => value !== 0));
+  });
+  fc.assert(property, { seed: 1, numRuns: 60 });
+});

@@ -2,9 +2,11 @@ import { runSuites } from '../support/suites.ts';
 import { dramsim3 } from './suites/dramsim3.ts';
 import { scaleSim } from './suites/scalesim.ts';
 import { sstStonne } from './suites/sststonne.ts';
+import { matrices } from './suites/matrices.ts';
 
 await runSuites({
   sstStonne,
   scaleSim,
   dramsim3,
+  matrices,
 });

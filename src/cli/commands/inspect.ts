@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { recogniseTrace } from '../../cpu/traces/open.ts';
 import { summarizeTrace } from '../../cpu/traces/summary.ts';
 import { describeTensor } from '../../tensor/describe.ts';
@@ -11,7 +11,8 @@ import { EXIT, printJson } from '../terminal.ts';
 const INSPECTION_FORMAT = 1;
 
 export function inspect(file: string, { json }: { readonly json?: boolean }): number {
-  const trace = existsSync(file) && !hasTensorEnding(file) ? recogniseTrace(file) : undefined;
+  const trace =
+    existsSync(file) && statSync(file).isFile() && !hasTensorEnding(file) ? recogniseTrace(file) : undefined;
   if (trace) {
     const summary = summarizeTrace(trace);
     const { format, instructions, mix, matrixInstructions } = summary;

@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { readTensor } from '../../../src/tensor/files/read.ts';
@@ -19,10 +19,13 @@ export function files() {
     'real, 17 digits': () => ` ${(random() - 0.5).toExponential(16)}`,
   };
   for (const [kind, value] of Object.entries(kinds)) {
-    const entry = (_: unknown, at: number) =>
+    const entry = (at: number) =>
       `${1 + Math.floor(random() * SIDE)} ${1 + Math.floor((at * SIDE) / ENTRIES)}${value()}\n`;
     const header = `%%MatrixMarket matrix coordinate ${kind.split(',')[0]} general\n${SIDE} ${SIDE} ${ENTRIES}\n`;
-    writeFileSync(path, header + Array.from({ length: ENTRIES }, entry).join(''));
+    writeFileSync(path, header);
+    // In pieces, so that no garbage of ours is left to collect while the clock runs.
+    for (let first = 0; first < ENTRIES; first += 1000)
+      appendFileSync(path, Array.from({ length: 1000 }, (_, at) => entry(first + at)).join(''));
     const millions = ENTRIES / bestSeconds(5, () => readTensor(path)) / 1e6;
     target(
       `Matrix Market, ${kind}`,
