@@ -1,4 +1,5 @@
 import type { GraphNode, ProgramGraph, StreamEdge } from '../graph/graph.ts';
+import type { MemoryDefinition } from '../memory/memory.ts';
 import type { Operator } from '../operators/operator.ts';
 import { LIBRARY } from '../simulate/library.ts';
 
@@ -28,4 +29,16 @@ export function linkAt(graph: ProgramGraph, key: string): Link | undefined {
 /** Whether the program does anything, and does not only declare things for others to `use`. */
 export function hasWork(graph: ProgramGraph): boolean {
   return graph.someNode((_, node) => node.kind === 'operator' || 'host' in node.settings);
+}
+
+/** The memory that a node sends its requests to. */
+export function memoryOf(graph: ProgramGraph, node: string): string | undefined {
+  const edge = graph.findOutEdge(node, (_, { kind }) => kind === 'access');
+  return edge && graph.target(edge);
+}
+
+export function memoryKindOf(graph: ProgramGraph, memory: string | undefined): MemoryDefinition | undefined {
+  return LIBRARY.memories.find(
+    ({ name }) => memory !== undefined && name === graph.getNodeAttribute(memory, 'definition'),
+  );
 }

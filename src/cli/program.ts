@@ -81,6 +81,15 @@ export function createProgram(): Command {
     )
     .action(lazily(async () => (await import('./commands/graph.ts')).graph));
 
+  withProgramOptions(
+    weir
+      .command('analyze')
+      .description('work out shapes, traffic and on-chip memory')
+      .argument('<program>', PROGRAM),
+  )
+    .option('--json', 'print the analysis as JSON')
+    .action(lazily(async () => (await import('./commands/analyze.ts')).analyze));
+
   weir
     .command('inspect')
     .description('describe a tensor or a trace')

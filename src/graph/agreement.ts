@@ -1,24 +1,36 @@
 import { fail } from '../diagnostics/diagnostic.ts';
 import type { Span } from '../diagnostics/span.ts';
-import { call } from '../language/code.ts';
+import { call, number } from '../language/code.ts';
 import { unknownsIn } from '../language/shapes.ts';
 import { showSize } from '../language/show-size.ts';
-import { fixedDifference } from '../language/simplify.ts';
+import { fixedDifference, simplify } from '../language/simplify.ts';
 import type { Dimension } from '../language/types.ts';
 import type { Requirement, Side } from './graph.ts';
 
 /**
  * Checks two sizes that must be equal. If they can never be, that is an error now. If it depends on parameters or
  * inputs, the requirement that is returned checks it when they are bound. What depends on data is left to the run.
+ * A size among `wildcards` agrees with any other.
  */
-export function agreement(message: string, sides: readonly [Side, Side], span: Span): Requirement[] {
-  const [a, b] = sides.map(({ dimension }) => dimension);
-  if (a.kind === 'ragged' || b.kind === 'ragged') return [];
-  const difference = fixedDifference(a.size, b.size);
+export function agreement(
+  message: string,
+  sides: readonly [Side, Side],
+  span: Span,
+  wildcards: readonly number[] = [],
+): Requirement[] {
+  const dimensions = sides.map(({ dimension }) => dimension);
+  const [a, b] = dimensions.map(({ size }) => simplify(size));
+  if (dimensions.some(({ kind }) => kind === 'ragged')) return [];
+  if ([a, b].some((size) => size.op === 'number' && wildcards.includes(size.value))) return [];
+  const difference = fixedDifference(a, b);
   if (difference === 0) return [];
-  if (difference !== undefined) refuseMismatch(message, sides, span);
-  if ([a, b].some(({ size }) => unknownsIn(size).length > 0)) return [];
-  return [{ condition: call('equal', 'bool', a.size, b.size), message, span, sides }];
+  if (difference !== undefined && (wildcards.length === 0 || a.op === 'number'))
+    refuseMismatch(message, sides, span);
+  if ([a, b].some((size) => unknownsIn(size).length > 0)) return [];
+  const condition = wildcards
+    .flatMap((wildcard) => [a, b].map((size) => call('equal', 'bool', size, number(wildcard))))
+    .reduce((either, or) => call('or', 'bool', either, or), call('equal', 'bool', a, b));
+  return [{ condition, message, span, sides }];
 }
 
 export function refuseMismatch(

@@ -129,6 +129,10 @@ export interface CostContext {
   /** The first of `outputs`. */
   readonly output: CountedStream;
   readonly outputs: readonly CountedStream[];
+  /** The value of a size, if parameters and inputs give it. */
+  numberOf(size: Expr): number | undefined;
+  /** The most that a size can be. */
+  largest(dimension: Dimension): Expr;
 }
 
 export interface Definition<P extends Parameters = Parameters> {
@@ -145,8 +149,8 @@ export interface OperatorRules<P extends Parameters = Parameters> extends Defini
   build(args: Arguments<P, BuildValues>, context: BuildContext): StreamType | StreamType[];
   /** Tokens that it keeps in flight on its output, which adds to the output's default depth. */
   inFlight?(args: Arguments<P, BuildValues>): Expr;
-  /** The bytes that it reads from memory or writes to it in a whole run. Without it, they count as unknown. */
-  trafficBytes?(args: Arguments<P, CostValues>, context: CostContext): Expr;
+  /** The bytes that it reads from memory or writes to it in a whole run. Without a formula, they are counted. */
+  trafficBytes?(args: Arguments<P, CostValues>, context: CostContext): Expr | undefined;
   /** The on-chip memory that it needs, apart from its queues. Without it, none. */
   onChipBytes?(args: Arguments<P, CostValues>, context: CostContext): Expr;
 }

@@ -65,6 +65,23 @@ export function substitute(expr: Expr, valueOf: (name: string) => number | undef
   return simplify(replace(expr));
 }
 
+/** The two sides of a fraction, without the factors that all their terms share. */
+export function cancel(numerator: Expr, denominator: Expr): [Expr, Expr] {
+  let sums = [toSum(numerator), toSum(denominator)];
+  const terms = sums.flat();
+  const coefficient = terms.reduce((divisor, term) => commonDivisor(divisor, Math.abs(term.coefficient)), 0);
+  const factors = (terms[0]?.factors ?? []).map((each) => ({ coefficient: 1, factors: [each] }));
+  for (const divisor of [{ coefficient: coefficient || 1, factors: [] }, ...factors]) {
+    const quotients = sums.map((sum) => exactQuotient(sum, divisor));
+    if (quotients.every((quotient) => quotient !== undefined)) sums = quotients;
+  }
+  return [toExpr(sums[0]), toExpr(sums[1])];
+}
+
+function commonDivisor(a: number, b: number): number {
+  return b === 0 ? a : commonDivisor(b, a % b);
+}
+
 /** The terms of a simplified size, with the sign of each in its coefficient. */
 export function termsOf(expr: Expr): Sum {
   return toSum(expr);

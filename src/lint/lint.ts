@@ -3,7 +3,8 @@ import { suggestChoice } from '../diagnostics/suggest.ts';
 import { explainDeadlock } from '../engine/deadlock.ts';
 import type { Given } from '../graph/bindings.ts';
 import type { ProgramGraph } from '../graph/graph.ts';
-import { bind, compileSource, openProgram } from '../simulate/compile.ts';
+import { checkGivenNames } from '../graph/param-values.ts';
+import { bind, compileSource, hasAllInputs, openProgram } from '../simulate/compile.ts';
 import { outlineOf } from './outline.ts';
 import type { Rule } from './rule.ts';
 import { RULES } from './rules/index.ts';
@@ -37,10 +38,8 @@ export async function lintProgram(program: string, given: Given = {}): Promise<L
 }
 
 export function lintGraph(graph: ProgramGraph, given: Given = {}): LintResult {
-  const { sources, tensors } = graph.getAttributes();
-  const hasInputs = tensors.every(
-    ({ role, name, fallback }) => role !== 'input' || fallback || given.inputs?.has(name),
-  );
+  const info = graph.getAttributes();
+  const { sources } = info;
   const found: Diagnostic[] = [];
   const attempt = <T>(action: () => T): T | undefined => {
     try {
@@ -49,7 +48,8 @@ export function lintGraph(graph: ProgramGraph, given: Given = {}): LintResult {
       return void found.push(...faultsOf(error).diagnostics);
     }
   };
-  const bindings = hasInputs ? attempt(() => bind(graph, given)) : undefined;
+  attempt(() => checkGivenNames(info, given.params?.keys() ?? [], given.inputs?.keys() ?? []));
+  const bindings = hasAllInputs(graph, given) ? attempt(() => bind(graph, given)) : undefined;
   const isTried = bindings && isSmallEnoughToTry(graph, bindings);
   const trial = isTried ? attempt(() => startOfRun(graph, given)) : undefined;
   const subject: Subject = { graph, given, bindings, trial, outline: outlineOf(graph) };

@@ -32,6 +32,13 @@ export function bind(graph: ProgramGraph, given: Given = {}): Bindings {
   return bindings;
 }
 
+/** Whether each input has a default or is given. If not, sizes are unknown and the graph cannot be bound. */
+export function hasAllInputs(graph: ProgramGraph, given: Given): boolean {
+  return graph
+    .getAttribute('tensors')
+    .every(({ role, name, fallback }) => role !== 'input' || fallback || given.inputs?.has(name));
+}
+
 export function programPath(program: string): string {
   const path = existsSync(program) && !statSync(program).isDirectory() ? program : bundledPath(program);
   if (path !== undefined) return path;

@@ -1,5 +1,6 @@
 import { Core } from '../cpu/definition.ts';
 import type { Library } from '../graph/definition.ts';
+import { Ideal } from '../memory/ideal.ts';
 import { MEMORIES } from '../memory/index.ts';
 import { Process } from '../operators/control/process.ts';
 import { OPERATOR_FAMILIES } from '../operators/index.ts';
@@ -12,6 +13,6 @@ export const SOURCE_LIBRARY: Library = { operators: NAMED_OPERATORS, memories: M
 /** What a graph can hold. */
 export const LIBRARY = {
   operators: [...NAMED_OPERATORS, Process],
-  memories: MEMORIES,
+  memories: [...MEMORIES, Ideal],
   cores: [Core],
 } satisfies Library;

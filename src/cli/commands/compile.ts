@@ -1,6 +1,6 @@
 import { serializeGraph } from '../../graph/save.ts';
 import { writeWhole } from '../../io/write-file.ts';
-import { bind, openProgram } from '../../simulate/compile.ts';
+import { bind, hasAllInputs, openProgram } from '../../simulate/compile.ts';
 import { openGiven, type ProgramOptions } from '../options.ts';
 import { EXIT } from '../terminal.ts';
 
@@ -11,12 +11,8 @@ export interface CompileOptions extends ProgramOptions {
 export async function compile(program: string, options: CompileOptions): Promise<number> {
   const given = openGiven(options);
   const graph = await openProgram(program, given);
-  const { tensors } = graph.getAttributes();
   // Without all its inputs, a graph's sizes are unknown, and its settings can be checked only when it is run.
-  const hasInputs = tensors.every(
-    ({ role, name, fallback }) => role !== 'input' || fallback || given.inputs?.has(name),
-  );
-  if (hasInputs) bind(graph, given);
+  if (hasAllInputs(graph, given)) bind(graph, given);
   writeWhole(options.output, serializeGraph(graph));
   process.stdout.write(`${options.output}: ${graph.order} nodes, ${graph.size} edges\n`);
   return EXIT.done;

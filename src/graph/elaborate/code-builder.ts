@@ -21,6 +21,8 @@ export interface JumpTargets {
 export class CodeBuilder {
   steps: Step[] = [];
   targets: JumpTargets = {};
+  /** Whether a condition has been met that only the run decides. */
+  hasBranched = false;
   private readonly parameters: LeafKind[][] = [];
   private readonly reassigned = new Set<number>();
   private nextId = 0;

@@ -71,6 +71,7 @@ export function joinArms(context: Context, code: CodeBuilder, arms: readonly Arm
 export function choose(context: Context, condition: Expr, then: () => Value, otherwise: () => Value): Value {
   const { code } = context;
   if (!code || condition.op === 'number') return context.force(condition) ? then() : otherwise();
+  code.hasBranched = true;
   const arms = [code.arm(then), code.arm(otherwise)];
   code.emit({ op: 'if', condition, then: arms[0].steps, otherwise: arms[1].steps });
   return joinArms(context, code, arms);

@@ -8,6 +8,7 @@ import { PRIMITIVES, primitiveNamed } from '../primitives/index.ts';
 import { Meter, type BoundPrimitive, type Primitive } from '../primitives/primitive.ts';
 import type { Context } from './context.ts';
 import { cast, commonElement, refuseValue, toData } from './convert.ts';
+import { checkTileSides } from './tile-sides.ts';
 import { boolValue, single, type Data, type Value } from './values.ts';
 
 /** Applies an operator sign or a built-in function, choosing among the primitives that share its spelling. */
@@ -32,8 +33,10 @@ export function operate(context: Context, spelling: string, values: readonly Val
   for (const primitive of PRIMITIVES) {
     if (primitive.spelling !== spelling) continue;
     const operands = primitive.promotes ? promoted(given) : given;
-    const type = primitive.signature?.(operands.map((operand) => operand.type));
+    const types = operands.map((operand) => operand.type);
+    const type = primitive.signature?.(types);
     if (type === undefined) continue;
+    checkTileSides(context, primitive.name, types, span);
     const unit = resultUnit(primitive, operands);
     const expr = call(primitive.name, roundingOf(type), ...operands.flatMap(({ leaves }) => leaves));
     return {

@@ -1,0 +1,154 @@
+import type { Given } from '../graph/bindings.ts';
+import { PROCESS } from '../graph/elaborate/process.ts';
+import type { GraphEdge, GraphNode, ProgramGraph } from '../graph/graph.ts';
+import { call, number, walkCode, walkSteps } from '../language/code.ts';
+import { Ideal } from '../memory/ideal.ts';
+import { Simulation } from '../simulate/simulation.ts';
+import { Census } from './census.ts';
+import { memoryKindOf, memoryOf, operatorOf } from './nodes.ts';
+import { advanceUntil } from './trial.ts';
+import type { Probe, Unknown } from './unknowns.ts';
+
+/*
+ * Sizes that depend on data are found by passing tokens through the part of the graph that decides them. Queues are
+ * deep, memory answers at once, tiles have no values, and no cycle count comes of it.
+ */
+
+/** The values of unknowns, by name. */
+export type Counts = ReadonlyMap<string, number>;
+
+const DEPTH = 4096;
+/** Some seconds of counting. Unknowns that are not settled by then stay free. */
+const MOST_WORK = 60_000_000;
+/** The delay between neighbouring inputs of a merge that makes one side win whenever it can. */
+const SKEW_CYCLES = 2 ** 20;
+/** A process may poll in every cycle of a delay. */
+const PROCESS_SKEW_CYCLES = 2 ** 8;
+
+/** One set of counts for each order of arrival that was tried. What is not the same in all depends on timing. */
+export function countUnknowns(graph: ProgramGraph, given: Given, unknowns: readonly Unknown[]): Counts[] {
+  const timed = reach(
+    graph,
+    graph.filterNodes((_, node) => calls(node, ['now', 'ready', 'canSend'])),
+    'outNeighbors',
+  );
+  const probes = unknowns.flatMap(({ name, probe }) =>
+    probe && !timed.has(probe.node) ? [{ name, probe }] : [],
+  );
+  if (probes.length === 0) return [new Map()];
+  const part = decidingPart(
+    graph,
+    probes.map(({ probe }) => probe.node),
+  );
+  const skews = part.someNode((_, node) => skewOf(node) > 0) ? [0, 1, -1] : [0];
+  return skews.map((skew) => count(untimed(part, skew), given, probes));
+}
+
+function calls({ definition, settings: { body } }: GraphNode, names: readonly string[]): boolean {
+  let found = false;
+  if (definition === PROCESS && body.kind === 'code')
+    walkSteps(body.code.body, (step) => (found ||= step.op === 'effect' && names.includes(step.name)));
+  return found;
+}
+
+function skewOf(node: GraphNode): number {
+  return node.definition === 'EagerMerge' ? SKEW_CYCLES : calls(node, ['first']) ? PROCESS_SKEW_CYCLES : 0;
+}
+
+function reach(
+  graph: ProgramGraph,
+  from: readonly string[],
+  direction: 'inNeighbors' | 'outNeighbors',
+): Set<string> {
+  const nodes = new Set(from);
+  for (const node of nodes) for (const next of graph[direction](node)) nodes.add(next);
+  return nodes;
+}
+
+/** The nodes that feed these. If one of them also hangs on others, by way of a tensor or a buffer, it is all nodes. */
+function decidingPart(graph: ProgramGraph, nodes: readonly string[]): ProgramGraph {
+  const writable = new Set(
+    graph.getAttribute('tensors').flatMap(({ name, role }) => (role === 'input' ? [] : name)),
+  );
+  const hangsOnOthers = (node: GraphNode): boolean => {
+    let hangs = node.kind !== 'operator' || node.outputs.some(({ element }) => element.kind === 'buffer');
+    for (const setting of Object.values(node.settings)) {
+      if (setting.kind === 'tensor')
+        hangs ||= operatorOf(node)?.access !== 'write' && writable.has(setting.name);
+      if (setting.kind === 'code')
+        walkCode(setting.code, (expr) => (hangs ||= expr.op === 'tensor' && writable.has(expr.name)));
+    }
+    return hangs;
+  };
+  const needed = reach(graph, nodes, 'inNeighbors');
+  if ([...needed].some((node) => hangsOnOthers(graph.getNodeAttributes(node)))) return graph;
+  const part = graph.copy();
+  graph.forEachNode((key, { kind }) => kind !== 'memory' && !needed.has(key) && part.dropNode(key));
+  return part;
+}
+
+function portOf(node: string): string {
+  return `port of ${node}`;
+}
+
+/** Gives each operator an ideal memory of its own, deepens the queues, and delays the inputs of merges by `skew`. */
+function untimed(part: ProgramGraph, skew: number): ProgramGraph {
+  const graph = part.copy();
+  part.forEachEdge((key, edge, _source, target, _producer, consumer) => {
+    if (edge.kind !== 'stream') return;
+    const place = skew < 0 ? part.inDegree(target) - edge.position : skew * edge.position;
+    const latency = number(1 + place * skewOf(consumer));
+    const changed: GraphEdge = {
+      ...edge,
+      latency,
+      width: undefined,
+      depth: call('max', 'f64', edge.depth, number(DEPTH)),
+    };
+    graph.replaceEdgeAttributes(key, changed);
+  });
+  part.forEachNode((key, node) => {
+    const kind = memoryKindOf(part, memoryOf(part, key));
+    if (!operatorOf(node)?.parameters.via || !(kind?.isOffChip || kind?.hasNext)) return;
+    const { span } = node;
+    graph.addNode(portOf(key), {
+      kind: 'memory',
+      definition: Ideal.name,
+      span,
+      regions: [],
+      settings: {},
+      outputs: [],
+    });
+    graph.setNodeAttribute(key, 'settings', {
+      ...node.settings,
+      via: { kind: 'memory', node: portOf(key), span },
+    });
+  });
+  return graph;
+}
+
+function count(graph: ProgramGraph, given: Given, probes: readonly { name: string; probe: Probe }[]): Counts {
+  const simulation = new Simulation(graph, { ...given, timingOnly: true });
+  const { network, memories } = simulation.system;
+  const censuses = new Map<object, Census>();
+  const readers = probes.map(({ probe }): (() => number | undefined) => {
+    const { actor, outputs } = network.node(probe.node);
+    if (probe.kind === 'traffic') {
+      const stats = memories.instances.get(portOf(probe.node))?.memory.stats;
+      return () =>
+        stats && actor.isFinished
+          ? [...stats.readBytes, ...stats.writeBytes].reduce((a, b) => a + b)
+          : undefined;
+    }
+    const output = outputs[probe.output];
+    const census = censuses.get(output) ?? new Census(network, probe.node, output);
+    censuses.set(output, census);
+    return () => (census.isComplete ? probe.read(census) : undefined);
+  });
+  advanceUntil(simulation, (work) => work > MOST_WORK);
+  return new Map(
+    probes.flatMap(({ name }, at) => {
+      const value = readers[at]();
+      return value === undefined ? [] : [[name, value] as const];
+    }),
+  );
+}

@@ -1,0 +1,129 @@
+import type { Span } from '../diagnostics/span.ts';
+import { symbol, walkExpr, type Expr } from '../language/code.ts';
+import { showStream } from '../language/shapes.ts';
+import { showSize } from '../language/show-size.ts';
+import { cancel, sumOf } from '../language/simplify.ts';
+import type { Dimension } from '../language/types.ts';
+import type { Analysis } from './analyze.ts';
+
+export const ANALYSIS_FORMAT = 1;
+
+/** Each figure is a number, or null if a symbol in it is free. Its formula stands under the same name. */
+export type Figures<Name extends string> = Readonly<Record<Name, number | null>> & {
+  readonly expressions: Readonly<Record<Name, string>>;
+};
+
+interface Placed {
+  readonly name: string;
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+export type StreamAnalysis = Placed &
+  Figures<'tokens'> & {
+    readonly type: string;
+    readonly shape: readonly {
+      readonly kind: Dimension['kind'];
+      readonly size: string;
+      readonly value: number | null;
+    }[];
+  };
+
+export type NodeAnalysis = Placed & { readonly operator: string } & Figures<
+    'trafficBytes' | 'onChipBytes' | 'operations'
+  >;
+
+export interface UnknownAnalysis extends Placed {
+  readonly meaning: string;
+  readonly value: number | null;
+}
+
+/** What `weir analyze --json` prints. */
+export type AnalysisReport = Figures<
+  'offChipBytes' | 'onChipBytes' | 'operations' | 'operationalIntensity'
+> & {
+  readonly format: number;
+  /** The symbols without a number that the totals depend on. */
+  readonly freeSymbols: readonly string[];
+  /** The parameters and dimensions in the totals. */
+  readonly parameters: Readonly<Record<string, number | null>>;
+  /** What operators ask of each memory directly. */
+  readonly memories: Readonly<Record<string, Figures<'readBytes' | 'writeBytes'>>>;
+  readonly streams: readonly StreamAnalysis[];
+  readonly nodes: readonly NodeAnalysis[];
+  readonly unknowns: readonly UnknownAnalysis[];
+};
+
+/** With `isBrief`, long sums of like terms are cut short. */
+export function reportAnalysis(
+  { graph, streams, nodes, totals, unknowns, valuation }: Analysis,
+  isBrief = false,
+): AnalysisReport {
+  const valueOf = (expr: Expr): number | null => valuation.valueOf(expr) ?? null;
+  const figures = <Name extends string>(exprs: Readonly<Record<Name, Expr>>): Figures<Name> => {
+    const each = <T>(convert: (expr: Expr) => T): Record<Name, T> =>
+      Object.fromEntries(Object.entries<Expr>(exprs).map(([name, expr]) => [name, convert(expr)])) as Record<
+        Name,
+        T
+      >;
+    return { ...each(valueOf), expressions: each((expr) => showSize(expr, isBrief)) };
+  };
+  const placed = (name: string, { file, line, column }: Span): Placed => ({ name, file, line, column });
+  const traffic = (memory: string, access: 'read' | 'write'): Expr =>
+    sumOf(
+      ...nodes.flatMap((node) => (node.memory === memory && node.access === access ? node.trafficBytes : [])),
+    );
+
+  const { expressions, ...whole } = figures(totals);
+  const ratio = cancel(totals.operations, totals.offChipBytes).map((part) => showSize(part, isBrief));
+  const memories = [...new Set(nodes.flatMap(({ memory }) => memory ?? []))];
+  const names = new Set<string>();
+  for (const total of Object.values(totals))
+    walkExpr(total, (part) => part.op === 'symbol' && names.add(part.name));
+  return {
+    format: ANALYSIS_FORMAT,
+    ...whole,
+    operationalIntensity:
+      whole.operations !== null && whole.offChipBytes ? whole.operations / whole.offChipBytes : null,
+    expressions: {
+      ...expressions,
+      operationalIntensity: ratio.map((part) => (part.includes(' ') ? `(${part})` : part)).join(' / '),
+    },
+    freeSymbols: [...names].filter((name) => valueOf(symbol(name)) === null),
+    parameters: Object.fromEntries(
+      [...names]
+        .filter((name) => !name.startsWith('?'))
+        .sort()
+        .map((name) => [name, valueOf(symbol(name))]),
+    ),
+    memories: Object.fromEntries(
+      memories.map((memory) => [
+        memory,
+        figures({ readBytes: traffic(memory, 'read'), writeBytes: traffic(memory, 'write') }),
+      ]),
+    ),
+    streams: streams.map(({ name, node, output, tokens }) => {
+      const { span, outputs } = graph.getNodeAttributes(node);
+      const shape = outputs[output].shape.map(({ kind, size }) => ({
+        kind,
+        size: showSize(size),
+        value: valueOf(size),
+      }));
+      return { ...placed(name, span), type: showStream(outputs[output]), shape, ...figures({ tokens }) };
+    }),
+    nodes: nodes.map(({ name, trafficBytes, onChipBytes, operations }) => {
+      const { span, definition } = graph.getNodeAttributes(name);
+      return {
+        ...placed(name, span),
+        operator: definition,
+        ...figures({ trafficBytes, onChipBytes, operations }),
+      };
+    }),
+    unknowns: unknowns.map(({ name, meaning, origin }) => ({
+      ...placed(name, origin),
+      meaning,
+      value: valueOf(symbol(name)),
+    })),
+  };
+}

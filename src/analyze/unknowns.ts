@@ -1,0 +1,39 @@
+import type { Span } from '../diagnostics/span.ts';
+import { symbol, type Expr } from '../language/code.ts';
+import type { Census } from './census.ts';
+
+/** Where an unknown's value can be read off: one of a node's output streams, or its requests to memory. */
+export type Probe =
+  | {
+      readonly kind: 'stream';
+      readonly node: string;
+      readonly output: number;
+      read(census: Census): number | undefined;
+    }
+  | { readonly kind: 'traffic'; readonly node: string };
+
+/** A size that depends on data. Its name starts with `?`. */
+export interface Unknown {
+  readonly name: string;
+  readonly meaning: string;
+  readonly origin: Span;
+  /** Missing if only a timed run can tell, or if the size varies. */
+  readonly probe?: Probe;
+}
+
+export class Unknowns {
+  readonly byName = new Map<string, Unknown>();
+  private readonly names = new Map<string, string>();
+
+  /** Unknowns with one `identity` are the same number. Another that wants a name which is taken gets `#2` after it. */
+  declare(unknown: Unknown, identity = unknown.name): Expr {
+    let name = this.names.get(identity);
+    if (name === undefined) {
+      name = unknown.name;
+      for (let copy = 2; this.byName.has(name); copy++) name = `${unknown.name}#${copy}`;
+      this.names.set(identity, name);
+      this.byName.set(name, { ...unknown, name });
+    }
+    return symbol(name);
+  }
+}
