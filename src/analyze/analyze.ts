@@ -7,7 +7,7 @@ import { sumOf } from '../language/simplify.ts';
 import { bind, hasAllInputs } from '../simulate/compile.ts';
 import { costsOf, type Costs } from './costs.ts';
 import { countUnknowns } from './counting.ts';
-import { memoryKindOf, memoryOf, operatorOf } from './nodes.ts';
+import { memoryDirection, memoryKindOf, memoryOf, operatorOf, type Direction } from './nodes.ts';
 import { Streams } from './streams.ts';
 import { Unknowns, type Unknown } from './unknowns.ts';
 import { Valuation } from './valuation.ts';
@@ -16,7 +16,7 @@ export interface NodeCosts extends Costs {
   readonly name: string;
   /** The memory that its traffic goes to, and which way. */
   readonly memory?: string;
-  readonly access?: 'read' | 'write';
+  readonly access?: Direction;
 }
 
 export interface StreamTokens {
@@ -61,7 +61,14 @@ function analyzeGraph(graph: ProgramGraph, given: Given): Analysis {
     const operator = operatorOf(graph.getNodeAttributes(name));
     if (!operator) return [];
     const costs = costsOf(name, operator, counted, (expr) => beforeCounting.valueOf(expr));
-    return [{ name, memory: memoryOf(graph, name), access: operator.access, ...costs }];
+    return [
+      {
+        name,
+        memory: memoryOf(graph, name),
+        access: memoryDirection(graph.getNodeAttributes(name)),
+        ...costs,
+      },
+    ];
   });
   const direct = nodes.filter(({ memory }) => memoryKindOf(graph, memory)?.isOffChip);
   const totals = {

@@ -4,8 +4,9 @@ import type { GraphEdge, GraphNode, ProgramGraph } from '../graph/graph.ts';
 import { call, number, walkCode, walkSteps } from '../language/code.ts';
 import { Ideal } from '../memory/ideal.ts';
 import { Simulation } from '../simulate/simulation.ts';
+import { timingNeedsTileValues } from '../simulate/tile-values.ts';
 import { Census } from './census.ts';
-import { memoryKindOf, memoryOf, operatorOf } from './nodes.ts';
+import { memoryKindOf, memoryOf, operatorOf, reach, tensorDirection } from './nodes.ts';
 import { advanceUntil } from './trial.ts';
 import type { Probe, Unknown } from './unknowns.ts';
 
@@ -30,7 +31,7 @@ export function countUnknowns(graph: ProgramGraph, given: Given, unknowns: reado
   const timed = reach(
     graph,
     graph.filterNodes((_, node) => calls(node, ['now', 'ready', 'canSend'])),
-    'outNeighbors',
+    'downstream',
   );
   const probes = unknowns.flatMap(({ name, probe }) =>
     probe && !timed.has(probe.node) ? [{ name, probe }] : [],
@@ -55,16 +56,6 @@ function skewOf(node: GraphNode): number {
   return node.definition === 'EagerMerge' ? SKEW_CYCLES : calls(node, ['first']) ? PROCESS_SKEW_CYCLES : 0;
 }
 
-function reach(
-  graph: ProgramGraph,
-  from: readonly string[],
-  direction: 'inNeighbors' | 'outNeighbors',
-): Set<string> {
-  const nodes = new Set(from);
-  for (const node of nodes) for (const next of graph[direction](node)) nodes.add(next);
-  return nodes;
-}
-
 /** The nodes that feed these. If one of them also hangs on others, by way of a tensor or a buffer, it is all nodes. */
 function decidingPart(graph: ProgramGraph, nodes: readonly string[]): ProgramGraph {
   const writable = new Set(
@@ -74,13 +65,13 @@ function decidingPart(graph: ProgramGraph, nodes: readonly string[]): ProgramGra
     let hangs = node.kind !== 'operator' || node.outputs.some(({ element }) => element.kind === 'buffer');
     for (const setting of Object.values(node.settings)) {
       if (setting.kind === 'tensor')
-        hangs ||= operatorOf(node)?.access !== 'write' && writable.has(setting.name);
+        hangs ||= tensorDirection(node) !== 'write' && writable.has(setting.name);
       if (setting.kind === 'code')
         walkCode(setting.code, (expr) => (hangs ||= expr.op === 'tensor' && writable.has(expr.name)));
     }
     return hangs;
   };
-  const needed = reach(graph, nodes, 'inNeighbors');
+  const needed = reach(graph, nodes, 'upstream');
   if ([...needed].some((node) => hangsOnOthers(graph.getNodeAttributes(node)))) return graph;
   const part = graph.copy();
   graph.forEachNode((key, { kind }) => kind !== 'memory' && !needed.has(key) && part.dropNode(key));
@@ -94,6 +85,7 @@ function portOf(node: string): string {
 /** Gives each operator an ideal memory of its own, deepens the queues, and delays the inputs of merges by `skew`. */
 function untimed(part: ProgramGraph, skew: number): ProgramGraph {
   const graph = part.copy();
+  const needsValues = timingNeedsTileValues(part);
   part.forEachEdge((key, edge, _source, target, _producer, consumer) => {
     if (edge.kind !== 'stream') return;
     const place = skew < 0 ? part.inDegree(target) - edge.position : skew * edge.position;
@@ -108,7 +100,9 @@ function untimed(part: ProgramGraph, skew: number): ProgramGraph {
   });
   part.forEachNode((key, node) => {
     const kind = memoryKindOf(part, memoryOf(part, key));
-    if (!operatorOf(node)?.parameters.via || !(kind?.isOffChip || kind?.hasNext)) return;
+    const via = operatorOf(node)?.parameters.via;
+    // A DMA finds values by their addresses, which only their own memory knows.
+    if (!via || (!via.isOptional && needsValues) || !(kind?.isOffChip || kind?.hasNext)) return;
     const { span } = node;
     graph.addNode(portOf(key), {
       kind: 'memory',

@@ -1,4 +1,5 @@
-import type { GraphNode, ProgramGraph, StreamEdge } from '../graph/graph.ts';
+import type { Bindings } from '../graph/bindings.ts';
+import type { GraphNode, ProgramGraph, Setting, StreamEdge, TensorInfo } from '../graph/graph.ts';
 import type { MemoryDefinition } from '../memory/memory.ts';
 import type { Operator } from '../operators/operator.ts';
 import { LIBRARY } from '../simulate/library.ts';
@@ -41,4 +42,40 @@ export function memoryKindOf(graph: ProgramGraph, memory: string | undefined): M
   return LIBRARY.memories.find(
     ({ name }) => memory !== undefined && name === graph.getNodeAttribute(memory, 'definition'),
   );
+}
+
+export type Direction = 'read' | 'write';
+
+/** Whether a node reads or writes the tensor that it names. A DMA does the opposite to the memory on its far side. */
+export function tensorDirection(node: GraphNode): Direction | undefined {
+  return node.definition === 'MoveOut' ? 'read' : operatorOf(node)?.access;
+}
+
+export function memoryDirection(node: GraphNode): Direction | undefined {
+  return node.definition === 'MoveIn' ? 'read' : operatorOf(node)?.access;
+}
+
+export function tensorOf(graph: ProgramGraph, { settings }: GraphNode): TensorInfo | undefined {
+  const setting = Object.values(settings).find((each) => each.kind === 'tensor');
+  return graph.getAttribute('tensors').find(({ name }) => name === setting?.name);
+}
+
+/** The value of a numeric setting, if the node has it. */
+export function numberSetting({ settings }: GraphNode, name: string, bindings: Bindings): number | undefined {
+  const setting = settings[name] as Setting | undefined;
+  return setting?.kind === 'number' ? bindings.number(setting.value) : undefined;
+}
+
+/** The nodes that streams lead to from these, or that lead to these, with the nodes themselves. */
+export function reach(
+  graph: ProgramGraph,
+  from: readonly string[],
+  way: 'downstream' | 'upstream',
+): Set<string> {
+  const nodes = new Set(from);
+  for (const node of nodes) {
+    for (const edge of way === 'upstream' ? graph.inEdges(node) : graph.outEdges(node))
+      if (graph.getEdgeAttribute(edge, 'kind') === 'stream') nodes.add(graph.opposite(node, edge));
+  }
+  return nodes;
 }

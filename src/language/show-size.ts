@@ -1,5 +1,5 @@
 import type { Expr } from './code.ts';
-import { keyOf, termsOf } from './simplify.ts';
+import { commonDivisor, keyOf, termsOf } from './simplify.ts';
 
 type Term = ReturnType<typeof termsOf>[number];
 
@@ -35,6 +35,11 @@ export function showSize(size: Expr, isBrief = false): string {
 function showSum(terms: readonly Term[], isBrief: boolean, isAlone: boolean): string {
   if (terms.length === 0) return '0';
   if (terms.length === 1) return showProduct(terms[0], isAlone);
+  const common = sharedPart(terms);
+  if (common.factors.length > 0) {
+    const rest = terms.map((term) => without(term, common));
+    return `${showProduct(common, false)} * (${showSum(rest, isBrief, false)})`;
+  }
   const groups = groupByKnownFactors(terms);
   const parts = groups.flatMap((group) => {
     const shared = sharedPart(group);
@@ -68,7 +73,11 @@ function sharedPart([first, ...others]: readonly Term[]): Term {
     ...first,
     coefficient: 1,
   });
-  return { coefficient: first.coefficient, factors: shared.factors };
+  const coefficient = others.reduce(
+    (divisor, term) => commonDivisor(divisor, term.coefficient),
+    first.coefficient,
+  );
+  return { coefficient: Math.sign(first.coefficient) * Math.abs(coefficient), factors: shared.factors };
 }
 
 /** Divides by `part`, as far as the term has its factors. */

@@ -78,7 +78,8 @@ export function cancel(numerator: Expr, denominator: Expr): [Expr, Expr] {
   return [toExpr(sums[0]), toExpr(sums[1])];
 }
 
-function commonDivisor(a: number, b: number): number {
+export function commonDivisor(a: number, b: number): number {
+  if (!Number.isInteger(a) || !Number.isInteger(b)) return 1;
   return b === 0 ? a : commonDivisor(b, a % b);
 }
 

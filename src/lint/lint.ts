@@ -41,26 +41,30 @@ export function lintGraph(graph: ProgramGraph, given: Given = {}): LintResult {
   const info = graph.getAttributes();
   const { sources } = info;
   const found: Diagnostic[] = [];
-  const attempt = <T>(action: () => T): T | undefined => {
-    try {
-      return action();
-    } catch (error) {
-      return void found.push(...faultsOf(error).diagnostics);
-    }
-  };
-  attempt(() => checkGivenNames(info, given.params?.keys() ?? [], given.inputs?.keys() ?? []));
-  const bindings = hasAllInputs(graph, given) ? attempt(() => bind(graph, given)) : undefined;
+  const runFaults: Diagnostic[] = [];
+  attempt(found, () => checkGivenNames(info, given.params?.keys() ?? [], given.inputs?.keys() ?? []));
+  const bindings = hasAllInputs(graph, given) ? attempt(found, () => bind(graph, given)) : undefined;
   const isTried = bindings && isSmallEnoughToTry(graph, bindings);
-  const trial = isTried ? attempt(() => startOfRun(graph, given)) : undefined;
+  const trial = isTried ? attempt(runFaults, () => startOfRun(graph, given)) : undefined;
+  if (trial?.deadlock) runFaults.push(explainDeadlock(trial.deadlock));
+
   const subject: Subject = { graph, given, bindings, trial, outline: outlineOf(graph) };
-  const broken = RULES.flatMap((rule) => attempt(() => apply(rule, subject)) ?? []);
-  // A rule that finds an error has a better account of a deadlock than the run has.
-  if (trial?.deadlock && broken.every(({ severity }) => severity === 'warning'))
-    found.push(explainDeadlock(trial.deadlock));
+  const broken = RULES.flatMap((rule) => attempt(found, () => apply(rule, subject)) ?? []);
+  // A rule that finds an error has a better account of it than the run has.
+  if (broken.every(({ severity }) => severity === 'warning')) found.push(...runFaults);
   const allowances = allowancesIn(sources);
   found.push(...broken.filter((each) => !isSilenced(each, allowances)));
   found.push(...allowances.flatMap(checkAllowance));
   return { diagnostics: tidy(found), sources, graph };
+}
+
+function attempt<T>(faults: Diagnostic[], action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    faults.push(...faultsOf(error).diagnostics);
+    return undefined;
+  }
 }
 
 function apply(rule: Rule, subject: Subject): Diagnostic[] {

@@ -1,9 +1,12 @@
 import type { Rule } from '../rule.ts';
 import { accumulatorOverflow } from './accumulator-overflow.ts';
+import { bankConflict } from './bank-conflict.ts';
+import { overCapacity } from './over-capacity.ts';
 import { selectorRange } from './selector-range.ts';
 import { shallowQueue } from './shallow-queue.ts';
 import { slowJoin } from './slow-join.ts';
 import { tokenlessLoop } from './tokenless-loop.ts';
+import { unorderedAccess } from './unordered-access.ts';
 import { unusedParameter } from './unused-parameter.ts';
 import { unusedStream } from './unused-stream.ts';
 import { unusedTensor } from './unused-tensor.ts';
@@ -18,5 +21,8 @@ export const RULES: readonly Rule[] = [
   tokenlessLoop,
   shallowQueue,
   slowJoin,
+  overCapacity,
+  bankConflict,
+  unorderedAccess,
   accumulatorOverflow,
 ];

@@ -1,5 +1,5 @@
 import { walkCode } from '../../language/code.ts';
-import { hasWork, operatorOf } from '../../analyze/nodes.ts';
+import { hasWork, tensorDirection } from '../../analyze/nodes.ts';
 import type { Rule } from '../rule.ts';
 
 export const unwrittenOutput: Rule = {
@@ -18,8 +18,9 @@ graph main {
     const written = new Set<string>();
     graph.forEachNode((_, node) => {
       for (const setting of Object.values(node.settings)) {
-        if (setting.kind === 'tensor' && operatorOf(node)?.access !== 'read') written.add(setting.name);
-        if (setting.kind === 'code' && node.kind !== 'operator')
+        if (setting.kind === 'tensor' && tensorDirection(node) !== 'read') written.add(setting.name);
+        // Code that names an output may hand its address to a DMA.
+        if (setting.kind === 'code')
           walkCode(setting.code, (expr) => expr.op === 'tensor' && written.add(expr.name));
       }
     });
