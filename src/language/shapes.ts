@@ -1,6 +1,6 @@
 import { walkExpr, type Expr } from './code.ts';
 import { showSize } from './show-size.ts';
-import { showType, type Dimension, type StreamType, type Type } from './types.ts';
+import { showTypeWith, type Dimension, type StreamType, type Type } from './types.ts';
 
 /** `[M, ?R0, 4]`, from the outermost dimension in. `?D0` is a dynamic size, and `?R0` a ragged one. */
 export function showDimensions(shape: readonly Dimension[]): string {
@@ -9,7 +9,7 @@ export function showDimensions(shape: readonly Dimension[]): string {
 
 /** A type with the sizes of its tiles and buffers. */
 export function showSizedType(type: Type): string {
-  return showType(type, ({ size }) => showSize(size, true));
+  return showTypeWith(type, ({ size }) => showSize(size, true));
 }
 
 /** `[M, ?R0] of f32 x 16`: the shape, the element and, for vectors, the lanes. */

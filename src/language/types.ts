@@ -119,25 +119,29 @@ export function sameType(a: Type, b: Type): boolean {
   return showType(a) === showType(b);
 }
 
+export function showType(type: Type): string {
+  return showTypeWith(type, undefined);
+}
+
 /** Without `showSide`, the sizes of tiles and buffers show only as far as they are part of the type. */
-export function showType(type: Type, showSide?: (side: Dimension) => string): string {
+export function showTypeWith(type: Type, showSide: ((side: Dimension) => string) | undefined): string {
   const side = showSide ?? ((each: Dimension): string => String(literalSize(each) ?? '?'));
   switch (type.kind) {
     case 'scalar':
       return type.element;
     case 'record':
       return isTuple(type)
-        ? `(${type.fields.map((field) => showType(field.type, showSide)).join(', ')})`
-        : `{${type.fields.map((field) => `${field.name}: ${showType(field.type, showSide)}`).join(', ')}}`;
+        ? `(${type.fields.map((field) => showTypeWith(field.type, showSide)).join(', ')})`
+        : `{${type.fields.map((field) => `${field.name}: ${showTypeWith(field.type, showSide)}`).join(', ')}}`;
     case 'list':
-      return `[${showType(type.item, showSide)}]`;
+      return `[${showTypeWith(type.item, showSide)}]`;
     case 'tensor':
       return `${type.rank}-dimensional tensor of ${type.element}`;
     case 'tile':
       return `tile(${type.element}, ${side(type.rows)}, ${side(type.cols)})`;
     case 'buffer':
-      return `${showSide ? `buffer [${type.shape.map(showSide).join(', ')}]` : `${type.shape.length}-dimensional buffer`} of ${showType(type.item, showSide)}`;
+      return `${showSide ? `buffer [${type.shape.map(showSide).join(', ')}]` : `${type.shape.length}-dimensional buffer`} of ${showTypeWith(type.item, showSide)}`;
     case 'port':
-      return `${type.direction}put of ${showType(type.item, showSide)}${type.isVector ? ' vectors' : ''}`;
+      return `${type.direction}put of ${showTypeWith(type.item, showSide)}${type.isVector ? ' vectors' : ''}`;
   }
 }

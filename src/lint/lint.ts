@@ -51,7 +51,7 @@ export function lintGraph(graph: ProgramGraph, given: Given = {}): LintResult {
   const subject: Subject = { graph, given, bindings, trial, outline: outlineOf(graph) };
   const broken = RULES.flatMap((rule) => attempt(found, () => apply(rule, subject)) ?? []);
   // A rule that finds an error has a better account of it than the run has.
-  if (broken.every(({ severity }) => severity === 'warning')) found.push(...runFaults);
+  if (broken.every(({ severity }) => severity === 'warning')) found.push(...runFaults.filter(isOwnFault));
   const allowances = allowancesIn(sources);
   found.push(...broken.filter((each) => !isSilenced(each, allowances)));
   found.push(...allowances.flatMap(checkAllowance));
@@ -65,6 +65,11 @@ function attempt<T>(faults: Diagnostic[], action: () => T): T | undefined {
     faults.push(...faultsOf(error).diagnostics);
     return undefined;
   }
+}
+
+/** A trial has no `--trace`, and a program is not at fault for needing one. */
+function isOwnFault({ code }: Diagnostic): boolean {
+  return code !== 'missing-argument';
 }
 
 function apply(rule: Rule, subject: Subject): Diagnostic[] {
