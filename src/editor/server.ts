@@ -1,12 +1,17 @@
-import { TextDocuments, TextDocumentSyncKind, type Connection, type TextEdit } from 'vscode-languageserver';
+import {
+  TextDocuments,
+  TextDocumentSyncKind,
+  type Connection,
+  type Position,
+  type TextEdit,
+} from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { formatSource } from '../language/format.ts';
+import { Background } from './background.ts';
 import { colour, COLOURS } from './colours.ts';
-import { complete } from './completion.ts';
-import { diagnose } from './diagnostics.ts';
-import { hover } from './hover.ts';
-import { Names, unlessFaulty } from './names.ts';
-import { openFile, type OpenFile } from './places.ts';
+import type { Question } from './jobs.ts';
+import { unlessFaulty } from './names.ts';
+import { openFile } from './places.ts';
 
 /** A pause in typing this long starts a check. */
 const PAUSE_MS = 150;
@@ -15,26 +20,26 @@ const PAUSE_MS = 150;
 export function serve(connection: Connection): void {
   const documents = new TextDocuments(TextDocument);
   const waiting = new Map<string, NodeJS.Timeout>();
-  const bufferAt = (uri: string): OpenFile => openFile(uri, documents.get(uri)?.getText() ?? '');
-  const known = new Map<string, Names | undefined>();
-  const namesAt = (uri: string): Names | undefined =>
-    known.get(uri) ?? known.set(uri, Names.of(bufferAt(uri))).get(uri);
+  const background = new Background(({ stack }) =>
+    connection.console.error(`This is a bug in Weir: ${stack}`),
+  );
+  let revision = 0;
+  const question = (uri: string, position: Position = { line: 0, character: 0 }): Question => ({
+    file: openFile(uri, documents.get(uri)?.getText() ?? ''),
+    revision,
+    position,
+  });
 
   const forget = (uri: string): void => {
-    known.delete(uri);
+    revision++;
+    background.drop(uri);
     clearTimeout(waiting.get(uri));
     waiting.delete(uri);
   };
-  const check = (uri: string): void => {
-    try {
-      void connection.sendDiagnostics({
-        uri,
-        version: documents.get(uri)?.version,
-        diagnostics: diagnose(bufferAt(uri)),
-      });
-    } catch (error) {
-      connection.console.error(`This is a bug in Weir: ${error instanceof Error ? error.stack : error}`);
-    }
+  const check = async (uri: string): Promise<void> => {
+    const diagnostics = await background.ask('diagnose', question(uri));
+    if (diagnostics)
+      await connection.sendDiagnostics({ uri, version: documents.get(uri)?.version, diagnostics });
   };
   const checkSoon = ({ uri }: TextDocument): void => {
     forget(uri);
@@ -59,11 +64,17 @@ export function serve(connection: Connection): void {
     forget(uri);
     void connection.sendDiagnostics({ uri, diagnostics: [] });
   });
-  connection.onHover(({ textDocument: { uri }, position }) => hover(bufferAt(uri), namesAt(uri), position));
-  connection.onDefinition(({ textDocument: { uri }, position }) => namesAt(uri)?.definitionAt(position));
-  connection.onCompletion(({ textDocument: { uri }, position }) => complete(bufferAt(uri), position));
+  connection.onHover(({ textDocument, position }) =>
+    background.ask('hover', question(textDocument.uri, position)),
+  );
+  connection.onDefinition(({ textDocument, position }) =>
+    background.ask('define', question(textDocument.uri, position)),
+  );
+  connection.onCompletion(({ textDocument, position }) =>
+    background.ask('complete', question(textDocument.uri, position)),
+  );
   connection.onDocumentFormatting(({ textDocument: { uri } }) => formattingEdits(documents.get(uri)));
-  connection.languages.semanticTokens.on(({ textDocument: { uri } }) => colour(bufferAt(uri).text));
+  connection.languages.semanticTokens.on(({ textDocument: { uri } }) => colour(question(uri).file.text));
   documents.listen(connection);
   connection.listen();
 }

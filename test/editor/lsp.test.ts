@@ -113,6 +113,20 @@ test('an error in a used file is shown with its place, until that file is mended
   expect(await file.diagnostics()).toEqual([]);
 });
 
+test('a half-typed loop that never ends does not hold up the next edit', async () => {
+  const file = open(
+    'fn size() {\n  var i = 0\n  while i < 3 { i += 0 }\n  i\n}\ngraph main { let _ = [for i in 0..size(): Range(i)] }',
+  );
+  const stuck = file.hover('^Range');
+  expect(await file.format()).toHaveLength(1);
+  void client.sendNotification(lsp.DidChangeTextDocumentNotification.type, {
+    textDocument: { ...file.textDocument, version: 2 },
+    contentChanges: [{ range: range(2, 21, 22), text: '1' }],
+  });
+  expect(await stuck).toBeUndefined();
+  expect(await file.diagnostics()).toEqual([]);
+}, 20_000);
+
 test('hover gives shapes, types, declarations and the reference', async () => {
   const file = open(PROGRAM);
   expect(await file.hover('let ce^lls')).toMatch(/\[4, \?R0\].*\{row: index, value: index\}.*rank 1/);

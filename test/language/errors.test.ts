@@ -60,6 +60,13 @@ describe('through the command', () => {
     expect(run(HEAD, '-i', 'x=gone.mtx')).toMatchObject(failure('cannot read gone.mtx'));
   });
 
+  test('a trace whose last line is cut is refused at that line', () => {
+    const folder = scratchFolder({ 'cut.trace': '0x40 READ 1\n0x80 WRITE 2\n0xC0 RE' });
+    const { status, stderr } = weir(['run', 'machines/dram', '--trace', 'cut.trace'], folder);
+    expect(status).toBe(1);
+    expect(stderr).toMatch(/^cut\.trace:3:\d+: error\[bad-file\].*\n +3 \| 0xC0 RE\n.*\^\n {2}help: /);
+  });
+
   test('inputs whose shapes do not match are refused at the declaration', () => {
     const { status, stderr } = weir(['run', 'sparse/gustavson', '-i', 'A=random:4x5', '-i', 'B=random:6x4']);
     expect(status).toBe(1);
