@@ -14,7 +14,7 @@ const scripts = {
   docs: 'src/editor/reference/main.ts',
   figures: 'test/figures/main.ts',
 };
-const product = { weir: 'src/cli/main.ts' };
+const product = { weir: 'src/cli/main.ts', 'editor-worker': 'src/editor/worker.ts' };
 const common = {
   bundle: true,
   splitting: true,

@@ -57,7 +57,7 @@ export class Background {
 
   private spawn(): Worker {
     const worker = new Worker(join(packageRoot(), 'dist/editor-worker.js'));
-    worker.on('message', (answer: never) => this.finish(answer));
+    worker.on('message', (answer: unknown) => this.finish(answer as never));
     worker.on('error', (error: Error) => {
       this.reportBug(error);
       if (worker === this.worker) this.restart();

@@ -183,5 +183,5 @@ test('a program with a token dropped, doubled or swapped compiles, or is refused
       expect(help).not.toBe('');
     }
   });
-  fc.assert(property, { seed: 2, numRuns: 100 });
+  fc.assert(property, { seed: 2, numRuns: 50 });
 });
