@@ -21,9 +21,12 @@ export class TimeSeries {
   rates(cycles: number): Rate[] {
     this.cover(cycles);
     const { bins, binCycles } = this;
-    return Array.from({ length: Math.ceil(cycles / binCycles) }, (_, bin) => {
-      const [from, to] = [bin * binCycles, Math.min(cycles, (bin + 1) * binCycles)];
-      return { from, to, perCycle: bins[bin] / (to - from) };
+    // A short last bin joins the one before, as a mean over a few cycles would stand out as a spike.
+    const count = Math.max(Math.min(1, cycles), Math.round(cycles / binCycles));
+    return Array.from({ length: count }, (_, bin) => {
+      const [from, to] = [bin * binCycles, bin === count - 1 ? cycles : (bin + 1) * binCycles];
+      const amount = bins[bin] + (to - from > binCycles ? bins[bin + 1] : 0);
+      return { from, to, perCycle: amount / (to - from) };
     });
   }
 

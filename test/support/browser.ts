@@ -1,6 +1,10 @@
 import { spawnSync } from 'node:child_process';
+import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { chromium, type Browser } from 'playwright-core';
+import type * as Playwright from 'playwright-core';
+
+// Playwright finds its own files by their paths, so it must stay out of the bundle of `npm run figures`.
+const { chromium }: typeof Playwright = createRequire(import.meta.url)('playwright-core');
 
 /** Starts the Chromium that is on the PATH. */
 export function launchChromium() {
@@ -10,7 +14,11 @@ export function launchChromium() {
 }
 
 /** Opens a file at laptop width. `problems` gathers its console errors, its exceptions and its requests. */
-export async function openPage(browser: Browser, path: string, colorScheme: 'light' | 'dark' = 'light') {
+export async function openPage(
+  browser: Playwright.Browser,
+  path: string,
+  colorScheme: 'light' | 'dark' = 'light',
+) {
   const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, colorScheme });
   const url = pathToFileURL(path).href;
   const problems: string[] = [];

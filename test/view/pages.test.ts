@@ -120,6 +120,7 @@ describe.skipIf(!hasProgram('chromium'))('in Chromium', { timeout: 60_000 }, () 
       'sums',
     ]);
     expect(await page.locator('.drawing > .wire.stuck').count()).toBe(3);
+    expect(await page.locator('.label', { hasText: '2, full' }).count()).toBe(1);
     expect(await page.locator('.warning li').first().textContent()).toContain(HOSTILE_NAME);
     expect(problems).toEqual([]);
   });

@@ -22,7 +22,7 @@ export function blockDetails(block: Folded<Block>, sources: Sources): Content {
         { class: 'definition' },
         `It stands for ${others + 1} copies.${shares ? ' Shares are their mean.' : ''}`,
       ),
-    bars && barChart({ series, bars, show: (share) => `${(100 * share).toFixed(1)}%` }),
+    bars && barChart({ series, bars, whole: 1, show: (share) => `${(100 * share).toFixed(1)}%` }),
     tag(
       'dl',
       {},

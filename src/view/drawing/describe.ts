@@ -1,4 +1,5 @@
 import type { Span } from '../../diagnostics/span.ts';
+import type { Wait } from '../../engine/actor.ts';
 import type { Bindings } from '../../graph/bindings.ts';
 import { streamTypeOf, type GraphNode, type ProgramGraph, type Region } from '../../graph/graph.ts';
 import { unknownsIn } from '../../language/shapes.ts';
@@ -15,7 +16,7 @@ export interface Overlay {
   readonly meanTokens: ReadonlyMap<string, number>;
   /** The nodes of a deadlock in order, and the edges that they wait on. */
   readonly stuckNodes: readonly string[];
-  readonly stuckEdges: ReadonlySet<string>;
+  readonly stuckEdges: ReadonlyMap<string, Wait['kind']>;
 }
 
 export interface DrawingOptions {
@@ -72,6 +73,7 @@ export function describeGraph(graph: ProgramGraph, bindings: Bindings, options: 
           depth: depth === Infinity ? undefined : depth,
           initialTokens: edge.initial.length,
           meanTokens: overlay?.meanTokens.get(key),
+          isFull: overlay?.stuckEdges.get(key) === 'room' || undefined,
         };
         return [{ kind: edge.isFeedback ? 'feedback' : 'stream', from, to, isStuck, stream }];
       }

@@ -53,8 +53,10 @@ export interface Link {
     /** Missing if it has no limit. */
     readonly depth?: number;
     readonly initialTokens: number;
-    /** After a run, the mean number of tokens in it. */
+    /** After a run that finished, the mean number of tokens in it. */
     readonly meanTokens?: number;
+    /** After a deadlock, whether its producer waits for room in it. */
+    readonly isFull?: boolean;
   };
 }
 

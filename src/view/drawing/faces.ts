@@ -16,7 +16,7 @@ const DETAIL_SIZE = 12;
 const LABEL_SIZE = 10.5;
 const STATE_BAR_HEIGHT = 8;
 const CYLINDER_RIM = 5;
-const QUEUE_WIDTH = 15;
+const QUEUE_WIDTH = 16;
 
 /** The outline of a block. Kinds differ in shape, so that they survive printing in grey. */
 export function outline(kind: BlockKind, width: number, height: number): Markup {
@@ -162,6 +162,7 @@ export function linkWords({ members }: FoldedLink): {
   if (depths.length === 0) return { name, shape, depth: '' };
   const [least, most] = [depths.reduce((a, b) => Math.min(a, b)), depths.reduce((a, b) => Math.max(a, b))];
   const size = least === most ? `${most}` : `${least}–${most}`;
+  if (streams.some(({ isFull }) => isFull)) return { name, shape, depth: `${size}, full`, share: 1 };
   if (meanTokens === undefined)
     return { name, shape, depth: initialTokens > 0 ? `${size}, ${initialTokens} initial` : size };
   const mean = streams.reduce((sum, stream) => sum + (stream.meanTokens ?? 0), 0) / streams.length;

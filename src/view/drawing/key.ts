@@ -56,7 +56,7 @@ export function keyFace(diagram: FoldedDiagram, width: number): Face {
       ),
     ],
     [
-      isTimed ? 'mean tokens, of the depth' : 'depth',
+      all.some(({ stream }) => stream?.meanTokens !== undefined) ? 'mean tokens, of the depth' : 'depth',
       all.some(({ stream }) => stream?.depth) && at(9, 2.5, queueIcon()),
     ],
     [

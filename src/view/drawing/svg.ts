@@ -56,6 +56,7 @@ export function drawSvg(title: string, diagram: FoldedDiagram, layout: Layout, s
       height,
       viewBox: `0 0 ${width} ${height}`,
       'aria-label': title,
+      'xml:space': 'preserve',
     },
     style && [
       tag('title', {}, title),

@@ -15,8 +15,8 @@ export interface BarChart {
   readonly bars: readonly Bar[];
   /** Writes a value with its unit. */
   readonly show?: (value: number) => string;
-  /** Gives every bar the full length, so that it shows shares. */
-  readonly isShares?: boolean;
+  /** What the full length stands for. By default, the longest bar. */
+  readonly whole?: number;
 }
 
 function sum(values: readonly number[]): number {
@@ -42,11 +42,11 @@ export function stackedBar(
 }
 
 /** Labelled horizontal bars, each a stack of the series. */
-export function barChart({ series, bars, show = showBriefly, isShares }: BarChart): Markup {
+export function barChart({ series, bars, show = showBriefly, whole }: BarChart): Markup {
   const longest = bars.reduce((most, { values }) => Math.max(most, sum(values)), 0);
   const rows = bars.map(({ label, values, note }) => [
     tag('span', {}, label),
-    stackedBar(series, values, isShares ? sum(values) : longest, show),
+    stackedBar(series, values, whole ?? longest, show),
     tag('span', { class: 'number' }, note ?? show(sum(values))),
   ]);
   return tag('figure', {}, tag('div', { class: 'bars' }, rows), series.length > 1 && legend(series));

@@ -38,7 +38,11 @@ function warning({ message, notes = [], help }: Diagnostic): Content {
     { class: 'warning' },
     tag('strong', {}, message[0].toUpperCase() + message.slice(1)),
     steps.length > 0 && tag('ol', {}, steps),
-    tag('p', {}, help),
+    tag(
+      'p',
+      {},
+      help.split('`').map((part, at) => (at % 2 === 1 ? tag('code', {}, part) : part)),
+    ),
   );
 }
 

@@ -14,7 +14,7 @@ const MOST_STRIPS = 60;
 
 export const STATE_DEFINITIONS =
   'Busy: it moved a token, worked, or waited for its own memory requests. Starved: it waited for input. ' +
-  'Blocked: it waited for room in an output. Idle: it had finished.';
+  'Blocked: it waited for room in an output. Idle: it had done its last action.';
 
 function cutNote(count: number, most: number, which: string): string {
   return count > most ? ` These are the ${most} ${which} of ${showCount(count)}.` : '';

@@ -4,7 +4,7 @@ import { percent } from '../../simulate/bottleneck.ts';
 import { showCount } from '../format.ts';
 import { barChart } from '../page/bars.ts';
 import { tag, type Content } from '../page/markup.ts';
-import { columns, section } from '../page/page.ts';
+import { section } from '../page/page.ts';
 import { plot } from '../page/plot.ts';
 import { CPU_WORK } from '../wall.ts';
 import { cycleAxis, stepPoints, type Run } from './run.ts';
@@ -18,7 +18,8 @@ export function processorSection(run: Run): Content {
     'CPU against accelerator',
     `The CPU ran ${plural(cpu.instructions, 'instruction')}, ${showCount(cpu.matrixInstructions)} of them for the accelerator. ` +
       'Bars are shares of all cycles. The accelerator waits when it has no work and the CPU has yet to send the next instruction.',
-    columns(waits(wall, cycles), queues(run)),
+    waits(wall, cycles),
+    queues(run),
   );
 }
 

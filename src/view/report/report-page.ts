@@ -4,14 +4,15 @@ import type { System } from '../../simulate/system.ts';
 import { describeGraph, type Overlay } from '../drawing/describe.ts';
 import { viewer } from '../drawing/draw.ts';
 import { fold, isTooLarge } from '../drawing/fold.ts';
+import { legend } from '../page/legend.ts';
 import { tag } from '../page/markup.ts';
-import { renderPage, section } from '../page/page.ts';
+import { columns, renderPage, section } from '../page/page.ts';
 import { headline } from './headline.ts';
 import { memorySection } from './memories.ts';
 import { activitySection, nodeSection, queueSection, STATE_DEFINITIONS } from './nodes.ts';
 import { processorSection } from './processor.ts';
 import { rooflineSection } from './roofline.ts';
-import { stateCycles, type Run } from './run.ts';
+import { STATE_SERIES, stateCycles, type Run } from './run.ts';
 
 /** Starts recording a run, and gives what makes its page afterwards. */
 export function recordReport(title: string, system: System): (result: SimulationResult) => Promise<string> {
@@ -33,14 +34,14 @@ export function recordReport(title: string, system: System): (result: Simulation
       section(
         'Where the time went',
         `The bar in each node divides the run's cycles. ${STATE_DEFINITIONS}`,
+        legend(STATE_SERIES),
         drawing.body,
       ),
       nodeSection(run),
       activitySection(run),
       queueSection(run),
       memorySection(run),
-      rooflineSection(run),
-      processorSection(run),
+      columns(rooflineSection(run), processorSection(run)),
     );
     return renderPage({ ...drawing, title, body });
   };
@@ -54,16 +55,21 @@ function overlayOf({ system: { graph, network }, report }: Run): Overlay {
     const wait = network.actors.find(
       (actor) => actor.name === name && !actor.isFinished && actor.wait?.peer.name === peer,
     )?.wait;
-    // The queues between the CPU and the coprocessor are one edge of the graph.
-    return wait
-      ? (wait.edge ?? graph.filterEdges(name, wait.peer.name, (_, { kind }) => kind === 'command'))
-      : [];
+    if (!wait) return [];
+    // All the queues between an issuer and the coprocessor are one edge of the graph.
+    const edges = wait.edge
+      ? [wait.edge]
+      : graph.filterEdges(name, wait.peer.name, (_, { kind }) => kind === 'command');
+    return edges.map((edge) => [edge, wait.kind] as const);
   });
-  const cycles = Math.max(1, report.cycles);
+  // Only tokens that were taken are counted, so in a run that stopped the fullest streams would look empty.
+  const channels = report.status === 'finished' ? [...network.channels] : [];
   return {
     cycles: new Map(report.nodes.map((node) => [node.name, stateCycles(node)])),
-    meanTokens: new Map([...network.channels].map(([edge, { heldCycles }]) => [edge, heldCycles / cycles])),
+    meanTokens: new Map(
+      channels.map(([edge, { heldCycles }]) => [edge, heldCycles / Math.max(1, report.cycles)]),
+    ),
     stuckNodes,
-    stuckEdges: new Set(stuckEdges),
+    stuckEdges: new Map(stuckEdges),
   };
 }
