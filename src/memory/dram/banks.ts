@@ -1,7 +1,7 @@
 import type { MemoryStats } from '../memory.ts';
-import { removeAt, type Burst } from './burst.ts';
+import { BurstQueue, type Burst } from './burst.ts';
 import type { Device } from './device.ts';
-import { ACTIVATE, CommandTiming, PRECHARGE, READ, WRITE } from './timing.ts';
+import { ACTIVATE, CommandTiming, later, PRECHARGE, READ, WRITE } from './timing.ts';
 
 const CLOSED = -1;
 
@@ -10,10 +10,12 @@ const CLOSED = -1;
  * and in a bank the oldest burst that is ready goes first. The next command is worked out ahead, so waiting is free.
  */
 export class Banks {
-  readonly queues: Burst[][];
+  readonly queues: BurstQueue[];
   /** When the next command goes, unless a burst is added or a refresh starts first. */
   nextCycle = Infinity;
   private nextBank = 0;
+  /** How many banks lie between the last one served and the next. */
+  private nextTurn = 0;
   private lastBank = 0;
   private readonly timing: CommandTiming;
   private readonly openRows: Float64Array;
@@ -31,7 +33,7 @@ export class Banks {
     private readonly stats: MemoryStats,
   ) {
     const count = device.ranks * device.groups * device.banks;
-    this.queues = Array.from({ length: count }, () => []);
+    this.queues = Array.from({ length: count }, () => new BurstQueue());
     this.timing = new CommandTiming(device);
     this.openRows = new Float64Array(count).fill(CLOSED);
     this.streaks = new Int32Array(count);
@@ -45,11 +47,14 @@ export class Banks {
   /** Its first command can go in the cycle after `cycle`. */
   add(burst: Burst, cycle: number): void {
     const { bank } = burst;
-    if (this.queues[bank].push(burst) === 1) this.busy.push(bank);
+    const queue = this.queues[bank];
+    queue.push(burst);
+    if (queue.length === 1) this.busy.push(bank);
     this.holdBuses(READ, PRECHARGE, cycle + 1);
-    const before = this.wanted[bank];
+    const command = this.commandFor(burst);
+    // Behind other bursts, only the first hit of its kind changes what the bank may do next.
+    if (queue.length > 1 && (command > WRITE || (this.wanted[bank] & (1 << command)) !== 0)) return;
     this.review(bank);
-    if (this.wanted[bank] === before) return;
     if (bank === this.nextBank) this.plan();
     else this.consider(bank);
   }
@@ -58,20 +63,24 @@ export class Banks {
   issue(): Burst | undefined {
     const { nextBank: bank, nextCycle: cycle } = this;
     const queue = this.queues[bank];
-    let place = 0;
-    let command = this.commandFor(queue[0]);
+    let before: Burst | undefined;
+    let chosen = queue.first as Burst;
+    let command = this.commandFor(chosen);
     // Only the oldest burst may close the row.
-    while (!this.isReady(bank, command, cycle) || (command === PRECHARGE && place > 0))
-      command = this.commandFor(queue[++place]);
+    while (!this.isReady(bank, command, cycle) || (command === PRECHARGE && before !== undefined)) {
+      before = chosen;
+      chosen = chosen.next as Burst;
+      command = this.commandFor(chosen);
+    }
 
     this.timing.record(bank, command, cycle);
     const isColumn = command <= WRITE;
     this.holdBuses(READ, PRECHARGE, this.device.rowBus ? cycle : cycle + 1);
     if (this.device.rowBus)
       this.holdBuses(isColumn ? READ : ACTIVATE, isColumn ? WRITE : PRECHARGE, cycle + 1);
-    const burst = isColumn ? this.serve(bank, place) : undefined;
+    const burst = isColumn ? this.serve(bank, before) : undefined;
     if (!isColumn) {
-      this.openRows[bank] = command === ACTIVATE ? queue[0].row : CLOSED;
+      this.openRows[bank] = command === ACTIVATE ? chosen.row : CLOSED;
       this.streaks[bank] = 0;
     }
     this.lastBank = bank;
@@ -102,7 +111,7 @@ export class Banks {
     this.plan();
   }
 
-  private serve(bank: number, place: number): Burst {
+  private serve(bank: number, before: Burst | undefined): Burst {
     const { busy, stats } = this;
     if (this.streaks[bank]++ > 0) stats.hits++;
     else stats.misses++;
@@ -110,7 +119,7 @@ export class Banks {
       busy[busy.indexOf(bank)] = busy[busy.length - 1];
       busy.pop();
     }
-    return removeAt(this.queues[bank], place);
+    return this.queues[bank].take(before);
   }
 
   private commandFor({ bank, row, isWrite }: Burst): number {
@@ -125,7 +134,7 @@ export class Banks {
 
   private readyCycle(bank: number, command: number): number {
     const cycle = this.timing.readyCycle(bank, command);
-    return cycle > this.busCycles[command] ? cycle : this.busCycles[command];
+    return later(cycle, this.busCycles[command]);
   }
 
   private holdBuses(firstCommand: number, lastCommand: number, untilCycle: number): void {
@@ -134,16 +143,16 @@ export class Banks {
   }
 
   private review(bank: number): void {
-    const queue = this.queues[bank];
+    const { first } = this.queues[bank];
     const openRow = this.openRows[bank];
-    if (queue.length === 0 || openRow === CLOSED) {
-      this.wanted[bank] = queue.length === 0 ? 0 : 1 << ACTIVATE;
+    if (first === undefined || openRow === CLOSED) {
+      this.wanted[bank] = first === undefined ? 0 : 1 << ACTIVATE;
       return;
     }
     let hits = 0;
-    for (let at = 0; at < queue.length; at++)
-      if (queue[at].row === openRow) hits |= 1 << (queue[at].isWrite ? WRITE : READ);
-    const mayClose = queue[0].row !== openRow && (hits === 0 || this.streaks[bank] >= this.device.hitStreak);
+    for (let burst: Burst | undefined = first; burst !== undefined; burst = burst.next)
+      if (burst.row === openRow) hits |= 1 << (burst.isWrite ? WRITE : READ);
+    const mayClose = first.row !== openRow && (hits === 0 || this.streaks[bank] >= this.device.hitStreak);
     this.wanted[bank] = mayClose ? hits | (1 << PRECHARGE) : hits;
   }
 
@@ -154,16 +163,15 @@ export class Banks {
   }
 
   private consider(bank: number): void {
+    const { queues, lastBank } = this;
+    // Without branches, because most banks wait for the same bus and ties cannot be predicted.
+    const turn = bank - lastBank - 1 + (((bank - lastBank - 1) >> 31) & queues.length);
     for (let rest = this.wanted[bank]; rest !== 0; rest &= rest - 1) {
       const cycle = this.readyCycle(bank, 31 - Math.clz32(rest & -rest));
-      if (cycle > this.nextCycle) continue;
-      if (cycle === this.nextCycle && this.turnOf(bank) > this.turnOf(this.nextBank)) continue;
+      if ((cycle - this.nextCycle) * queues.length + turn > this.nextTurn) continue;
       this.nextCycle = cycle;
       this.nextBank = bank;
+      this.nextTurn = turn;
     }
-  }
-
-  private turnOf(bank: number): number {
-    return bank > this.lastBank ? bank : bank + this.queues.length;
   }
 }

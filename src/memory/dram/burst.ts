@@ -1,75 +1,59 @@
-import type { Device } from './device.ts';
-
 /** Whoever waits for a burst. */
 export interface BurstClient {
   /** `cycle` is on the DRAM's clock. */
   finishBurst(cycle: number): void;
 }
 
-/** What one read or write command moves. */
-export interface Burst {
+/** What one read or write command moves. Bursts are reused, so that a run allocates next to nothing. */
+export class Burst {
   /** The address, counted in bursts. */
-  readonly block: number;
-  readonly channel: number;
+  block = 0;
+  channel = 0;
   /** Within the channel, counted through the banks of a group, then the groups, then the ranks. */
-  readonly bank: number;
-  readonly row: number;
-  readonly isWrite: boolean;
-  readonly arrivalCycle: number;
-  readonly client: BurstClient;
+  bank = 0;
+  row = 0;
+  isWrite = false;
+  arrivalCycle = 0;
   /** A list of later reads of the same block, which this one answers too. */
-  sharer: Burst | undefined;
+  sharer: Burst | undefined = undefined;
+  /** The burst behind it in its queue. */
+  next: Burst | undefined = undefined;
+
+  constructor(public client: BurstClient) {}
 }
 
-/** Channels take `interleave` bytes in turn. In a channel, rows go round the banks, and then round the ranks. */
-export class AddressMap {
-  private readonly stripeBlocks: number;
-  private readonly rowBlocks: number;
-  private readonly channels: number;
-  /** The bank of each of a channel's consecutive rows. */
-  private readonly bankOrder: Int32Array;
+/** Bursts in their order of arrival, of which any can leave. */
+export class BurstQueue {
+  length = 0;
+  first: Burst | undefined = undefined;
+  private last: Burst | undefined = undefined;
 
-  constructor({ channels, ranks, groups, banks, row, burst, interleave = row, nextRow }: Device) {
-    this.stripeBlocks = interleave / burst;
-    this.rowBlocks = row / burst;
-    this.channels = channels;
-    this.bankOrder = Int32Array.from({ length: ranks * groups * banks }, (_, turn) => {
-      const inRank = turn % (groups * banks);
-      return nextRow === 'bank'
-        ? turn
-        : turn - inRank + (inRank % groups) * banks + Math.floor(inRank / groups);
-    });
+  push(burst: Burst): void {
+    burst.next = undefined;
+    if (this.last === undefined) this.first = burst;
+    else this.last.next = burst;
+    this.last = burst;
+    this.length++;
   }
 
-  channelOf(block: number): number {
-    const stripe = Math.floor(block / this.stripeBlocks);
-    return (stripe - Math.floor(stripe / this.channels) * this.channels) | 0;
+  /** The burst behind `before`, or without it the first. */
+  behind(before: Burst | undefined): Burst | undefined {
+    return before === undefined ? this.first : before.next;
   }
 
-  locate(block: number, isWrite: boolean, arrivalCycle: number, client: BurstClient): Burst {
-    const { stripeBlocks, bankOrder } = this;
-    const stripe = Math.floor(block / stripeBlocks);
-    const inChannel = block - (stripe - Math.floor(stripe / this.channels)) * stripeBlocks;
-    const turn = Math.floor(inChannel / this.rowBlocks);
-    const row = Math.floor(turn / bankOrder.length);
-    const bank = bankOrder[turn - row * bankOrder.length];
-    return {
-      block,
-      channel: this.channelOf(block),
-      bank,
-      row,
-      isWrite,
-      arrivalCycle,
-      client,
-      sharer: undefined,
-    };
+  /** Removes the burst that `behind` gives, which must exist. */
+  take(before?: Burst): Burst {
+    const burst = this.behind(before) as Burst;
+    if (before === undefined) this.first = burst.next;
+    else before.next = burst.next;
+    if (burst === this.last) this.last = before;
+    this.length--;
+    return burst;
   }
-}
 
-/** Quicker than `splice` on short queues, which allocates its result. */
-export function removeAt(queue: Burst[], place: number): Burst {
-  const burst = queue[place];
-  for (let at = place + 1; at < queue.length; at++) queue[at - 1] = queue[at];
-  queue.pop();
-  return burst;
+  find(block: number, isWrite: boolean): Burst | undefined {
+    let burst = this.first;
+    while (burst !== undefined && (burst.block !== block || burst.isWrite !== isWrite)) burst = burst.next;
+    return burst;
+  }
 }

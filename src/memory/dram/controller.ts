@@ -1,8 +1,11 @@
-import { Fifo } from '../../engine/fifo.ts';
 import type { MemoryStats } from '../memory.ts';
 import { Banks } from './banks.ts';
-import { removeAt, type Burst } from './burst.ts';
+import { BurstQueue, type Burst } from './burst.ts';
 import type { Device } from './device.ts';
+
+const HASH_BITS = 10;
+
+const hashOf = ({ block }: Burst): number => Math.imul(block, 0x9e3779b1) >>> (32 - HASH_BITS);
 
 /**
  * One channel, on the DRAM's clock. Bursts enter a read queue or a write queue in order, and move on to their banks
@@ -12,12 +15,15 @@ export class Controller {
   /** When the data of the last write ended. */
   lastWriteCycle = 0;
   private readonly banks: Banks;
-  private readonly arrivals = new Fifo<Burst>();
+  private readonly arrivals = new BurstQueue();
   private arrivingWrites = 0;
-  private readonly reads: Burst[] = [];
-  private readonly writes: Burst[] = [];
-  private writesAtBanks = 0;
+  private readonly reads = new BurstQueue();
+  private readonly writes = new BurstQueue();
   private batchLeft = 0;
+  /** The reads up to this one are known to find their banks' queues full. */
+  private lastStuckRead: Burst | undefined = undefined;
+  /** Waiting bursts by the hash of their block, which spares nearly every search for an equal one. */
+  private readonly hashCounts = new Int32Array(2 ** HASH_BITS);
   /** False from when a burst could not move on, until that may have changed. */
   private mayMove = false;
   /** The first cycle that has not been visited. */
@@ -28,6 +34,8 @@ export class Controller {
   constructor(
     private readonly device: Device,
     stats: MemoryStats,
+    /** Where bursts go when they are done. */
+    private readonly spares: BurstQueue,
   ) {
     this.banks = new Banks(device, stats);
     this.refreshCycle = this.cycleOfRefresh(1);
@@ -36,8 +44,9 @@ export class Controller {
   /** The next cycle in which something other than a refresh happens. It is Infinity if there is no work. */
   get dueCycle(): number {
     if (this.mayMove) return this.cycle;
-    const entryCycle = this.mayEnter() ? Math.max(this.cycle, this.arrivals.at(0).arrivalCycle) : Infinity;
-    return Math.min(entryCycle, this.banks.nextCycle);
+    const entryCycle = this.entryCycle();
+    const { nextCycle } = this.banks;
+    return entryCycle < nextCycle ? (entryCycle > this.cycle ? entryCycle : this.cycle) : nextCycle;
   }
 
   /** Whether a burst would find room in its queue, behind those that have arrived already. */
@@ -56,7 +65,7 @@ export class Controller {
   visit(cycle: number): void {
     const { banks, arrivals } = this;
     if (this.refreshCycle <= cycle) this.refreshUpTo(cycle);
-    while (this.mayEnter() && arrivals.at(0).arrivalCycle <= cycle) this.enter(arrivals.take(), cycle);
+    while (this.entryCycle() <= cycle) this.enter(arrivals.take(), cycle);
     while (banks.nextCycle === cycle) {
       const burst = banks.issue();
       if (burst) this.finish(burst, cycle);
@@ -65,46 +74,53 @@ export class Controller {
     this.cycle = cycle + 1;
   }
 
-  private mayEnter(): boolean {
-    if (this.arrivals.length === 0) return false;
-    return this.arrivals.at(0).isWrite
-      ? this.writes.length < this.device.writeQueue
-      : this.reads.length < this.device.readQueue;
+  /** From when the first burst that waits outside can enter. It is Infinity while its queue is full. */
+  private entryCycle(): number {
+    const { first } = this.arrivals;
+    if (first === undefined) return Infinity;
+    const { writeQueue, readQueue } = this.device;
+    const hasRoom = first.isWrite ? this.writes.length < writeQueue : this.reads.length < readQueue;
+    return hasRoom ? first.arrivalCycle : Infinity;
   }
 
   /** A write is done once it is queued. A block that is waiting already needs no second access. */
   private enter(burst: Burst, cycle: number): void {
-    const isWritten = this.writes.length + this.writesAtBanks > 0 && this.find(burst, true) !== undefined;
+    const hash = hashOf(burst);
+    const mayRepeat = this.hashCounts[hash] > 0;
+    const isWritten = mayRepeat && this.find(burst, true) !== undefined;
     if (burst.isWrite) this.arrivingWrites--;
     if (burst.isWrite || isWritten) burst.client.finishBurst(cycle + 1);
-    if (isWritten) return;
-    const earlier = burst.isWrite ? undefined : this.find(burst, false);
+    if (isWritten) return this.spares.push(burst);
+    const earlier = mayRepeat && !burst.isWrite ? this.find(burst, false) : undefined;
     if (earlier) {
       burst.sharer = earlier.sharer;
       earlier.sharer = burst;
       return;
     }
     (burst.isWrite ? this.writes : this.reads).push(burst);
+    this.hashCounts[hash]++;
     this.mayMove = true;
   }
 
   private find({ block, bank }: Burst, isWrite: boolean): Burst | undefined {
     return (
-      findIn(this.banks.queues[bank], block, isWrite) ??
-      findIn(isWrite ? this.writes : this.reads, block, isWrite)
+      this.banks.queues[bank].find(block, isWrite) ??
+      (isWrite ? this.writes : this.reads).find(block, isWrite)
     );
   }
 
   private finish(burst: Burst, cycle: number): void {
     const { CL, CWL, tBurst } = this.device;
-    this.mayMove = true;
-    if (burst.isWrite) {
-      this.writesAtBanks--;
-      this.lastWriteCycle = cycle + CWL + tBurst;
-      return;
+    this.hashCounts[hashOf(burst)]--;
+    if (this.banks.queues[burst.bank].length === this.device.bankQueue - 1) this.lastStuckRead = undefined;
+    this.mayMove = this.hasWaiting();
+    if (burst.isWrite) this.lastWriteCycle = cycle + CWL + tBurst;
+    for (let done: Burst | undefined = burst; done !== undefined;) {
+      const { client, sharer, isWrite }: Burst = done;
+      this.spares.push(done);
+      if (!isWrite) client.finishBurst(cycle + CL + tBurst);
+      done = sharer;
     }
-    for (let read: Burst | undefined = burst; read; read = read.sharer)
-      read.client.finishBurst(cycle + CL + tBurst);
   }
 
   /** Moves the oldest burst whose bank has room, and tells whether another may follow. */
@@ -112,16 +128,21 @@ export class Controller {
     const { banks, reads, writes, device } = this;
     if (this.batchLeft === 0 && this.isBatchDue()) this.batchLeft = writes.length;
     const queue = this.batchLeft > 0 ? writes : reads;
-    for (let place = 0; place < queue.length; place++) {
-      if (banks.queues[queue[place].bank].length >= device.bankQueue) continue;
-      banks.add(removeAt(queue, place), cycle);
-      if (queue === writes) {
-        this.batchLeft--;
-        this.writesAtBanks++;
-      }
-      return this.batchLeft > 0 || reads.length > 0 || this.isBatchDue();
+    let before = queue === reads ? this.lastStuckRead : undefined;
+    let burst = queue.behind(before);
+    while (burst !== undefined && banks.queues[burst.bank].length >= device.bankQueue) {
+      before = burst;
+      burst = burst.next;
     }
-    return false;
+    if (queue === reads) this.lastStuckRead = before;
+    if (burst === undefined) return false;
+    banks.add(queue.take(before), cycle);
+    if (queue === writes) this.batchLeft--;
+    return this.hasWaiting();
+  }
+
+  private hasWaiting(): boolean {
+    return this.batchLeft > 0 || this.reads.behind(this.lastStuckRead) !== undefined || this.isBatchDue();
   }
 
   private isBatchDue(): boolean {
@@ -141,10 +162,4 @@ export class Controller {
   private cycleOfRefresh(count: number): number {
     return Math.floor((count * this.device.tREFI) / this.device.ranks);
   }
-}
-
-function findIn(queue: readonly Burst[], block: number, isWrite: boolean): Burst | undefined {
-  for (let at = 0; at < queue.length; at++)
-    if (queue[at].block === block && queue[at].isWrite === isWrite) return queue[at];
-  return undefined;
 }

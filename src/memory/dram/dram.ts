@@ -8,7 +8,8 @@ import {
   type MemoryContext,
   type Requester,
 } from '../memory.ts';
-import { AddressMap, type BurstClient } from './burst.ts';
+import { AddressMap } from './address-map.ts';
+import { Burst, BurstQueue, type BurstClient } from './burst.ts';
 import { Controller } from './controller.ts';
 import { checkDevice, DEVICE_PARAMETERS, type Device } from './device.ts';
 
@@ -39,6 +40,7 @@ class BankedMemory implements Memory {
   acceptedCycle = 0;
   private readonly scheduler: Scheduler;
   private readonly map: AddressMap;
+  private readonly spares = new BurstQueue();
   private readonly controllers: Controller[];
   /** An alarm for each channel, on the DRAM's clock. The scheduler knows only of the first. */
   private readonly agenda = new Agenda();
@@ -57,7 +59,10 @@ class BankedMemory implements Memory {
     this.scheduler = context.scheduler;
     this.ratio = device.clock / context.clockHz;
     this.map = new AddressMap(device);
-    this.controllers = Array.from({ length: device.channels }, () => new Controller(device, this.stats));
+    this.controllers = Array.from(
+      { length: device.channels },
+      () => new Controller(device, this.stats, this.spares),
+    );
     this.channelAlarms = this.controllers.map((_, channel) => new Alarm(channel, () => this.visit(channel)));
     this.alarm = new Alarm(context.order, () => this.advance());
   }
@@ -75,7 +80,12 @@ class BankedMemory implements Memory {
     this.stats.countRequest(sizeBytes, isWrite, requester.owner);
     this.acceptedCycle = cycle;
     for (let block = first; block < end; block++) {
-      const burst = this.map.locate(block, isWrite, arrivalCycle, request);
+      const burst = this.spares.length > 0 ? this.spares.take() : new Burst(request);
+      burst.client = request;
+      burst.isWrite = isWrite;
+      burst.arrivalCycle = arrivalCycle;
+      burst.sharer = undefined;
+      this.map.locate(burst, block);
       this.controllers[burst.channel].add(burst);
       this.schedule(burst.channel);
     }
@@ -97,17 +107,12 @@ class BankedMemory implements Memory {
 
   /** Visits the DRAM's cycles that start before the design's next one, which no later request can change. */
   private advance(): void {
-    const { agenda, scheduler, refused } = this;
-    for (let due = agenda.first; due && this.cycleHolding(due.cycle) <= scheduler.now; due = agenda.first)
+    const { agenda, scheduler } = this;
+    for (let due = agenda.first; due; due = agenda.first) {
+      const cycle = this.cycleHolding(due.cycle);
+      if (cycle > scheduler.now && !scheduler.claim(this.alarm, cycle)) return;
       due.ring();
-    for (let at = refused.length - 1; at >= 0; at--) {
-      const { channel, isWrite, onRoom } = refused[at];
-      if (!this.controllers[channel].hasRoom(isWrite)) continue;
-      refused[at] = refused[refused.length - 1];
-      refused.pop();
-      onRoom(scheduler.now + 1);
     }
-    this.setAlarm();
   }
 
   private visit(channel: number): void {
@@ -117,6 +122,14 @@ class BankedMemory implements Memory {
     if (controller.lastWriteCycle > lastWriteCycle)
       this.stats.countAnswer(0, this.edgeFrom(controller.lastWriteCycle), true);
     this.schedule(channel);
+    const { refused } = this;
+    for (let at = refused.length - 1; at >= 0; at--) {
+      const { isWrite, onRoom } = refused[at];
+      if (refused[at].channel !== channel || !controller.hasRoom(isWrite)) continue;
+      refused[at] = refused[refused.length - 1];
+      refused.pop();
+      onRoom(this.scheduler.now + 1);
+    }
   }
 
   private schedule(channel: number): void {

@@ -6,13 +6,18 @@ export const ACTIVATE = 2;
 export const PRECHARGE = 3;
 const COMMANDS = 4;
 
+/** `Math.max` for whole numbers, without a branch to mispredict. */
+export function later(a: number, b: number): number {
+  return (a + b + Math.abs(a - b)) * 0.5;
+}
+
 /** The least cycles from one command to the next, by how near the two are. */
 interface Spacing {
   readonly next: number;
-  readonly bank?: number;
-  readonly group?: number;
-  readonly rank?: number;
-  readonly otherRank?: number;
+  readonly bank: number;
+  readonly group: number;
+  readonly rank: number;
+  readonly otherRank: number;
 }
 
 /** For each command, what it holds back. */
@@ -43,8 +48,14 @@ function spacings(device: Device): Spacing[][] {
     { next: PRECHARGE, bank: device.tRAS },
   ];
   const afterPrecharge = [{ next: ACTIVATE, bank: device.tRP }];
-  return [afterRead, afterWrite, afterActivate, afterPrecharge].map((rules: Spacing[]) =>
-    rules.map(({ next, bank, group, rank, otherRank }) => ({ next, bank, group, rank, otherRank })),
+  return [afterRead, afterWrite, afterActivate, afterPrecharge].map((rules: Partial<Spacing>[]) =>
+    rules.map(({ next = READ, bank = 0, group = 0, rank = 0, otherRank = 0 }) => ({
+      next,
+      bank,
+      group,
+      rank,
+      otherRank,
+    })),
   );
 }
 
@@ -71,7 +82,7 @@ export class CommandTiming {
   readyCycle(bank: number, command: number): number {
     const own = this.bankReady[bank * COMMANDS + command];
     const shared = this.groupReady[this.groupOf[bank] * COMMANDS + command];
-    return own > shared ? own : shared;
+    return later(own, shared);
   }
 
   holdBank(bank: number, command: number, untilCycle: number): void {
@@ -84,12 +95,14 @@ export class CommandTiming {
     const ownGroup = this.groupOf[bank];
     const rank = (ownGroup / groups) | 0;
     const first = rank * groups;
-    for (const spacing of this.spacings[command]) {
+    const spacings = this.spacings[command];
+    for (let at = 0; at < spacings.length; at++) {
+      const spacing = spacings[at];
       const { next } = spacing;
-      if (spacing.bank !== undefined) this.holdBank(bank, next, cycle + spacing.bank);
-      if (spacing.group !== undefined) this.holdGroups(ownGroup, ownGroup + 1, next, cycle + spacing.group);
-      if (spacing.rank !== undefined) this.holdGroups(first, first + groups, next, cycle + spacing.rank);
-      if (spacing.otherRank === undefined) continue;
+      if (spacing.bank > 0) this.holdBank(bank, next, cycle + spacing.bank);
+      if (spacing.group > 0) this.holdGroups(ownGroup, ownGroup + 1, next, cycle + spacing.group);
+      if (spacing.rank > 0) this.holdGroups(first, first + groups, next, cycle + spacing.rank);
+      if (spacing.otherRank <= 0 || ranks === 1) continue;
       this.holdGroups(0, first, next, cycle + spacing.otherRank);
       this.holdGroups(first + groups, ranks * groups, next, cycle + spacing.otherRank);
     }

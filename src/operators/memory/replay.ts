@@ -1,14 +1,14 @@
 import type { TimedRequest } from '../../cpu/traces/addresses.ts';
 import { readRequests } from '../../cpu/traces/read.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
-import type { Behaviour } from '../../engine/actor.ts';
+import type { Actor, Behaviour } from '../../engine/actor.ts';
 import type { UserFunction } from '../../engine/codegen/kernel.ts';
 import { numberLayout, Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
 import { number } from '../../language/code.ts';
 import { BOOL, INDEX, tuple } from '../../language/types.ts';
 import type { Memory } from '../../memory/memory.ts';
-import { RequestWindow } from '../../memory/request-window.ts';
+import { Transfer } from '../../memory/transfer.ts';
 import { defineOperator, type RunContext } from '../operator.ts';
 
 /** It gives way this often even if no memory makes it wait, so that progress shows and Ctrl-C is heard. */
@@ -26,35 +26,58 @@ function* generate(count: number, request: UserFunction): Generator<TimedRequest
   }
 }
 
-function* replay(
-  requests: Iterable<TimedRequest>,
-  { memory, size, outstanding }: { memory: Memory; size: number; outstanding: number },
-  { actor, output, hostOwner }: RunContext,
-): Behaviour {
-  const window = new RequestWindow(actor, outstanding);
-  let isRefused = false;
-  const onRoom = (cycle: number): void => {
-    isRefused = false;
-    actor.waitForMemory(cycle);
-    actor.wake();
-  };
-  let count = 0;
-  for (const { address, isWrite, cycle } of requests) {
-    const start = Math.floor(address / size) * size;
-    if (cycle > actor.clock) actor.clock = cycle;
-    while (!window.hasRoom()) yield;
-    do {
-      while (isRefused || !actor.hasTurn()) yield;
-      isRefused = memory.hasRoom?.(start, isWrite, onRoom) === false;
-    } while (isRefused);
-    window.begin(hostOwner).access(memory, start, size, isWrite);
-    window.issue();
-    actor.touch();
-    if (++count % REQUESTS_BETWEEN_PAUSES === 0) yield actor.wake();
+/** Makes requests in order, each when its cycle has come and the memory has room for it. */
+class Replayer {
+  count = 0;
+  /** All requests are one transfer, because nothing but the end of the run waits for an answer. */
+  readonly transfer: Transfer;
+  private next: IteratorResult<TimedRequest> | undefined = undefined;
+  private isRefused = false;
+
+  constructor(
+    private readonly requests: Iterator<TimedRequest>,
+    private readonly memory: Memory,
+    private readonly sizeBytes: number,
+    private readonly actor: Actor,
+    owner: number,
+  ) {
+    this.transfer = new Transfer(() => this.next?.done && actor.wake()).begin(0, owner);
   }
+
+  /** Goes on as far as it can, and tells whether it has reached the end. If not, the actor will be woken. */
+  advance(): boolean {
+    const { actor, memory, sizeBytes, transfer } = this;
+    for (; !(this.next ??= this.requests.next()).done; this.next = undefined) {
+      const { address, isWrite, cycle } = this.next.value;
+      const start = Math.floor(address / sizeBytes) * sizeBytes;
+      if (cycle > actor.clock) actor.clock = cycle;
+      if (this.isRefused || !actor.hasTurn()) return false;
+      this.isRefused = memory.hasRoom?.(start, isWrite, this.onRoom) === false;
+      if (this.isRefused) return false;
+      transfer.cycle = actor.clock;
+      transfer.access(memory, start, sizeBytes, isWrite);
+      actor.touch();
+      if (++this.count % REQUESTS_BETWEEN_PAUSES > 0) continue;
+      this.next = undefined;
+      actor.wake();
+      return false;
+    }
+    return true;
+  }
+
+  private readonly onRoom = (cycle: number): void => {
+    this.isRefused = false;
+    this.actor.waitForMemory(cycle);
+    this.actor.wake();
+  };
+}
+
+function* replay(replayer: Replayer, { actor, output }: RunContext): Behaviour {
+  while (!replayer.advance()) yield;
   while (!output.ready()) yield;
-  output.sendNumber(count);
-  yield* window.drain();
+  output.sendNumber(replayer.count);
+  while (!replayer.transfer.isDone) yield;
+  actor.waitForMemory(replayer.transfer.doneCycle);
 }
 
 export const Replay = defineOperator({
@@ -69,20 +92,19 @@ export const Replay = defineOperator({
     request: arg.optional(
       arg.function('Without a trace: takes 0, 1, 2 and so on, and gives (address, isWrite, cycle).'),
     ),
-    outstanding: arg.count('Requests in flight.', 2 ** 16),
   },
   access: 'write',
   build({ request }, context) {
     request?.apply([INDEX], tuple([INDEX, BOOL, INDEX]));
     return { element: INDEX, shape: [context.sized(number(1))] };
   },
-  run(args, context) {
-    const { count, request, size } = args;
+  run({ memory, size, count, request }, context) {
     if (count === Infinity || size === Infinity)
       fail('bad-setting', '`count` and `size` cannot be unlimited', { help: 'Give numbers.' });
     const trace = context.takeTrace();
     const requests = trace ? readRequests(trace) : request && generate(count, request);
-    if (requests) return replay(requests, args, context);
+    if (requests)
+      return replay(new Replayer(requests, memory, size, context.actor, context.hostOwner), context);
     return fail('missing-argument', 'there is nothing to replay', {
       help: 'Give --trace FILE, or `count` and `request`.',
     });
