@@ -3,5 +3,7 @@ import { Dram } from './dram/dram.ts';
 import { Hbm } from './hbm.ts';
 import { MainMemory } from './main-memory.ts';
 import type { MemoryDefinition } from './memory.ts';
+import { Scratchpad } from './scratchpad.ts';
+import { Tlb } from './tlb.ts';
 
-export const MEMORIES: readonly MemoryDefinition[] = [Cache, Dram, MainMemory, Hbm];
+export const MEMORIES: readonly MemoryDefinition[] = [Cache, Dram, MainMemory, Hbm, Scratchpad, Tlb];

@@ -20,6 +20,8 @@ export class MemoryStats {
   misses = 0;
   /** Summed over reads, from request to answer. */
   readLatencyCycles = 0;
+  /** Summed over requests to a scratchpad: the wait for a bank that earlier words had taken. */
+  conflictCycles = 0;
   /** When the last request was done. */
   lastCycle = 0;
   readonly readBytes: Float64Array;
@@ -53,6 +55,8 @@ export interface Memory {
   readonly stats: MemoryStats;
   /** The most that it can move, which is the slope of a roofline. */
   readonly peakBytesPerCycle?: number;
+  /** If it is given, the tensors in this memory must fit. */
+  readonly capacityBytes?: number;
   /** When the last request got its port, which is when a write no longer holds up its sender. */
   readonly acceptedCycle: number;
   /**

@@ -10,10 +10,16 @@ export class BankPorts {
     this.nextPort = new Float64Array(bankCount);
   }
 
-  /** Takes the bank's first free port from `cycle` on, and gives its cycle. */
-  reserve(bank: number, cycle: number): number {
-    const port = Math.max(this.nextPort[bank], cycle * this.portsPerBank);
-    this.nextPort[bank] = port + 1;
-    return Math.floor(port / this.portsPerBank);
+  /** The first cycle in which the bank has a port that is not taken. */
+  firstFree(bank: number): number {
+    return Math.floor(this.nextPort[bank] / this.portsPerBank);
+  }
+
+  /** Takes the bank's first `count` free ports from `cycle` on, and gives the cycle of the last. */
+  reserve(bank: number, cycle: number, count = 1): number {
+    if (this.portsPerBank === Infinity) return cycle;
+    const last = Math.max(this.nextPort[bank], cycle * this.portsPerBank) + count - 1;
+    this.nextPort[bank] = last + 1;
+    return Math.floor(last / this.portsPerBank);
   }
 }

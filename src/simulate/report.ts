@@ -24,6 +24,8 @@ export interface MemoryReport extends Traffic {
   readonly hits: number;
   readonly misses: number;
   readonly meanReadLatencyCycles: number;
+  /** Of a scratchpad: summed over requests, the cycles spent waiting for a bank. */
+  readonly conflictCycles: number;
   /** By tensor. */
   readonly traffic: Readonly<Record<string, Traffic>>;
 }
@@ -147,6 +149,7 @@ function reportMemory(kind: string, { stats }: Memory, owners: readonly string[]
     hits,
     misses,
     meanReadLatencyCycles: reads > 0 ? stats.readLatencyCycles / reads : 0,
+    conflictCycles: stats.conflictCycles,
     traffic: Object.fromEntries(traffic),
   };
 }

@@ -76,19 +76,28 @@ function takeLinkSettings({ settings }: ReadCall): Stream['link'] {
   return Object.fromEntries(taken);
 }
 
-/** The memories that an operator names, or else those of its tensors. */
+/** The memories that an operator names, and those of its tensors that these do not lead to. */
 function memoriesUsed({ draft }: Context, settings: readonly Setting[]): string[] {
   const named = settings.flatMap((setting) => (setting.kind === 'memory' ? [setting.node] : []));
-  if (named.length > 0) return named;
-  return settings.flatMap((setting) => {
+  const unreached = settings.flatMap((setting) => {
     if (setting.kind !== 'tensor') return [];
     const { memory, name, span } = draft.tensor(setting.name);
+    if (named.length > 0)
+      return memory === undefined || lastBehind(draft, memory) === lastBehind(draft, named[0])
+        ? []
+        : [memory];
     if (memory !== undefined) return [memory];
     fail('missing-argument', `\`${name}\` is not in any memory`, {
       notes: [{ message: 'declared here', span }],
       help: 'Add `in MEMORY` to its declaration.',
     });
   });
+  return [...named, ...unreached];
+}
+
+function lastBehind(draft: Context['draft'], memory: string): string {
+  const next = draft.nodes.find(({ key }) => key === memory)?.memories.at(0);
+  return next === undefined ? memory : lastBehind(draft, next);
 }
 
 function buildContext(context: Context, span: Span): BuildContext {

@@ -44,6 +44,11 @@ export const TENSORS: readonly Primitive[] = [
   query('nnz', '`nnz(T)`: the number of nonzeros.', (tensor) =>
     tensor.compressed ? tensor.capacity : summarize(tensor.snapshot()).nnz,
   ),
+  query(
+    'addressOf',
+    '`addressOf(T)`: the address of its first element, in bytes.',
+    (tensor) => tensor.baseAddress,
+  ),
   query('fiberStart', '`fiberStart(T, i)`: the position of the first entry of fiber i.', (tensor, fiber) =>
     tensor.fiberStart(fiber),
   ),

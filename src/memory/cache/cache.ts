@@ -4,7 +4,7 @@ import { CACHE_PARAMETERS, SetAssociativeCache } from './set-associative.ts';
 
 export const Cache = defineMemory({
   name: 'Cache',
-  summary: 'A set-associative cache in front of another memory. It starts cold.',
+  summary: 'A set-associative cache in front of another memory.',
   parameters: CACHE_PARAMETERS,
   isOffChip: false,
   hasNext: true,

@@ -24,6 +24,10 @@ export const CACHE_PARAMETERS = {
   ports: arg.count('Accesses that each bank starts in a cycle.', Infinity),
   lineBusy: arg.cycles('The least time between two answers from one line.', 0),
   misses: arg.count('Lines that can be on their way at once.', Infinity),
+  warm: arg.flag(
+    'Whether it starts with what the run uses first: a line is there until its set has filled up.',
+    false,
+  ),
   writes: arg.choice('Write back and allocate, or write through and do not allocate.', ['back', 'through']),
   replacement: arg.choice('Which line a full set gives up.', Object.keys(REPLACEMENTS)),
 };
@@ -36,6 +40,7 @@ export class SetAssociativeCache implements Memory {
   protected readonly lineBytes: number;
   protected readonly latencyCycles: number;
   private readonly writesBack: boolean;
+  private readonly isWarm: boolean;
   /** When each line has arrived and, with `lineBusy`, can give its next answer. */
   protected readonly readyCycles: Float64Array;
   protected readonly lineBusyCycles: number;
@@ -69,6 +74,7 @@ export class SetAssociativeCache implements Memory {
     this.lineBytes = args.line;
     this.latencyCycles = args.latency;
     this.writesBack = args.writes === 'back';
+    this.isWarm = args.warm;
     this.tags = new Tags(sets, ways);
     this.readyCycles = new Float64Array(frames);
     this.lineBusyCycles = args.lineBusy;
@@ -90,6 +96,8 @@ export class SetAssociativeCache implements Memory {
     const hitCycle = this.acceptedCycle + this.latencyCycles;
 
     let frame = this.tags.find(line);
+    if (frame === NO_LINE && this.isWarm && this.tags.findEmpty(this.tags.firstFrameOf(line)) !== NO_LINE)
+      frame = this.fill(line, 0, true, requester);
     if (frame === NO_LINE) {
       stats.misses++;
     } else {

@@ -1,0 +1,82 @@
+import { DATA, END } from '../../engine/channel.ts';
+import { Lockstep } from '../../engine/lockstep.ts';
+import { arg } from '../../graph/definition.ts';
+import { INDEX } from '../../language/types.ts';
+import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
+import type { Tile } from '../../tensor/tile.ts';
+import { defineOperator } from '../operator.ts';
+import { commonShape, refuseElement, requireScalar } from '../rules.ts';
+import { checkCommands, checkRowsTensor, LocalRows, readFields, ROWS_TENSOR } from './rows.ts';
+
+const FIELDS = { row: undefined, add: 0 };
+
+function pasteRows(local: LocalRows, row: number, { values, rows, cols }: Tile, adds: boolean): void {
+  const { values: target, width } = local;
+  local.isPadding?.fill(0, row, row + rows);
+  if (!target || !values) return;
+  const { element } = local.tensor.spec;
+  const { round } = ELEMENT_TYPES[element];
+  const isWord = element === 'i32';
+  for (let at = 0; at < rows; at++) {
+    const to = (row + at) * width;
+    for (let col = 0; col < cols; col++) {
+      const sum = values[at * cols + col] + (adds ? target[to + col] : 0);
+      target[to + col] = isWord ? sum | 0 : round(sum);
+    }
+  }
+}
+
+export const WriteRows = defineOperator({
+  name: 'WriteRows',
+  summary:
+    'Writes each tile to rows of a scratchpad, one a cycle, and sends their number when the last is written.',
+  parameters: {
+    input: arg.stream('Tiles.'),
+    at: arg.stream(
+      'Records {row}, and `add` to accumulate, which takes a read as well. A `row` below 0 drops the tile.',
+    ),
+    tensor: ROWS_TENSOR,
+  },
+  access: 'write',
+  build({ input, at, tensor }) {
+    checkCommands(at, FIELDS);
+    checkRowsTensor(tensor, true);
+    requireScalar(input);
+    if (input.element.kind !== 'tile' || input.element.element !== tensor.element)
+      refuseElement(input, `tiles of ${tensor.element}`);
+    return { element: INDEX, shape: commonShape([at, input]).shape };
+  },
+  *run({ input, at, tensor }, context) {
+    const { actor, output } = context;
+    const local = LocalRows.of(tensor, context);
+    const fields = readFields(at, context, FIELDS);
+    const both = new Lockstep([at, input]);
+    for (;;) {
+      while (!both.ready()) yield;
+      if (both.level === END) return;
+      while (!output.hasRoom()) yield;
+      const tile = input.head.refs[input.head.at] as Tile;
+      const row = fields.row.value;
+      const rows = row < 0 ? 0 : tile.rows;
+      let freeCycle = actor.clock + rows;
+      let doneCycle = freeCycle;
+      if (rows > 0) {
+        while (!actor.hasTurn()) yield;
+        const adds = fields.add.value !== 0;
+        local.check(row, row + rows - 1, tile.cols);
+        if (adds) {
+          doneCycle = Math.max(doneCycle, local.access(actor.clock, row, rows, 1, false));
+          freeCycle = Math.max(freeCycle, local.memory.acceptedCycle + 1);
+        }
+        doneCycle = Math.max(doneCycle, local.access(actor.clock, row, rows, 1, true));
+        freeCycle = Math.max(freeCycle, local.memory.acceptedCycle + 1);
+        pasteRows(local, row, tile, adds);
+      }
+      output.reserve().write(0, 0, rows);
+      output.write(DATA);
+      output.stamp(doneCycle, DATA);
+      both.take();
+      actor.workUntil(freeCycle);
+    }
+  },
+});
