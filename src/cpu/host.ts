@@ -59,7 +59,8 @@ class HostEmitter extends SequentialEmitter {
     // What the accelerator can change is touched only at the right moment of simulated time.
     const isShared = (operand: Expr): boolean =>
       operand.op === 'tensor' && this.environment.tensor(operand.name).spec.isWritable;
-    const sync = value.op === 'call' && value.args.some(isShared) ? "yield 'sync'; " : '';
+    const sync =
+      value.op === 'call' && value.name !== 'addressOf' && value.args.some(isShared) ? "yield 'sync'; " : '';
     if (this.isOffline) return sync + super.step(step);
     const lines: string[] = [];
     const destination = this.register(step.id);

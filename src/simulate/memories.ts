@@ -26,6 +26,7 @@ export class MemorySystem {
     this.owners = [...graph.getAttribute('tensors').map(({ name }) => name), '(host)'];
     this.endAddress = this.placeTensors();
     graph.forEachNode((key, { kind }) => kind === 'memory' && this.named(key));
+    this.checkCapacities();
   }
 
   named(key: string): Memory {
@@ -61,6 +62,25 @@ export class MemorySystem {
       ends.set(root, tensor.address(tensor.capacity));
     });
     return Math.max(0, ...ends.values());
+  }
+
+  private checkCapacities(): void {
+    for (const { name, memory, span } of this.graph.getAttribute('tensors')) {
+      const root = memory && this.chainFrom(memory).at(-1);
+      const capacityBytes = (root === undefined ? undefined : this.named(root).capacityBytes) ?? Infinity;
+      if (capacityBytes === Infinity) continue;
+      const tensor = this.bindings.tensor(name);
+      const endBytes = tensor.address(tensor.capacity);
+      if (endBytes <= capacityBytes) continue;
+      fail(
+        'bad-setting',
+        `\`${name}\` does not fit in \`${root}\`: it ends at ${endBytes} B of ${capacityBytes} B`,
+        {
+          span,
+          help: 'Make the memory larger, or the tensors in it smaller.',
+        },
+      );
+    }
   }
 
   chainFrom(key: string): string[] {

@@ -109,7 +109,7 @@ export function place(context: Context, expr: Call, span: Span): Expr {
   const changing = expr.args.find(
     (operand) => operand.op === 'tensor' && context.draft.tensor(operand.name).role !== 'input',
   );
-  if (changing?.op === 'tensor' && context.code?.role !== 'host') {
+  if (changing?.op === 'tensor' && context.code?.role !== 'host' && expr.name !== 'addressOf') {
     fail('misplaced', `\`${changing.name}\` changes during the run, so only the host can use it directly`, {
       help: 'Reach it through a memory operator, such as Gather or Store.',
     });

@@ -1,3 +1,4 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
 import { INDEX, isInteger, scalar, type Type } from '../../language/types.ts';
 import { summarize } from '../../tensor/tensor.ts';
 import type { LiveTensor } from '../../tensor/live-tensor.ts';
@@ -44,10 +45,12 @@ export const TENSORS: readonly Primitive[] = [
   query('nnz', '`nnz(T)`: the number of nonzeros.', (tensor) =>
     tensor.compressed ? tensor.capacity : summarize(tensor.snapshot()).nnz,
   ),
-  query(
-    'addressOf',
-    '`addressOf(T)`: the address of its first element, in bytes.',
-    (tensor) => tensor.baseAddress,
+  query('addressOf', '`addressOf(T)`: the address of its first element, in bytes.', (tensor) =>
+    tensor.baseAddress >= 0
+      ? tensor.baseAddress
+      : fail('misplaced', `\`${tensor.spec.name}\` has no address here`, {
+          help: 'Only a declared tensor has one, and only once the run has begun.',
+        }),
   ),
   query('fiberStart', '`fiberStart(T, i)`: the position of the first entry of fiber i.', (tensor, fiber) =>
     tensor.fiberStart(fiber),
