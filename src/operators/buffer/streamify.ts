@@ -9,7 +9,7 @@ import { rankOf } from '../../language/types.ts';
 import { affineWalk, checkStride, STRIDE } from '../affine.ts';
 import { defineOperator } from '../operator.ts';
 import { placeTiles } from '../roofline.ts';
-import { refuseElement, refuseRank, requireScalar } from '../rules.ts';
+import { refuseElement, refuseRank, requireOuterShape, requireScalar } from '../rules.ts';
 import type { TokenBuffer } from './token-buffer.ts';
 
 type Walk = Iterable<readonly [level: number, position: number]>;
@@ -53,6 +53,7 @@ export const Streamify = defineOperator({
     const buffer = input.element.kind === 'buffer' ? input.element : refuseElement(input, 'buffers');
     if (rankOf(reference) < rankOf(input))
       refuseRank('the reference has a lower rank than the buffers', 'Flatten the buffers.', input, reference);
+    requireOuterShape(reference, input, context);
     checkStride(shape, stride);
     const inner = shape?.map((size) => context.sized(size)) ?? buffer.shape;
     return { element: buffer.item, shape: [...reference.shape, ...inner] };

@@ -24,7 +24,7 @@ export const Accum = defineOperator({
     ...ROOFLINE_PARAMETERS,
   },
   build(args, context) {
-    const input = { ...args.input[0], ...commonShape(args.input) };
+    const input = { ...args.input[0], ...commonShape(args.input, context) };
     const shape = outerShape(input, innerRank(input, args.rank, context));
     const folded = input.shape.slice(shape.length);
     return {

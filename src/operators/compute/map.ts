@@ -18,8 +18,8 @@ export const MapOperator = defineOperator({
     ),
     ...ROOFLINE_PARAMETERS,
   },
-  build: ({ inputs, apply }) => ({
-    ...commonShape(inputs),
+  build: ({ inputs, apply }, context) => ({
+    ...commonShape(inputs, context),
     element: apply.apply(inputs.map(({ element }) => element)),
   }),
   *run(args, { actor, output, meter, lanesOf, provideMultipliers }) {

@@ -27,7 +27,7 @@ export const Scan = defineOperator({
     const [first] = args.input;
     args.input.forEach(requireScalar);
     if (context.force(args.rank) !== rankOf(first) + 1) innerRank(first, args.rank, context);
-    return { ...commonShape(args.input), element: accumulatorType(args, context) };
+    return { ...commonShape(args.input, context), element: accumulatorType(args, context) };
   },
   *run(args, { actor, output, meter, typeOf, provideMultipliers }) {
     const { update, rank, initial, cycles } = args;

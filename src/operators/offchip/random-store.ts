@@ -24,7 +24,7 @@ export const RandomOffChipStore = defineOperator({
     checkAddresses(address);
     checkStored(data, tensor);
     tileTypeOf(tensor, tile, context);
-    return { element: BOOL, shape: commonShape([address, data]).shape };
+    return { element: BOOL, shape: commonShape([address, data], context).shape };
   },
   *run(args, context) {
     const { address, data } = args;

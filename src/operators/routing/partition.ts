@@ -5,7 +5,7 @@ import { rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { HOLDS, Register } from '../register.ts';
 import { ON_CHIP_PARAMETERS, placeTiles, readCycles, writeCycles } from '../roofline.ts';
-import { refuseRank } from '../rules.ts';
+import { refuseRank, requireOuterShape } from '../rules.ts';
 import { checkSelector, readSelector, SWITCHING } from './selector.ts';
 
 export const Partition = defineOperator({
@@ -24,6 +24,7 @@ export const Partition = defineOperator({
     checkSelector(selector);
     if (rankOf(selector) > rankOf(input))
       refuseRank('the selector has a higher rank than the data', 'Flatten it.', input, selector);
+    requireOuterShape(input, selector, context);
     const inner = input.shape.slice(selector.shape.length);
     return Array.from({ length: context.force(outputs) }, () => ({
       ...input,

@@ -6,7 +6,7 @@ import type { Output } from '../../engine/output.ts';
 import { arg } from '../../graph/definition.ts';
 import { literalSize, rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
-import { innerRank, refuseRank } from '../rules.ts';
+import { innerRank, outerShape, refuseRank, requireOuterShape } from '../rules.ts';
 
 export const Expand = defineOperator({
   name: 'Expand',
@@ -33,7 +33,10 @@ export const Expand = defineOperator({
     const unitRank = innerRank(input, rank, context);
     if (input.shape.slice(input.shape.length - unitRank).some((each) => (literalSize(each) ?? 1) !== 1))
       refuseRank('only dimensions of size 1 can be expanded', 'Lower `rank`.', input);
-    if (rankOf(reference) > rankOf(input) - unitRank) return { ...input, shape: reference.shape };
+    if (rankOf(reference) > rankOf(input) - unitRank) {
+      requireOuterShape(reference, { ...input, shape: outerShape(input, unitRank) }, context);
+      return { ...input, shape: reference.shape };
+    }
     return refuseRank(
       'the reference needs a higher rank than what is repeated',
       'Exchange the two, use Zip, or give `rank` if the inner dimensions have size 1.',

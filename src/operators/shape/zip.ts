@@ -9,7 +9,10 @@ export const Zip = defineOperator({
   name: 'Zip',
   summary: 'Joins streams of the same shape into one stream of tuples.',
   parameters: { inputs: arg.streams('A scalar token goes with every lane of a vector.') },
-  build: ({ inputs }) => ({ ...commonShape(inputs), element: tuple(inputs.map(({ element }) => element)) }),
+  build: ({ inputs }, context) => ({
+    ...commonShape(inputs, context),
+    element: tuple(inputs.map(({ element }) => element)),
+  }),
   *run({ inputs }, { output }) {
     const input = new Lockstep(inputs);
     for (;;) {
