@@ -1,6 +1,7 @@
 import { LINK_PARAMETERS, type Definition, type Parameter, type Parameters } from '../graph/definition.ts';
 import { COMPILER_FUNCTIONS } from '../graph/elaborate/functions.ts';
 import { PROCESS_FUNCTIONS } from '../graph/elaborate/process.ts';
+import { INSTRUCTION_QUEUE } from '../graph/instruction-queue.ts';
 import { PRIMITIVES } from '../graph/primitives/index.ts';
 import { SOURCE_LIBRARY } from '../simulate/library.ts';
 import { ELEMENT_NAMES } from '../tensor/element-type.ts';
@@ -105,6 +106,6 @@ export const CATALOGUE: ReadonlyMap<string, Entry> = new Map(
     ),
     ...defined('operator', SOURCE_LIBRARY.operators, LINK_PARAMETERS),
     ...defined('memory', SOURCE_LIBRARY.memories),
-    ...defined('core', SOURCE_LIBRARY.cores),
+    ...defined('core', [...SOURCE_LIBRARY.cores, INSTRUCTION_QUEUE]),
   ].map((entry) => [entry.name, entry]),
 );

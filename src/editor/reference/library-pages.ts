@@ -1,4 +1,5 @@
 import { LINK_PARAMETERS, type Definition } from '../../graph/definition.ts';
+import { INSTRUCTION_QUEUE } from '../../graph/instruction-queue.ts';
 import { OPERATOR_FAMILIES } from '../../operators/index.ts';
 import { SOURCE_LIBRARY } from '../../simulate/library.ts';
 import { describeDefinition, FUNCTION_FAMILIES, markdownTable, settingsTable } from '../catalogue.ts';
@@ -32,11 +33,15 @@ export function operatorsPage(): string[] {
 }
 
 export function hardwarePage(): string[] {
-  const families = { Memories: SOURCE_LIBRARY.memories, Cores: SOURCE_LIBRARY.cores };
+  const families = {
+    Memories: SOURCE_LIBRARY.memories,
+    Cores: SOURCE_LIBRARY.cores,
+    Coprocessor: [INSTRUCTION_QUEUE],
+  };
   return [
     '# Memories and cores',
     contents(families),
-    'These stand on the right of `memory NAME =` and `cpu NAME =`. `-> NAME` after one names the memory behind it.',
+    'Memories and cores stand on the right of `memory NAME =` and `cpu NAME =`. `-> NAME` after one names the memory behind it.',
     ...sections(families),
   ];
 }
