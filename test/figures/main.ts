@@ -9,6 +9,7 @@ import { launchChromium, openPage } from '../support/browser.ts';
 /** The arguments of `weir graph`, by the name of the picture. */
 const DRAWINGS = {
   'gustavson.svg': ['sparse/gustavson'],
+  'gemmini.svg': ['dense/gemmini'],
 };
 const REPORT = { program: 'sparse/gustavson', width: 1280, height: 1000 };
 

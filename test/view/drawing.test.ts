@@ -93,6 +93,25 @@ test.each(['down', 'right'] as const)(
   },
 );
 
+test('with several instructions, each gets one wire, and data flows from memory through the array and back', () => {
+  const folded = fold(describeOf(compileSource(programPath('dense/gemmini'))));
+  const ends = (kind: string) =>
+    folded.links
+      .filter(({ members }) => members[0].kind === kind)
+      .map(({ from, to }) => `${from.members[0].title} > ${to.members[0].title}`);
+  expect(ends('read')).toEqual(
+    expect.arrayContaining(['tlb > MoveIn', 'scratchpad > ReadRows', 'accumulator > MoveOut']),
+  );
+  expect(ends('write').sort()).toEqual([
+    'MoveIn > accumulator',
+    'MoveIn > scratchpad',
+    'MoveOut > tlb',
+    'WriteRows > accumulator',
+  ]);
+  const toCompute = folded.links.filter(({ box }) => box?.members[0].title === 'compute');
+  expect(toCompute.map(({ members }) => members[0].queue)).toEqual(['execute queue']);
+});
+
 test('DOT has a cluster for each box, and quotes its text', () => {
   const dot = drawDot(describeOf(compileText(WORKERS), HOSTILE_NAME));
   expect(dot.split('\n')[0]).toBe(String.raw`digraph "a\"b'<\\script>&amp;lt;\\N.weir" {`);

@@ -83,20 +83,20 @@ test('a series agrees with a count for each cycle', () => {
 });
 
 describe('a profile', () => {
-  test.each([['sparse/gustavson', SMALL]])(
-    'of %s changes nothing in the report, and adds up to it',
-    (program, options) => {
-      const graph = compileSource(programPath(program), options);
-      const { observer, report } = profileOf(graph, options);
-      expect(report).toEqual(simulate(graph, options).report);
-      for (const { name, busyCycles } of report.nodes)
-        expect(total(observer.busy.get(name)!, report.cycles), name).toBeCloseTo(busyCycles);
-      for (const [name, { readBytes, writeBytes }] of Object.entries(report.memories)) {
-        expect(total(observer.traffic.get(name)!.read, report.cycles), name).toBeCloseTo(readBytes);
-        expect(total(observer.traffic.get(name)!.written, report.cycles), name).toBeCloseTo(writeBytes);
-      }
-    },
-  );
+  test.each([
+    ['sparse/gustavson', SMALL],
+    ['dense/gemmini', given({ inputs: { A: 'random:20x20', B: 'random:20x20' } })],
+  ])('of %s changes nothing in the report, and adds up to it', (program, options) => {
+    const graph = compileSource(programPath(program), options);
+    const { observer, report } = profileOf(graph, options);
+    expect(report).toEqual(simulate(graph, options).report);
+    for (const { name, busyCycles } of report.nodes)
+      expect(total(observer.busy.get(name)!, report.cycles), name).toBeCloseTo(busyCycles);
+    for (const [name, { readBytes, writeBytes }] of Object.entries(report.memories)) {
+      expect(total(observer.traffic.get(name)!.read, report.cycles), name).toBeCloseTo(readBytes);
+      expect(total(observer.traffic.get(name)!.written, report.cycles), name).toBeCloseTo(writeBytes);
+    }
+  });
 
   test('shows a queue of requests at the rate of the bus', () => {
     const { observer, report } = profileOf(

@@ -5,6 +5,8 @@ import type { ParameterKind } from '../../graph/definition.ts';
 import type { GraphNode, Setting } from '../../graph/graph.ts';
 import { showType } from '../../language/types.ts';
 import { Process } from '../../operators/control/process.ts';
+import { MoveIn } from '../../operators/local/move-in.ts';
+import { MoveOut } from '../../operators/local/move-out.ts';
 import { LIBRARY } from '../../simulate/library.ts';
 import { showBytes, showCount } from '../format.ts';
 import type { Block, BlockKind } from './diagram.ts';
@@ -35,11 +37,15 @@ export class Captions {
     const parameters = DEFINITIONS.get(node.definition)?.parameters ?? {};
     const settings = Object.entries(node.settings).flatMap(([name, setting]) => {
       const text = name in parameters ? this.settingText(setting, parameters[name].kind) : '';
-      return text ? [{ name, text, kind: parameters[name].kind }] : [];
+      return text ? [{ name, text }] : [];
     });
-    const first = (...kinds: ParameterKind[]): string | undefined =>
-      kinds.flatMap((kind) => settings.filter((each) => each.kind === kind && each.text !== 'unlimited'))[0]
-        ?.text;
+    const textOf = (name?: string): string => settings.find((each) => each.name === name)?.text ?? '';
+    const needed = (kind: ParameterKind): string =>
+      textOf(
+        Object.keys(parameters).find(
+          (name) => parameters[name].kind === kind && !parameters[name].isOptional,
+        ),
+      );
     const types = new Set(node.outputs.map(({ element }) => showType(element)));
     const facts = [
       ...settings.map(({ name, text }) => [name, text] as const),
@@ -47,23 +53,17 @@ export class Captions {
     ];
     const kind = kindOf(node);
     if (kind === 'memory' || kind === 'cpu') {
-      const size = 'size' in parameters ? first('bytes') : first('bandwidth');
-      const detail = [kind === 'cpu' ? 'CPU' : node.definition, size].filter(Boolean).join(', ');
-      return { kind, title: familyName(key), detail, facts };
-    }
-    if (kind === 'coprocessor') {
-      const queues = (node.queues ?? []).map(({ name }) => name);
-      return {
-        kind,
-        title: node.definition,
-        detail: queues.length > 1 ? `queues: ${queues.join(', ')}` : '',
-        facts,
-      };
+      const title = familyName(key);
+      const words = [kind === 'cpu' ? 'CPU' : node.definition, textOf('size') || textOf('bandwidth')];
+      const telling = words.filter(
+        (word) => !['', 'unlimited', title.toLowerCase()].includes(word.toLowerCase()),
+      );
+      return { kind, title, detail: telling.join(', '), facts };
     }
     const { name } = node.settings;
     if (kind === 'process' && name?.kind === 'text') return { kind, title: name.text, detail: '', facts };
-    const tensor = first('tensor');
-    const detail = tensor ? familyName(tensor) : functionName(first('function') ?? '');
+    const tensor = needed('tensor');
+    const detail = tensor ? familyName(tensor) : functionName(needed('function'));
     return { kind, title: node.definition, detail: shortened(detail, MOST_DETAIL_CHARACTERS), facts };
   }
 
@@ -96,7 +96,14 @@ function kindOf({ kind, definition }: GraphNode): BlockKind {
   return accessOf(definition) ? 'access' : 'operator';
 }
 
-export function accessOf(definition: string): 'read' | 'write' | undefined {
+/** Whether data goes from the node to this memory. A DMA engine reads one of its two, and writes the other. */
+export function isWritten({ definition, settings: { via } }: GraphNode, memory: string): boolean {
+  const isFarSide = via?.kind === 'memory' && via.node === memory;
+  if (definition === MoveIn.name) return !isFarSide;
+  return definition === MoveOut.name ? isFarSide : accessOf(definition) === 'write';
+}
+
+function accessOf(definition: string): 'read' | 'write' | undefined {
   return LIBRARY.operators.find(({ name }) => name === definition)?.access;
 }
 

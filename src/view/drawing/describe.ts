@@ -6,7 +6,7 @@ import { unknownsIn } from '../../language/shapes.ts';
 import { showSize } from '../../language/show-size.ts';
 import { substitute } from '../../language/simplify.ts';
 import type { StreamType } from '../../language/types.ts';
-import { accessOf, Captions, familyName } from './captions.ts';
+import { Captions, familyName, isWritten } from './captions.ts';
 import type { Block, Box, Diagram, Direction, Link } from './diagram.ts';
 import { shortened } from './text.ts';
 
@@ -58,9 +58,7 @@ export function describeGraph(graph: ProgramGraph, bindings: Bindings, options: 
       case 'access':
         if (sourceNode.kind !== 'operator') return [{ kind: 'next', from, to }];
         return [
-          accessOf(sourceNode.definition) === 'write'
-            ? { kind: 'write', from, to }
-            : { kind: 'read', from: to, to: from },
+          isWritten(sourceNode, target) ? { kind: 'write', from, to } : { kind: 'read', from: to, to: from },
         ];
       case 'stream': {
         const type = streamTypeOf(graph, key);
@@ -79,7 +77,29 @@ export function describeGraph(graph: ProgramGraph, bindings: Bindings, options: 
       }
     }
   });
-  return { title, direction, sources, boxes: places.boxes, blocks, links: links.flat() };
+  const diagram = { title, direction, sources, boxes: places.boxes, blocks, links: links.flat() };
+  return withCommandWires(diagram, graph);
+}
+
+/** With several instructions, a wire for every operand would hide the data path, so each instruction gets one. */
+function withCommandWires(diagram: Diagram, graph: ProgramGraph): Diagram {
+  const { blocks, boxes } = diagram;
+  const coprocessor = blocks.findIndex(({ kind }) => kind === 'coprocessor');
+  if (coprocessor < 0) return diagram;
+  const { instructions = [], queues = [] } = graph.getNodeAttributes(blocks[coprocessor].name);
+  if (instructions.length < 2) return diagram;
+  const outermost = (box: number | undefined): number | undefined =>
+    box === undefined ? undefined : (outermost(boxes[box].parent) ?? box);
+  const links = diagram.links.map((link): Link => {
+    const { from, to, isStuck, stream } = link;
+    const box = outermost(blocks[from === coprocessor ? to : from].parent);
+    if (![from, to].includes(coprocessor) || box === undefined || boxes[box].kind !== 'instruction')
+      return link;
+    const instruction = instructions.find(({ operands }) => stream && operands.includes(stream.output));
+    const queue = instruction && queues.length > 1 ? `${queues[instruction.queue].name} queue` : undefined;
+    return { kind: 'command', from, to, box, queue, isStuck };
+  });
+  return { ...diagram, links };
 }
 
 /** With the values of this run put in, and only what the run will decide left as a name. */
@@ -91,7 +111,7 @@ function shapeText({ shape, lanes }: StreamType, bindings: Bindings): string {
       unknownsIn(size).length === 0
         ? String(bindings.number(size))
         : showSize(substitute(size, valueOf), true);
-    return shortened(text, MOST_SIZE_CHARACTERS);
+    return shortened(text.replace(/ceilDiv\(([?\w]+), ([?\w]+)\)/g, 'ceil($1/$2)'), MOST_SIZE_CHARACTERS);
   });
   return `[${sizes.join(', ')}]${lanes ? ` × ${bindings.number(lanes)}` : ''}`;
 }

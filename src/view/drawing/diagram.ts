@@ -44,6 +44,10 @@ export interface Link {
   /** Indices into `blocks`. */
   readonly from: number;
   readonly to: number;
+  /** An index into `boxes`: the instruction that a `command` leads to or from, as a whole. */
+  readonly box?: number;
+  /** For a `command`, the queue that it comes through. */
+  readonly queue?: string;
   readonly isStuck?: boolean;
   readonly stream?: {
     readonly output: number;

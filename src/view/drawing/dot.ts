@@ -64,12 +64,14 @@ export function drawDot(diagram: Diagram): string {
   const edges = links.map((link) => {
     const { name, shape, depth } = linkWords(link);
     const label = joined('\n', joined(' ', name, shape), depth && `depth ${depth}`);
-    return `${link.from.id} -> ${link.to.id} ${attributes({ label, ...LINK_LOOKS[link.members[0].kind] })}`;
+    const side = link.from.members[0].kind === 'coprocessor' ? 'lhead' : 'ltail';
+    const end = link.box && { [side]: `cluster_${link.box.id}` };
+    return `${link.from.id} -> ${link.to.id} ${attributes({ label, ...end, ...LINK_LOOKS[link.members[0].kind] })}`;
   });
   const fontname = 'Helvetica';
   const rankdir = diagram.direction === 'down' ? 'TB' : 'LR';
   const lines = [
-    `graph ${attributes({ fontname, rankdir, style: 'rounded', labeljust: 'l', color: light('outline') })}`,
+    `graph ${attributes({ fontname, rankdir, compound: 'true', style: 'rounded', labeljust: 'l', color: light('outline') })}`,
     `node ${attributes({ fontname, shape: 'box', style: 'filled' })}`,
     `edge ${attributes({ fontname, fontsize: '10' })}`,
     ...inside(undefined),

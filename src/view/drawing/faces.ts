@@ -84,7 +84,7 @@ export function blockFace(group: Folded<Block>): Face {
   const shares = stateShares(group);
   const stuckAt = group.members.find((member) => member.stuckAt)?.stuckAt;
   const mark = badge(group);
-  const hasTwoLines = detail !== '' && ['memory', 'cpu', 'coprocessor'].includes(kind);
+  const hasTwoLines = detail !== '' && (kind === 'memory' || kind === 'cpu');
   const [titleWidth, detailWidth] = [textWidth(title, TITLE_SIZE, true), textWidth(detail, DETAIL_SIZE)];
   const wordsWidth = hasTwoLines
     ? Math.max(titleWidth, detailWidth)
@@ -157,7 +157,7 @@ export function linkWords({ members }: FoldedLink): {
 } {
   const streams = members.flatMap(({ stream }) => stream ?? []);
   const depths = streams.flatMap(({ depth }) => depth ?? []);
-  if (streams.length === 0) return { name: '', shape: '', depth: '' };
+  if (streams.length === 0) return { name: '', shape: members[0].queue ?? '', depth: '' };
   const [{ name, shape, initialTokens, meanTokens }] = streams;
   if (depths.length === 0) return { name, shape, depth: '' };
   const [least, most] = [depths.reduce((a, b) => Math.min(a, b)), depths.reduce((a, b) => Math.max(a, b))];

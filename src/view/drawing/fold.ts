@@ -18,6 +18,8 @@ export interface FoldedLink {
   readonly id: string;
   readonly from: Folded<Block>;
   readonly to: Folded<Block>;
+  /** The instruction whose box stands for the end that is not the coprocessor. */
+  readonly box?: Folded<Box>;
   readonly members: Link[];
 }
 
@@ -39,6 +41,11 @@ export function isTooLarge({ blocks, links }: FoldedDiagram): boolean {
 
 export function hasRun({ blocks }: FoldedDiagram): boolean {
   return blocks.some(({ members }) => members[0].cycles);
+}
+
+/** The `id` of the block or box at each end. */
+export function endsOf({ from, to, box }: Omit<FoldedLink, 'id' | 'members'>): string[] {
+  return [from, to].map((end) => (box && end.members[0].kind !== 'coprocessor' ? box : end).id);
 }
 
 /** Joins the copies that a loop has made, and the links between them. */
@@ -64,8 +71,9 @@ export function fold(diagram: Diagram, unfolded: Unfolded = new Map()): FoldedDi
   const links = new Map<string, FoldedLink>();
   for (const link of diagram.links) {
     const [from, to] = [blockOf[link.from], blockOf[link.to]];
-    const key = `${from.id} ${to.id} ${link.kind}`;
-    const group = links.get(key) ?? { id: `e${links.size}`, from, to, members: [] };
+    const box = link.box === undefined ? undefined : boxOf[link.box];
+    const key = [...endsOf({ from, to, box }), link.kind].join(' ');
+    const group = links.get(key) ?? { id: `e${links.size}`, from, to, box, members: [] };
     links.set(key, group);
     group.members.push(link);
   }

@@ -42,6 +42,13 @@ export function keyFace(diagram: FoldedDiagram, width: number): Face {
       ),
     ],
     [
+      'instructions',
+      line(
+        'command',
+        all.some(({ kind }) => kind === 'command'),
+      ),
+    ],
+    [
       'feedback',
       line(
         'feedback',

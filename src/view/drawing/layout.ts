@@ -1,27 +1,10 @@
-import type { ELK, ElkExtendedEdge, ElkNode, ElkPoint, LayoutOptions } from 'elkjs/lib/elk-api.js';
+import type { ELK, ElkExtendedEdge, ElkNode, LayoutOptions } from 'elkjs/lib/elk-api.js';
 import type { Block, Direction } from './diagram.ts';
 import { blockFace, boxHeading, linkLabel, linkWords, type Face } from './faces.ts';
-import type { Folded, FoldedDiagram, FoldedLink } from './fold.ts';
-
-export interface Rectangle extends ElkPoint {
-  readonly width: number;
-  readonly height: number;
-}
-
-export interface Route {
-  /** From the link's source to its target. */
-  readonly points: readonly ElkPoint[];
-  readonly label?: ElkPoint;
-}
-
-/** Places by `id`, measured from the corner of the whole drawing, and the faces that they were made for. */
-export interface Layout {
-  readonly width: number;
-  readonly height: number;
-  readonly places: ReadonlyMap<string, Rectangle>;
-  readonly routes: ReadonlyMap<string, Route>;
-  readonly faces: ReadonlyMap<string, Face>;
-}
+import { turnedLinks } from './flow.ts';
+import { endsOf, type Folded, type FoldedDiagram } from './fold.ts';
+import type { Layout, Rectangle, Route } from './geometry.ts';
+import { placeHeading } from './heading.ts';
 
 // ELK reads these anew in each box.
 const SPACING: LayoutOptions = {
@@ -39,7 +22,19 @@ const SPACING: LayoutOptions = {
 
 const DISTANT = 'distant';
 
+/** ELK knows nothing of headings, so boxes in which wires leave no room for theirs are widened in a second pass. */
 export async function layOut(elk: ELK, diagram: FoldedDiagram, direction: Direction): Promise<Layout> {
+  const first = await layOutOnce(elk, diagram, direction, new Map());
+  const indents = new Map(diagram.boxes.map(({ id }) => [id, placeHeading(id, first).shortfall]));
+  return [...indents.values()].some(Boolean) ? layOutOnce(elk, diagram, direction, indents) : first;
+}
+
+async function layOutOnce(
+  elk: ELK,
+  diagram: FoldedDiagram,
+  direction: Direction,
+  indents: ReadonlyMap<string, number>,
+): Promise<Layout> {
   const faces = new Map<string, Face>();
   const root: ElkNode = {
     id: 'root',
@@ -66,7 +61,7 @@ export async function layOut(elk: ELK, diagram: FoldedDiagram, direction: Direct
     const least = direction === 'down' ? `(0,${heading.width + 20})` : `(${heading.width + 20},0)`;
     const layoutOptions = {
       ...SPACING,
-      'elk.padding': '[top=28,left=12,bottom=12,right=14]',
+      'elk.padding': `[top=28,left=${12 + (indents.get(box.id) ?? 0)},bottom=12,right=14]`,
       'elk.nodeSize.constraints': 'MINIMUM_SIZE',
       'elk.nodeSize.minimum': least,
     };
@@ -92,25 +87,27 @@ export async function layOut(elk: ELK, diagram: FoldedDiagram, direction: Direct
   const portOf = (node: string, name: string): string => {
     const id = `${node}.${name}`;
     const ports = nodes.get(node)?.ports;
-    if (!ports?.some((port) => port.id === id)) ports?.push({ id, width: 0, height: 0 });
+    if (!ports) return node;
+    if (!ports.some((port) => port.id === id)) ports.push({ id, width: 0, height: 0 });
     return id;
   };
-  const turned = new Set(diagram.links.filter((link) => runsAgainstFlow(link, diagram)).map(({ id }) => id));
+  const turned = turnedLinks(diagram);
   const labelled = new Set<string>();
   root.edges = diagram.links.map((link): ElkExtendedEdge => {
-    const { id, from, to } = link;
+    const { id } = link;
+    const [from, to] = endsOf(link);
     const [{ kind, stream }] = link.members;
     // The branches of a fork need no label of their own, unless their depths differ.
-    const words = JSON.stringify([from.id, stream?.output, linkWords(link)]);
+    const words = JSON.stringify([from, stream?.output ?? id, linkWords(link)]);
     const label = labelled.has(words) ? undefined : linkLabel(link, direction === 'right');
     labelled.add(words);
     if (label) faces.set(id, label);
     // Links that share a port are drawn as one wire that branches: a fork, or the bus of a memory.
     const way = turned.has(id) ? 'back' : 'on';
-    const isFork = from !== to && (stream !== undefined || kind === 'read');
+    const isFork = from !== to && (stream !== undefined || kind === 'read' || kind === 'command');
     const ends = [
-      portOf(from.id, isFork ? `${kind}${stream?.output ?? ''}${way}` : `${id}from`),
-      portOf(to.id, kind === 'write' ? `write${way}` : `${id}to`),
+      portOf(from, isFork ? `${kind}${stream?.output ?? ''}${way}` : `${id}from`),
+      portOf(to, kind === 'write' ? `write${way}` : `${id}to`),
     ];
     if (turned.has(id)) ends.reverse();
     const labels = label ? [{ text: id, width: label.width, height: label.height }] : [];
@@ -127,17 +124,6 @@ function isDistantMemory(block: Folded<Block>, { links }: FoldedDiagram): boolea
     block.members[0].kind === 'memory' &&
     own.every(({ members }) => members[0].kind === 'next')
   );
-}
-
-/** Loops, and writes to a memory that is also read, are laid out backwards. What is left then flows one way. */
-function runsAgainstFlow(
-  { from, to, members: [link] }: FoldedLink,
-  { blocks, links }: FoldedDiagram,
-): boolean {
-  if (link.kind === 'write')
-    return links.some((other) => other.from === to && other.members[0].kind === 'read');
-  if (link.kind === 'command') return from.members[0].kind !== 'cpu';
-  return link.stream !== undefined && blocks.indexOf(from) > blocks.indexOf(to);
 }
 
 function readLayout(root: ElkNode, turned: ReadonlySet<string>, faces: ReadonlyMap<string, Face>): Layout {

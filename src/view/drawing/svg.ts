@@ -2,13 +2,12 @@ import { classes, Markup, tag, type Content } from '../page/markup.ts';
 import type { Box } from './diagram.ts';
 import { at, stack, type Face } from './faces.ts';
 import { hasRun, type Folded, type FoldedDiagram, type FoldedLink } from './fold.ts';
+import { HEADING_TOP, placeHeading } from './heading.ts';
 import { keyFace } from './key.ts';
-import type { Layout } from './layout.ts';
+import type { Layout } from './geometry.ts';
 import { wire } from './wire.ts';
 
 const MARGIN = 16;
-const HEADING_TOP = 6;
-const HEADING_LEFT = 10;
 const LEAST_WIDTH = 300;
 
 /** Draws a diagram as it was laid out. A file of its own needs `style`; in a page, the page has it. */
@@ -34,7 +33,7 @@ export function drawSvg(title: string, diagram: FoldedDiagram, layout: Layout, s
     }),
   );
   const headings = diagram.boxes.map((box) =>
-    inBox(box, headingOffset(box.id, layout), HEADING_TOP, () => faces.get(box.id)?.markup),
+    inBox(box, placeHeading(box.id, layout).x, HEADING_TOP, () => faces.get(box.id)?.markup),
   );
   const wires = diagram.links
     .toSorted((a, b) => Number(isStuck(a)) - Number(isStuck(b)))
@@ -70,20 +69,6 @@ export function drawSvg(title: string, diagram: FoldedDiagram, layout: Layout, s
     at(MARGIN, layout.height, tag('g', { class: 'key' }, key.markup)),
   );
   return { width, height, markup };
-}
-
-/** The first place along the top of a box at which no wire runs through its heading. */
-function headingOffset(id: string, { places, faces, routes }: Layout): number {
-  const [box, face] = [places.get(id), faces.get(id)];
-  if (!box || !face) return HEADING_LEFT;
-  const y = box.y + HEADING_TOP + face.height / 2;
-  const crossings = [...routes.values()]
-    .flatMap(({ points }) => points.filter((point, at) => at > 0 && point.y < y !== points[at - 1].y < y))
-    .map(({ x }) => x - box.x)
-    .sort((a, b) => a - b);
-  let left = HEADING_LEFT;
-  for (const x of crossings) if (x > left - 4 && x < left + face.width + 4) left = x + 7;
-  return left + face.width < box.width ? left : HEADING_LEFT;
 }
 
 function isStuck({ members }: FoldedLink): boolean {

@@ -40,7 +40,7 @@ export function memorySection(run: Run): Content {
   const names = [...new Set(rows.map(({ name }) => name))].filter((name) => run.groups.has(name));
   return section(
     'Memories',
-    'The hit rate is the share of accesses that found their line in a cache, or their row open in a DRAM. A read is timed from request to answer. ' +
+    'The hit rate is the share of accesses that found their line in a cache, their page in a TLB, or their row open in a DRAM. A read is timed from request to answer. ' +
       'Bandwidth counts bytes as their request is answered, and is the mean over each step of the plot.',
     overview,
     names.map((name) => columns(trafficByTensor(run, name), bandwidth(run, name))),
