@@ -55,6 +55,26 @@ export function checkBindings(graph: ProgramGraph, library: Library, bindings: B
   endRound();
 }
 
+/** The first limit on a parameter or requirement that is broken. One that cannot be worked out does not count. */
+export function brokenPrecondition(
+  { params, requirements }: Pick<ProgramInfo, 'params' | 'requirements'>,
+  bindings: Bindings,
+): WeirError | undefined {
+  const checks = [
+    ...params.map((param) => () => param.kind === 'number' && checkChoices(param, bindings)),
+    ...requirements.map((requirement) => () => checkRequirement(requirement, bindings)),
+  ];
+  for (const check of checks) {
+    try {
+      check();
+    } catch (error) {
+      if (!(error instanceof WeirError)) throw error;
+      if (['bad-parameter', 'requirement'].includes(error.diagnostics[0].code)) return error;
+    }
+  }
+  return undefined;
+}
+
 function checkRequirement({ condition, message, span, sides }: Requirement, bindings: Bindings): void {
   if (located(span, () => bindings.number(condition))) return;
   if (sides) refuseMismatch(message, sides, span, ({ size }) => bindings.number(size));

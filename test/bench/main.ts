@@ -2,9 +2,11 @@ import { runSuites } from '../support/suites.ts';
 import { dram } from './suites/dram.ts';
 import { gustavson } from './suites/gustavson.ts';
 import { files } from './suites/files.ts';
+import { step } from './suites/step.ts';
 
 await runSuites({
   gustavson,
   dram,
   files,
+  step,
 });

@@ -3,10 +3,12 @@ import { dramsim3 } from './suites/dramsim3.ts';
 import { scaleSim } from './suites/scalesim.ts';
 import { sstStonne } from './suites/sststonne.ts';
 import { matrices } from './suites/matrices.ts';
+import { step } from './suites/step.ts';
 
 await runSuites({
   sstStonne,
   scaleSim,
   dramsim3,
   matrices,
+  step,
 });

@@ -7,6 +7,7 @@ import type { Program } from '../../language/load.ts';
 import { declaredNames, resolveNames, type Global } from '../../language/resolve.ts';
 import { describeUnit, HERTZ, sameUnit } from '../../language/units.ts';
 import { Bindings, type Given } from '../bindings.ts';
+import { brokenPrecondition } from '../check-bindings.ts';
 import type { Library } from '../definition.ts';
 import type { ProgramGraph } from '../graph.ts';
 import { builtinValues } from './builtins.ts';
@@ -84,7 +85,9 @@ class Elaborator implements Context {
     if (decoder?.kind === 'routine' && decoder.role === 'fn')
       this.attempt(decoder.span, () => declareDecoder(this, decoder.span));
     const clockHz = this.attempt(undefined, () => this.clockHz());
-    if (this.errors.size > 0 || !clockHz) throw new WeirError([...this.errors.values()]);
+    // A parameter that the program rules out explains whatever went wrong in building with it.
+    if (this.errors.size > 0 || !clockHz)
+      throw brokenPrecondition(this.draft, this.bindings) ?? new WeirError([...this.errors.values()]);
 
     const { params, tensors, expectations, requirements } = this.draft;
     const structural = [...this.structural].map(([name, value]) => ({ name, value: number(value) }));
