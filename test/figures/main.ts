@@ -10,6 +10,7 @@ import { launchChromium, openPage } from '../support/browser.ts';
 const DRAWINGS = {
   'gustavson.svg': ['sparse/gustavson'],
   'gemmini.svg': ['dense/gemmini'],
+  'moe.svg': ['llm/moe', '-p', 'model=qwen'],
 };
 const REPORT = { program: 'sparse/gustavson', width: 1280, height: 1000 };
 

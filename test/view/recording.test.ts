@@ -86,6 +86,8 @@ describe('a profile', () => {
   test.each([
     ['sparse/gustavson', SMALL],
     ['dense/gemmini', given({ inputs: { A: 'random:20x20', B: 'random:20x20' } })],
+    ['llm/moe', {}],
+    ['machines/dram', {}],
   ])('of %s changes nothing in the report, and adds up to it', (program, options) => {
     const graph = compileSource(programPath(program), options);
     const { observer, report } = profileOf(graph, options);
