@@ -58,7 +58,12 @@ int main(int count, char **arguments) {
   Csr A = count == 3 ? read_csr(arguments[1]) : random_csr(128, 32, 0.3);
   Csr B = count == 3 ? read_csr(arguments[2]) : random_csr(32, 729, 0.9);
   if (A.col_count != B.row_count) return fputs("The sizes of A and B do not match.\n", stderr), 1;
-  float *C = allocate((size_t)A.row_count * B.col_count, sizeof *C);
+  /* The values of A, B and C lie one after the other, as the tensors of sparse/gustavson do. */
+  size_t a_count = A.starts[A.row_count], b_count = B.starts[B.row_count];
+  float *values = allocate(a_count + b_count + (size_t)A.row_count * B.col_count, sizeof *values);
+  A.values = memcpy(values, A.values, a_count * sizeof *values);
+  B.values = memcpy(values + a_count, B.values, b_count * sizeof *values);
+  float *C = values + a_count + b_count;
   sums = allocate(B.col_count, sizeof *sums);
   is_touched = allocate(B.col_count, 1);
   weir_resume();

@@ -59,7 +59,8 @@ export class Simulation {
           options.traceSink,
         ),
     );
-    if (options.timingOnly && !timingNeedsTileValues(graph))
+    const isTraceBlind = this.system.core && this.system.replay?.hasValues === false;
+    if ((options.timingOnly || isTraceBlind) && !timingNeedsTileValues(graph))
       for (const { name } of graph.getAttribute('tensors'))
         this.system.bindings.tensor(name).hasTileValues = false;
   }

@@ -34,6 +34,9 @@ export function prepareReplay({ graph, bindings, memories }: Parts, trace: Trace
   return new Replay(trace, {
     instructions: instructionsOf(graph),
     tensors: placed,
+    isWhollyPlaced: graph
+      .getAttribute('tensors')
+      .every(({ name, role }) => role === 'tensor' || placed.includes(bindings.tensor(name))),
     hostOwner: memories.owners.length - 1,
     decoder: decoder?.kind === 'code' ? compileDecoder(decoder.code, bindings) : undefined,
   });
@@ -49,7 +52,7 @@ export function recorded(
   const placements = graph
     .getAttribute('tensors')
     .flatMap(({ name, role }) => (role === 'tensor' ? [] : placementOf(bindings.tensor(name))));
-  sink.add(showHeader({ placements, isUnchecked: replay ? replay.isUnchecked : hostWritesTensors(graph) }));
+  sink.add(showHeader({ placements, isUnchecked: replay ? !replay.hasValues : hostWritesTensors(graph) }));
   return function* (batch) {
     const trace = source(batch);
     for (;;) {

@@ -3,10 +3,12 @@ import { dram } from './suites/dram.ts';
 import { gustavson } from './suites/gustavson.ts';
 import { files } from './suites/files.ts';
 import { step } from './suites/step.ts';
+import { traces } from './suites/traces.ts';
 
 await runSuites({
   gustavson,
   dram,
   files,
   step,
+  traces,
 });

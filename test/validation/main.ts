@@ -4,6 +4,7 @@ import { scaleSim } from './suites/scalesim.ts';
 import { sstStonne } from './suites/sststonne.ts';
 import { matrices } from './suites/matrices.ts';
 import { step } from './suites/step.ts';
+import { mcar } from './suites/mcar.ts';
 
 await runSuites({
   sstStonne,
@@ -11,4 +12,5 @@ await runSuites({
   dramsim3,
   matrices,
   step,
+  mcar,
 });

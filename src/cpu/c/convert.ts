@@ -12,6 +12,7 @@ const WORD_BYTES = 8;
 /** A value that no instruction of the trace made. */
 const READY = 0;
 
+const WITHOUT_RESULT = new Set(['store', 'branch', 'matrix', 'rocc']);
 const MARKERS = new Map<string, number>([
   ['MILES_ci_finish', Marker.finish],
   ['MILES_wait_load', Marker.waitLoad],
@@ -36,6 +37,7 @@ interface Frame {
 export class Converter {
   instructionCount = 0;
   private readonly frames: Frame[] = [];
+  private readonly incoming: number[] = [];
   private resultCount = 0;
   private args: readonly number[] = [];
   private returned = READY;
@@ -63,7 +65,9 @@ export class Converter {
       this.branch = undefined;
       const frame = this.enter(segment);
       for (const operation of segment.operations) {
-        const value = this.perform(operation, frame);
+        const value = frame.isInKernel
+          ? this.performInKernel(operation, frame)
+          : this.perform(operation, frame);
         if (operation.result !== CONSTANT) frame.values[operation.result] = value;
       }
     }
@@ -72,7 +76,8 @@ export class Converter {
   private enter({ owner, block, start, phis }: Segment): Frame {
     const { frames } = this;
     // After a pause or a `longjmp`, the frame may lie deeper, or may never have been seen.
-    const depth = start === 'function' ? -1 : frames.findLastIndex((frame) => frame.owner === owner);
+    let depth = start === 'function' ? -1 : frames.length - 1;
+    while (depth >= 0 && frames[depth].owner !== owner) depth--;
     if (depth < 0) {
       const values = new Float64Array(owner.slotCount);
       if (start === 'function') values.set(this.args.slice(0, owner.parameterCount));
@@ -86,10 +91,26 @@ export class Converter {
     const { values } = frame;
     if (start === 'afterCall' && frame.callResult !== CONSTANT) values[frame.callResult] = this.returned;
     // All phis of a block read before any of them writes.
-    const incoming = phis.map(({ sources }) => values[sources.get(frame.block) ?? CONSTANT] ?? READY);
-    phis.forEach(({ result }, at) => (values[result] = incoming[at]));
+    const { incoming } = this;
+    for (let at = 0; at < phis.length; at++) {
+      const slot = phis[at].sources.get(frame.block) ?? CONSTANT;
+      incoming[at] = slot === CONSTANT ? READY : values[slot];
+    }
+    for (let at = 0; at < phis.length; at++) values[phis[at].result] = incoming[at];
     frame.block = block;
     return frame;
+  }
+
+  /** A kernel's work leaves no instructions. Only its marked accesses and its calls count. */
+  private performInKernel(operation: Operation, frame: Frame): number {
+    const { op, sources } = operation;
+    if (op === 'compute' || op === 'branch') return READY;
+    const source = sources.length > 0 && sources[0] !== CONSTANT ? frame.values[sources[0]] : READY;
+    if (op === 'alias') return source;
+    if (op !== 'load' && op !== 'store') return this.perform(operation, frame);
+    const address = this.events.number();
+    if (source < 0) this.mcar?.request(this.names[-1 - source], address, operation.sizeBytes, op === 'store');
+    return READY;
   }
 
   /** Gives the result. */
@@ -103,17 +124,8 @@ export class Converter {
       case 'compute':
         return this.add(operation.kind, pc, sources);
       case 'load':
-      case 'store': {
-        const address = events.number();
-        if (sources[0] < 0 && this.isInKernel)
-          this.mcar?.request(
-            this.names[-1 - sources[0]],
-            address,
-            operation.sizeBytes,
-            operation.op === 'store',
-          );
-        return this.add(operation.op, pc, sources, `${showAddress(address)} ${operation.sizeBytes}`);
-      }
+      case 'store':
+        return this.add(operation.op, pc, sources, `${showAddress(events.number())} ${operation.sizeBytes}`);
       case 'copy':
       case 'fill':
         this.moveWords(
@@ -125,8 +137,7 @@ export class Converter {
         );
         return sources[0];
       case 'branch':
-        if (!this.isInKernel)
-          this.branch = { start: this.start('branch', pc, READY, sources), nextBlock: operation.nextBlock };
+        this.branch = { start: this.start('branch', pc, READY, sources), nextBlock: operation.nextBlock };
         return READY;
       case 'return':
         this.add('branch', pc, [], 'taken');
@@ -203,7 +214,7 @@ export class Converter {
 
   private add(kind: string, pc: number, sources: readonly number[], details?: string): number {
     if (this.isInKernel) return READY;
-    const result = /^(store|branch|matrix|rocc)$/.test(kind) ? READY : this.resultCount + 1;
+    const result = WITHOUT_RESULT.has(kind) ? READY : this.resultCount + 1;
     const start = this.start(kind, pc, result, sources);
     this.resultCount = Math.max(this.resultCount, result);
     this.write(details === undefined ? start : `${start} ${details}`);

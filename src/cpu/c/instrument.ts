@@ -207,7 +207,8 @@ class FunctionInstrumenter {
   private operation(details: Details, result: number, sources: readonly number[]): Operation {
     const pc = this.code.nextPc;
     if (details.op !== 'alias') this.code.nextPc += INSTRUCTION_BYTES;
-    return { ...details, pc, result, sources };
+    // Without a spread, operations of one kind share a shape, which the converter's loop needs to be fast.
+    return Object.assign({ pc, result, sources }, details);
   }
 
   private sourcesIn(text: string): number[] {

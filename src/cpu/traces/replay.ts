@@ -16,6 +16,8 @@ export interface TracedProgram {
   /** Those whose addresses the trace shares. All other traffic is counted for `hostOwner`. */
   readonly tensors: readonly LiveTensor[];
   readonly hostOwner: number;
+  /** Whether `tensors` has every input and output. */
+  readonly isWhollyPlaced: boolean;
   readonly decoder?: RoccDecoder;
 }
 
@@ -33,13 +35,14 @@ export class Replay implements TraceTarget {
     this.leafTypes = program.instructions.map(({ operands }) => operands.flatMap(leafTypes));
   }
 
-  /** A trace holds no stored values, so outputs mean something only if the accelerator alone wrote them. */
-  get producesOutputs(): boolean {
-    return this.hasIssued && !this.hasStoredResults && !this.trace.isUnchecked;
+  /** Whether its addresses can be taken to mean the program's values. */
+  get hasValues(): boolean {
+    return this.program.isWhollyPlaced && !this.trace.isUnchecked;
   }
 
-  get isUnchecked(): boolean {
-    return this.trace.isUnchecked;
+  /** A trace holds no stored values, so outputs mean something only if the accelerator alone wrote them. */
+  get producesOutputs(): boolean {
+    return this.hasValues && this.hasIssued && !this.hasStoredResults;
   }
 
   source(batch: TraceBatch): Generator<Pause, void, void> {

@@ -10,6 +10,7 @@ import type { TraceHeader } from './format.ts';
 import { TRACE_MARK, TRACE_VERSION } from './native.ts';
 
 const BUFFERED_CHARACTERS = 2 ** 18;
+const LOW_PART = 16 ** 7;
 const KIND_NAMES = new Map<number, string>(Object.entries(Kind).map(([name, kind]) => [kind, name]));
 
 /** Gathers lines in a draft, so that a file of any length can be written whole. A `.gz` path is gzipped. */
@@ -46,7 +47,10 @@ export class LineWriter {
 }
 
 export function showAddress(address: number | bigint): string {
-  return `0x${address.toString(16)}`;
+  // V8 is slow to print numbers beyond 31 bits in any base but ten.
+  if (typeof address === 'bigint' || address < LOW_PART) return `0x${address.toString(16)}`;
+  const low = ((address % LOW_PART) | 0).toString(16).padStart(7, '0');
+  return `0x${(Math.floor(address / LOW_PART) | 0).toString(16)}${low}`;
 }
 
 export function showHeader({ placements, isUnchecked }: TraceHeader): string {

@@ -13,7 +13,7 @@ export const ReplayStreams = defineOperator({
   name: 'ReplayStreams',
   summary:
     'For each token, makes the requests of one call of an MCAR kernel, from the configuration given with `--trace`. ' +
-    'It sends their number when the reads have returned and been computed on, and the writes have been accepted.',
+    'It sends their number twice: when the last has been made, and when the call is complete.',
   parameters: {
     input: arg.stream('A token for each call.'),
     cache: arg.memory('Where streams of the type `cache` go.'),
@@ -24,13 +24,15 @@ export const ReplayStreams = defineOperator({
   },
   access: 'write',
   build({ input }) {
-    if (rankOf(input) === 0 && !input.lanes) return { element: INDEX, shape: input.shape };
+    const counts = { element: INDEX, shape: input.shape };
+    if (rankOf(input) === 0 && !input.lanes) return [counts, counts];
     fail('rank-mismatch', 'ReplayStreams takes a plain stream of scalars', {
       span: input.span,
       help: 'Give it an operand of the instruction.',
     });
   },
-  run({ input, cache, spm, lanes, compute, delay }, { actor, output, hostOwner, takeTrace }) {
+  run({ input, cache, spm, lanes, compute, delay }, { actor, outputs, hostOwner, takeTrace }) {
+    const [issued, completed] = outputs;
     const config =
       takeTrace()?.mcar ??
       fail('missing-argument', 'there are no address streams to replay', {
@@ -77,13 +79,13 @@ export const ReplayStreams = defineOperator({
           if (marker === Marker.waitStore) actor.waitForMemory(writesAcceptedCycle);
           if (marker === Marker.finish) break;
         }
-        // The next call starts while this one's computation runs on.
-        while (!output.hasRoom()) yield;
-        const slot = output.reserve();
-        slot.words[slot.at] = count;
-        output.write(DATA);
-        doneCycle = Math.max(doneCycle, writesAcceptedCycle, actor.clock, output.linkFreeCycle);
-        output.stamp(doneCycle, DATA);
+        while (!issued.ready() || !completed.hasRoom()) yield;
+        issued.sendNumber(count);
+        // The next call may start while this one's computation runs on.
+        completed.reserve().write(0, 0, count);
+        completed.write(DATA);
+        doneCycle = Math.max(doneCycle, writesAcceptedCycle, actor.clock, completed.linkFreeCycle);
+        completed.stamp(doneCycle, DATA);
         input.take();
       }
     })();
