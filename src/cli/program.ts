@@ -56,7 +56,7 @@ export function createProgram(): Command {
       new Option(
         '--layers <FILE>',
         'run each layer of a SCALE-Sim topology, or of a list from `weir list`',
-      ).conflicts(['output', 'trace', 'html', 'timeline', 'watch']),
+      ).conflicts(['output', 'trace', 'place', 'html', 'timeline', 'watch', 'window']),
     )
     .option('--max-cycles <N>', 'stop after this many cycles', parseCount)
     .action(lazily(async () => (await import('./commands/run.ts')).run));
