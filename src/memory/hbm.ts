@@ -45,6 +45,8 @@ export class HbmMemory implements Memory {
   private readonly freeCycles: Float64Array;
   /** Readers and then writers, each in the order in which they began. */
   private bursts: Burst[] = [];
+  /** Answered only when the alarm rings, so that a client is never called back in the middle of a request. */
+  private readonly issued: Burst[] = [];
   private cursor = 0;
   private nextCycle = 0;
 
@@ -98,22 +100,20 @@ export class HbmMemory implements Memory {
 
   private ring(): void {
     this.dealUntil(this.alarm.cycle + 1);
+    if (this.bursts.length > 0) this.scheduler.setAlarm(this.alarm, this.firstEndCycle());
+    for (const { requester, startCycle } of this.issued.splice(0)) {
+      const doneCycle = startCycle + this.answerCycles;
+      this.stats.lastCycle = Math.max(this.stats.lastCycle, doneCycle);
+      requester.complete(doneCycle);
+    }
   }
 
-  /** Deals the requests of all cycles before `endCycle`, and answers the bursts that have none left. */
+  /** Deals the requests of all cycles before `endCycle`. */
   private dealUntil(endCycle: number): void {
     while (this.nextCycle < endCycle && this.bursts.length > 0) {
       this.deal(Math.min(endCycle, this.firstEndCycle() + 1));
-      const ended = this.bursts.filter(({ unissued }) => unissued === 0);
-      if (ended.length === 0) continue;
+      for (const burst of this.bursts) if (burst.unissued === 0) this.issued.push(burst);
       this.bursts = this.bursts.filter(({ unissued }) => unissued > 0);
-      if (this.bursts.length > 0) this.scheduler.setAlarm(this.alarm, this.firstEndCycle());
-      else this.scheduler.cancelAlarm(this.alarm);
-      for (const { requester, startCycle } of ended) {
-        const doneCycle = startCycle + this.answerCycles;
-        this.stats.lastCycle = Math.max(this.stats.lastCycle, doneCycle);
-        requester.complete(doneCycle);
-      }
     }
     this.nextCycle = Math.max(this.nextCycle, endCycle);
   }

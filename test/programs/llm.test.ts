@@ -55,6 +55,14 @@ test('static tiles load the weights once each, and their padding is not useful w
   });
 });
 
+test('a routing that deadlocks static tiles with shallow queues runs with deeper ones', () => {
+  const routing = [[3], ...new Array<number[]>(60).fill([0])];
+  const status = (depth: number) =>
+    runProgram('llm/moe', { params: { depth, tile_n: 2 }, inputs: { routing }, timingOnly: true }).report
+      .status;
+  expect([status(2), status(64)]).toEqual(['deadlock', 'finished']);
+});
+
 test('the dynamic schedule sends short requests past a long one', () => {
   const lengths = [640, ...new Array<number>(15).fill(70)];
   const cycles = (schedule: string) =>

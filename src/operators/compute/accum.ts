@@ -5,7 +5,8 @@ import { evaluateNumber } from '../../graph/evaluate.ts';
 import { defineOperator } from '../operator.ts';
 import { placeTiles, ROOFLINE_PARAMETERS, stepCycles, writeCycles } from '../roofline.ts';
 import { commonShape, innerRank, outerShape } from '../rules.ts';
-import { accumulatorType, productOf, resetter, widenEmptyTiles } from './fold.ts';
+import { mergedDimension } from '../shape/merged-dimension.ts';
+import { accumulatorType, resetter, widenEmptyTiles } from './fold.ts';
 import { multipliersFor } from './multipliers.ts';
 
 export const Accum = defineOperator({
@@ -28,7 +29,7 @@ export const Accum = defineOperator({
     const shape = outerShape(input, innerRank(input, args.rank, context));
     const folded = input.shape.slice(shape.length);
     return {
-      element: accumulatorType(args, context, (added) => productOf([...folded, added], context)),
+      element: accumulatorType(args, context, (added) => mergedDimension([...folded, added], context)),
       shape,
     };
   },

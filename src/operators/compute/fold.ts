@@ -1,7 +1,7 @@
 import type { UserFunction } from '../../engine/codegen/kernel.ts';
 import type { Slot } from '../../engine/slot.ts';
 import type { BuildContext, FunctionArgument, StreamArgument } from '../../graph/definition.ts';
-import { call, number, type Expr } from '../../language/code.ts';
+import { call, type Expr } from '../../language/code.ts';
 import { leafTypes, type Dimension, type Type } from '../../language/types.ts';
 import { Tile, zeroTile } from '../../tensor/tile.ts';
 import { refuseElement } from '../rules.ts';
@@ -55,15 +55,6 @@ export function accumulatorType(
   else if (leafTypes(element).some(({ kind }) => kind !== 'scalar' && kind !== 'tile'))
     refuseElement(input[0], 'numbers or tiles, unless `initial` is given');
   return element;
-}
-
-/** The dimension that several make together. One that is ragged absorbs the others. */
-export function productOf(dimensions: readonly Dimension[], context: BuildContext): Dimension {
-  if (dimensions.some(({ kind }) => kind === 'ragged')) return context.unknown('ragged');
-  const sizes = dimensions.map(({ size }) => size).filter((size) => !sameSize(size, number(1)));
-  const size = sizes.length > 0 ? sizes.reduce((a, b) => call('multiply', 'index', a, b)) : number(1);
-  const isStatic = dimensions.every(({ kind }) => kind === 'static');
-  return { ...context.sized(size), kind: isStatic ? 'static' : 'dynamic' };
 }
 
 /** Gives the action that puts the first value in `total`. By default numbers are zero, and tiles are empty. */

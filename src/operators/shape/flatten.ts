@@ -1,10 +1,10 @@
 import { END } from '../../engine/channel.ts';
 import { arg } from '../../graph/definition.ts';
-import { call } from '../../language/code.ts';
 import { rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { HOLDS, Register } from '../register.ts';
 import { refuseRank } from '../rules.ts';
+import { mergedDimension } from './merged-dimension.ts';
 
 export const Flatten = defineOperator({
   name: 'Flatten',
@@ -25,12 +25,7 @@ export const Flatten = defineOperator({
       );
     }
     const merged = input.shape.slice(rank - outer, rank - inner + 1);
-    const size = merged.map((dimension) => dimension.size).reduce((a, b) => call('multiply', 'index', a, b));
-    const isRagged = merged.some(({ kind }) => kind === 'ragged');
-    const kind = merged.every((dimension) => dimension.kind === 'static') ? 'static' : 'dynamic';
-    const dimension = isRagged
-      ? context.unknown(outer === rank ? 'dynamic' : 'ragged')
-      : ({ ...context.sized(size), kind } as const);
+    const dimension = mergedDimension(merged, context, outer === rank ? 'dynamic' : 'ragged');
     return { ...input, shape: input.shape.toSpliced(rank - outer, merged.length, dimension) };
   },
   *run({ input, from, to, holds }, { output }) {
