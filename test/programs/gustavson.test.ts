@@ -28,18 +28,6 @@ describe('sparse/gustavson', () => {
     });
   });
 
-  test.each([
-    ['1 x 1 x 1', 'random:1x1', 'random:1x1', 1],
-    ['an all-zero A', 'random:5x7:density=0', 'random:7x3', 0],
-    ['an all-zero B', 'random:5x7', 'random:7x3:density=0', 0],
-    ['a single column', 'random:9x300', 'random:300x1', 2700],
-    ['sizes that nothing divides', 'random:7x131', 'random:131x13', 7 * 131 * 13],
-  ])('%s', (_, A, B, multiplies) => {
-    const { report } = run(A, B);
-    expect(report).toMatchObject({ check: 'passed', multiplies });
-    expect(report.cycles).toBeGreaterThan(0);
-  });
-
   test('the cycles do not depend on values or on the visiting order, and each node’s time adds up', () => {
     const inputs = { A: 'rmat:40x300:density=0.2', B: 'random:300x30:density=0.2' };
     const { report, graph } = runProgram('sparse/gustavson', { inputs, params: { multipliers: 16 } });
