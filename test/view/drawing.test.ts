@@ -39,7 +39,7 @@ describe('folding', () => {
     const text = 'graph main { var s = Range(4); for i in 0..5 { s = s |> Map(v => v + 1) } }';
     const { blocks, links } = fold(describeOf(compileText(text)));
     expect(blocks.map(({ copies }) => copies)).toEqual([1, 5]);
-    expect(links.map(({ from, to, members }) => [from === to, members.length])).toEqual([
+    expect(links.map(({ joinsCopies, members }) => [joinsCopies, members.length])).toEqual([
       [false, 1],
       [true, 4],
     ]);

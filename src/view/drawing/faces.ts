@@ -149,7 +149,7 @@ export function queueIcon(share = 0): Content {
 }
 
 /** What a stream's label says. Streams that are drawn as one may differ, and then all their values are given. */
-export function linkWords({ members }: FoldedLink): {
+export function linkWords({ members, joinsCopies }: FoldedLink): {
   name: string;
   shape: string;
   depth: string;
@@ -158,7 +158,8 @@ export function linkWords({ members }: FoldedLink): {
   const streams = members.flatMap(({ stream }) => stream ?? []);
   const depths = streams.flatMap(({ depth }) => depth ?? []);
   if (streams.length === 0) return { name: '', shape: members[0].queue ?? '', depth: '' };
-  const [{ name, shape, initialTokens, meanTokens }] = streams;
+  const [{ shape, initialTokens, meanTokens }] = streams;
+  const name = joinsCopies ? 'to another copy' : streams[0].name;
   if (depths.length === 0) return { name, shape, depth: '' };
   const [least, most] = [depths.reduce((a, b) => Math.min(a, b)), depths.reduce((a, b) => Math.max(a, b))];
   const size = least === most ? `${most}` : `${least}–${most}`;

@@ -20,6 +20,8 @@ export interface FoldedLink {
   readonly to: Folded<Block>;
   /** The instruction whose box stands for the end that is not the coprocessor. */
   readonly box?: Folded<Box>;
+  /** Whether it leads from one copy to another, which folding makes look like a loop. */
+  readonly joinsCopies: boolean;
   readonly members: Link[];
 }
 
@@ -44,7 +46,7 @@ export function hasRun({ blocks }: FoldedDiagram): boolean {
 }
 
 /** The `id` of the block or box at each end. */
-export function endsOf({ from, to, box }: Omit<FoldedLink, 'id' | 'members'>): string[] {
+export function endsOf({ from, to, box }: Pick<FoldedLink, 'from' | 'to' | 'box'>): string[] {
   return [from, to].map((end) => (box && end.members[0].kind !== 'coprocessor' ? box : end).id);
 }
 
@@ -72,8 +74,12 @@ export function fold(diagram: Diagram, unfolded: Unfolded = new Map()): FoldedDi
   for (const link of diagram.links) {
     const [from, to] = [blockOf[link.from], blockOf[link.to]];
     const box = link.box === undefined ? undefined : boxOf[link.box];
-    const key = [...endsOf({ from, to, box }), link.kind].join(' ');
-    const group = links.get(key) ?? { id: `e${links.size}`, from, to, box, members: [] };
+    const joinsCopies =
+      from === to
+        ? link.from !== link.to
+        : from.parent === to.parent && diagram.blocks[link.from].parent !== diagram.blocks[link.to].parent;
+    const key = [...endsOf({ from, to, box }), link.kind, joinsCopies].join(' ');
+    const group = links.get(key) ?? { id: `e${links.size}`, from, to, box, joinsCopies, members: [] };
     links.set(key, group);
     group.members.push(link);
   }

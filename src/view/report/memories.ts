@@ -37,7 +37,8 @@ export function memorySection(run: Run): Content {
       show: (row) => row.meanReadLatencyCycles.toFixed(1),
     },
   ]);
-  const names = [...new Set(rows.map(({ name }) => name))].filter((name) => run.groups.has(name));
+  const isUsed = (copy: string): boolean => Object.keys(run.report.memories[copy].traffic).length > 0;
+  const names = rows.map(({ name }) => name).filter((name) => run.groups.get(name)?.some(isUsed));
   return section(
     'Memories',
     'The hit rate is the share of accesses that found their line in a cache, their page in a TLB, or their row open in a DRAM. A read is timed from request to answer. ' +
@@ -66,9 +67,7 @@ function trafficByTensor(run: Run, memory: string): Content {
     'div',
     {},
     tag('h3', {}, `${groupLabel(run, memory)}: traffic by tensor`),
-    bars.length > 0
-      ? barChart({ series: DIRECTIONS, bars, show: showBytes })
-      : tag('p', { class: 'definition' }, 'None.'),
+    barChart({ series: DIRECTIONS, bars, show: showBytes }),
   );
 }
 
