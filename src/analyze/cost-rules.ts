@@ -1,6 +1,6 @@
 import type { CostContext, CountedStream, OperatorRules } from '../graph/definition.ts';
 import type { TensorInfo } from '../graph/graph.ts';
-import { number, type Expr } from '../language/code.ts';
+import { call, number, type Expr } from '../language/code.ts';
 import { productOf, sumOf } from '../language/simplify.ts';
 import { ELEMENT_TYPES } from '../tensor/element-type.ts';
 
@@ -19,8 +19,8 @@ function wholeTileBytes(
   if (tiles.element.kind !== 'tile') return undefined;
   const sides = [number(1), ...tensor.shape].slice(-2);
   const divides = [tiles.element.rows, tiles.element.cols].every(({ kind, size }, at) => {
-    const rest = (numberOf(sides[at]) ?? NaN) % (numberOf(size) ?? NaN);
-    return kind === 'static' && rest === 0;
+    if (kind !== 'static' || numberOf(size) === 0) return false;
+    return numberOf(call('remainder', 'index', sides[at], size)) === 0;
   });
   return divides ? tiles.totalBytes : undefined;
 }

@@ -2,7 +2,7 @@ import { WeirError } from '../diagnostics/diagnostic.ts';
 import type { Bindings } from '../graph/bindings.ts';
 import { evaluateNumber } from '../graph/evaluate.ts';
 import type { Expr } from '../language/code.ts';
-import { substitute } from '../language/simplify.ts';
+import { simplify, substitute } from '../language/simplify.ts';
 import type { Counts } from './counting.ts';
 
 /** Gives expressions their numbers, as far as parameters, inputs and counted unknowns bind them. */
@@ -24,8 +24,8 @@ export class Valuation {
     const valueOf = (name: string): number | undefined =>
       name.startsWith('?') ? counts.get(name) : this.boundValue(name);
     if (expr.op === 'symbol') return valueOf(expr.name);
-    // Simplifying first lets a factor of zero remove a free symbol.
-    const rest = substitute(expr, valueOf);
+    // Simplifying first removes free symbols that cancel, or that a zero multiplies.
+    const rest = substitute(simplify(expr), valueOf);
     return unlessMissing(() => evaluateNumber(rest, this.bindings));
   }
 

@@ -23,9 +23,3 @@ export function unknownsIn(size: Expr): string[] {
   walkExpr(size, (part) => part.op === 'symbol' && part.name.startsWith('?') && names.add(part.name));
   return [...names];
 }
-
-/** The kind of a size that is worked out from others. Ragged absorbs the other two, and dynamic absorbs static. */
-export function combinedKind(dimensions: readonly Dimension[]): Dimension['kind'] {
-  const has = (kind: Dimension['kind']): boolean => dimensions.some((dimension) => dimension.kind === kind);
-  return has('ragged') ? 'ragged' : has('dynamic') ? 'dynamic' : 'static';
-}

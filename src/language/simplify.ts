@@ -180,10 +180,19 @@ function multiply(a: Sum, b: Sum): Sum {
     a.flatMap((left) =>
       b.map((right) => ({
         coefficient: left.coefficient * right.coefficient,
-        factors: [...left.factors, ...right.factors].sort((x, y) => compare(keyOf(x), keyOf(y))),
+        factors: withoutGuards([...left.factors, ...right.factors]).sort((x, y) =>
+          compare(keyOf(x), keyOf(y)),
+        ),
       })),
     ),
   );
+}
+
+/** `min(n, 1) * n` is `n`, for a size that a run counts and that so is never below 0. */
+function withoutGuards(factors: readonly Expr[]): Expr[] {
+  const counts = factors.filter((each) => each.op === 'symbol' && each.name.startsWith('?'));
+  const guards = counts.map((count) => keyOf(call('min', 'index', count, number(1))));
+  return factors.filter((each) => !guards.includes(keyOf(each)));
 }
 
 /** Joins like terms, and orders them by falling degree. */

@@ -9,7 +9,7 @@ import { ELEMENT_TYPES, type ElementName } from '../tensor/element-type.ts';
 export type Interval = readonly [low: number, high: number];
 
 const ANY: Interval = [-Infinity, Infinity];
-const KEEPS_ELEMENTS = new Set(['Flatten', 'Pack', 'Unpack', 'Gate', 'Expand']);
+const KEEPS_ELEMENTS = new Set(['Flatten', 'Pack', 'Unpack', 'Gate', 'Expand', 'Promote', 'Broadcast']);
 const MOST_NODES_FOLLOWED = 64;
 
 const CORNERS = new Map<string, (a: number, b: number) => number>([

@@ -4,6 +4,8 @@ import { showBytes, showCount, showTable } from './format.ts';
 
 const FREE = 'free';
 const MOST_NAMES = 12;
+/** A longer one would only repeat the two formulas above it. */
+const LONGEST_RATIO = 160;
 
 /** What `weir analyze` prints. The copies of a subgraph share a row. */
 export function showAnalysis(program: string, report: AnalysisReport): string {
@@ -123,11 +125,15 @@ function showTotals(program: string, report: AnalysisReport): string[] {
         ? 'no traffic'
         : FREE
       : `${Number(operationalIntensity.toPrecision(4))} operations a byte`;
+  const ratio =
+    expressions.operationalIntensity.length > LONGEST_RATIO
+      ? 'operations / off-chip traffic'
+      : expressions.operationalIntensity;
   const figures = [
     ['off-chip traffic', bytes(offChipBytes), expressions.offChipBytes],
     ['on-chip memory', bytes(onChipBytes), expressions.onChipBytes],
     ['operations', operations === null ? FREE : showCount(operations), expressions.operations],
-    ['intensity', intensity, expressions.operationalIntensity],
+    ['intensity', intensity, ratio],
   ];
   const bound = Object.entries(parameters).flatMap(([name, value]) =>
     value === null ? [] : `${name} = ${value}`,
