@@ -155,6 +155,7 @@ describe('a faulty file is refused', () => {
     ['g.txt', '0 1\n#REF! 2', 2, 'found `#REF!`'],
     ['m.csv', 'a,b\n#DIV/0!,2\n3,4', 2, 'found `#DIV/0!`'],
     ['m.csv', 'length\nn/a\n3', 2, 'found `n/a`'],
+    ['m.csv', 'length\nabout 12\n3', 2, 'found `about 12`'],
     ['g.txt', '', 1, 'expected an edge'],
     ['g.txt', '0 1\n2 -1', 2, 'found `-1`'],
     ['g.txt', '0 1\n2 99999999999', 2, 'a second node id'],

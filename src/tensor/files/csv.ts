@@ -10,7 +10,7 @@ const NUMBER_LIKE = /^([+-]?[.,]?\p{Nd}\S*|[+-]?(nan|inf|infinity)|#?n\/?a|#\S+[
 export function parseCsv(file: string, bytes: Buffer): Tensor {
   const table: Table = new Table(file, bytes);
   const width = table.rows.at(-1)?.cells.length ?? 0;
-  const first = table.rows.findIndex((row, at) => !isHeading(row, width, at < table.rows.length - 1));
+  const first = table.rows.findIndex((row, at) => !isHeading(row, width, at > 0, at < table.rows.length - 1));
   if (first < 0)
     table.refuse(
       table.rows.at(-1)?.line ?? 1,
@@ -49,7 +49,14 @@ export function parseCsv(file: string, bytes: Buffer): Tensor {
   return tensor;
 }
 
-function isHeading({ cells }: TableRow, width: number, hasRowsBelow: boolean): boolean {
+function isHeading(
+  { cells }: TableRow,
+  width: number,
+  hasRowsAbove: boolean,
+  hasRowsBelow: boolean,
+): boolean {
+  // In a single column, no neighbour shows that `about 12` under the header is a faulty value.
+  if (width === 1 && hasRowsAbove && /(^|\s)\d/.test(cells[0])) return false;
   if (!cells.some((cell) => NUMBER_LIKE.test(cell))) return true;
   const isTitle = cells.length !== width && !NUMBER_LIKE.test(cells[0]);
   // What pandas writes above a frame that has no column names.
