@@ -33,11 +33,13 @@ export class Entry implements Requester {
   unknownSources = 0;
   readonly dependents: Entry[] = [];
   isSent = false;
-  dispatchCycle = 0;
   /** What the cycles in which it is the oldest instruction are charged to. */
   cause: number = Cause.scalar;
 
-  constructor(readonly complete: (cycle: number) => void) {}
+  constructor(
+    readonly place: number,
+    readonly complete: (cycle: number) => void,
+  ) {}
 }
 
 /**
@@ -59,29 +61,38 @@ export class InstructionWindow {
   private holdCause: number = Cause.scalar;
   /** A mispredicted branch whose time is not known yet. */
   private redirect: Entry | undefined;
-  /** Of the instructions that wait to issue: how many do not know when, and when the others will. */
+  /** Instructions that do not know yet when they will issue. Their `issueCycles` are Infinity. */
   private unscheduled = 0;
-  private readonly issueCycles = new EventHeap();
+  private readonly issueCycles: Float64Array;
+  /** At least this many more fit in the issue queue. It is counted anew only when that runs out. */
+  private issueRoom = 0;
+  private readonly issueQueueSize: number;
+  private readonly isInOrder: boolean;
+  private readonly flushPenaltyCycles: number;
   private readonly loadSlots: InOrderSlots;
   private readonly storeSlots: InOrderSlots;
   private readonly entries: Entry[];
-  private readonly registerCycles: number[] = [0];
-  private readonly registerWriters: (Entry | undefined)[] = [undefined];
+  /** When each register is ready. While that is not known, it holds the complement of its writer's place. */
+  private registers = new Float64Array(64);
   /** The latest store to each word, by its address's low bits. */
   private readonly stores = new Float64Array(FORWARDING_WORDS).fill(-1);
   private readonly dispatchStage: InOrderStage;
   private readonly commitStage: InOrderStage;
   private readonly units: { calendar: UnitCalendar; latencyCycles: number; busyCycles: number }[] = [];
 
-  constructor(
-    private readonly spec: CoreSpec,
-    onLateAnswer: () => void,
-  ) {
+  constructor(spec: CoreSpec, onLateAnswer: () => void) {
+    this.issueCycles = new Float64Array(spec.window);
+    this.issueQueueSize = Math.min(spec.issueQueue, 2 ** 30);
+    this.isInOrder = spec.inOrder;
+    this.flushPenaltyCycles = spec.flushPenalty;
     this.frontEnd = new FrontEnd(spec);
     this.loadSlots = new InOrderSlots(spec.loadQueue);
     this.storeSlots = new InOrderSlots(spec.storeQueue);
-    this.entries = Array.from({ length: spec.window }, () => {
-      const entry: Entry = new Entry((cycle) => (this.events.push(cycle, entry.sequence), onLateAnswer()));
+    this.entries = Array.from({ length: spec.window }, (_, place) => {
+      const entry: Entry = new Entry(
+        place,
+        (cycle) => (this.events.push(cycle, entry.sequence), onLateAnswer()),
+      );
       return entry;
     });
     this.dispatchStage = new InOrderStage(spec.width);
@@ -103,7 +114,7 @@ export class InstructionWindow {
   /** Whether it is known when an instruction of this kind can be dispatched, the issue queue aside. */
   canTake(kind: number): boolean {
     if (this.dispatched - this.committed === this.entries.length || this.redirect) return false;
-    if (this.unscheduled > 0 && this.spec.inOrder) return false;
+    if (this.isInOrder && this.unscheduled > 0) return false;
     return kind === Kind.load ? this.loadSlots.hasRoom : kind !== Kind.store || this.storeSlots.hasRoom;
   }
 
@@ -118,14 +129,21 @@ export class InstructionWindow {
    * than is known, it gives the cycle up to which the core must first have caught up.
    */
   makeRoomToIssue(caughtUpCycle: number): number {
+    if (this.issueRoom > 0) return 0;
     const { issueCycles } = this;
-    const { issueQueue } = this.spec;
-    if (this.unscheduled + issueCycles.length < issueQueue) return 0;
-    const { firstCycle } = issueCycles;
-    if (this.unscheduled > 0 && firstCycle > Math.max(caughtUpCycle, this.nextDispatchCycle))
-      return firstCycle;
-    this.earliestDispatchCycle = Math.max(this.earliestDispatchCycle, firstCycle);
-    for (const cycle = this.nextDispatchCycle; issueCycles.firstCycle <= cycle;) issueCycles.pop();
+    const cycle = this.nextDispatchCycle;
+    let waiting = 0;
+    let firstCycle = Infinity;
+    for (let at = 0; at < issueCycles.length; at++) {
+      if (issueCycles[at] <= cycle) continue;
+      waiting++;
+      if (issueCycles[at] < firstCycle) firstCycle = issueCycles[at];
+    }
+    this.issueRoom = this.issueQueueSize - waiting;
+    if (this.issueRoom > 0) return 0;
+    if (this.unscheduled > 0 && firstCycle > caughtUpCycle) return firstCycle;
+    this.earliestDispatchCycle = firstCycle;
+    this.issueRoom = 1;
     return 0;
   }
 
@@ -155,34 +173,37 @@ export class InstructionWindow {
   }
 
   dispatch(record: TraceRecord): void {
-    const { kind } = record;
+    const { kind, destination } = record;
+    const isOldest = this.isEmpty;
     const entry = this.entries[this.tail];
     const slotCycle =
       kind === Kind.load ? this.loadSlots.take() : kind === Kind.store ? this.storeSlots.take() : 0;
     const wantedCycle = Math.max(this.nextDispatchCycle, slotCycle);
-    entry.dispatchCycle = this.dispatchStage.pass(
-      this.frontEnd.fetch(wantedCycle, kind === Kind.branch && record.isTaken),
-    );
-    entry.readyCycle = entry.dispatchCycle + 1;
+    entry.readyCycle =
+      1 + this.dispatchStage.pass(this.frontEnd.fetch(wantedCycle, kind === Kind.branch && record.isTaken));
     entry.cause = this.holdCause || CAUSE_OF_KIND[kind];
     this.holdCause = Cause.scalar;
     if (++this.tail === this.entries.length) this.tail = 0;
     entry.sequence = this.dispatched++;
-    entry.kind = record.kind;
-    entry.destination = record.destination;
-    entry.command = record.command;
+    entry.kind = kind;
+    entry.destination = destination;
     entry.doneCycle = UNKNOWN;
-    entry.isSent = false;
+    this.issueRoom--;
     this.readRegister(entry, record.sourceA);
     this.readRegister(entry, record.sourceB);
-    if (record.kind === Kind.load || record.kind === Kind.store) this.noteAccess(entry, record);
-    while (record.destination >= this.registerCycles.length)
-      this.registerWriters[this.registerCycles.push(0) - 1] = undefined;
-    if (record.destination !== NO_REGISTER) this.registerWriters[record.destination] = entry;
-    if (kind === Kind.branch && !this.frontEnd.predicts(record.pc, record.isTaken)) this.redirect = entry;
-    if (entry.unknownSources === 0) this.execute(entry);
-    else this.unscheduled++;
-    this.commitFinished();
+    if (kind === Kind.load || kind === Kind.store) this.noteAccess(entry, record);
+    else if (kind === Kind.matrix) entry.command = record.command;
+    else if (kind === Kind.branch && !this.frontEnd.predicts(record.pc, record.isTaken))
+      this.redirect = entry;
+    if (destination >= this.registers.length) this.growRegisters(destination);
+    if (destination !== NO_REGISTER) this.registers[destination] = ~entry.place;
+    if (entry.unknownSources === 0) {
+      this.execute(entry);
+    } else {
+      this.unscheduled++;
+      this.issueCycles[entry.place] = Infinity;
+    }
+    if (isOldest) this.commitFinished();
   }
 
   answer(load: Entry, cycle: number): void {
@@ -202,10 +223,16 @@ export class InstructionWindow {
   }
 
   private readRegister(entry: Entry, register: number): void {
-    if (register >= this.registerCycles.length) return;
-    const writer = this.registerWriters[register];
-    if (writer) this.dependOn(entry, writer);
-    else entry.readyCycle = Math.max(entry.readyCycle, this.registerCycles[register]);
+    if (register >= this.registers.length) return;
+    const cycle = this.registers[register];
+    if (cycle < 0) this.dependOn(entry, this.entries[~cycle]);
+    else if (cycle > entry.readyCycle) entry.readyCycle = cycle;
+  }
+
+  private growRegisters(register: number): void {
+    const larger = new Float64Array(2 * register);
+    larger.set(this.registers);
+    this.registers = larger;
   }
 
   private dependOn(entry: Entry, source: Entry): void {
@@ -222,6 +249,7 @@ export class InstructionWindow {
     entry.address = address;
     entry.sizeBytes = sizeBytes;
     entry.owner = owner;
+    entry.isSent = false;
     const word = (address / 8) & (FORWARDING_WORDS - 1);
     if (entry.kind === Kind.store) this.stores[word] = entry.sequence;
     else if (this.stores[word] >= this.committed) {
@@ -234,9 +262,8 @@ export class InstructionWindow {
   private execute(entry: Entry): void {
     const { calendar, latencyCycles, busyCycles } = this.units[entry.kind];
     const issueCycle = calendar.book(entry.readyCycle, busyCycles);
-    if (this.spec.inOrder) this.dispatchStage.stallUntil(issueCycle - 1);
-    else if (issueCycle > entry.dispatchCycle + 1 && this.spec.issueQueue < this.entries.length)
-      this.issueCycles.push(issueCycle);
+    this.issueCycles[entry.place] = issueCycle;
+    if (this.isInOrder) this.dispatchStage.stallUntil(issueCycle - 1);
     if (entry.kind === Kind.load) this.events.push(issueCycle, entry.sequence);
     else this.finish(entry, issueCycle + latencyCycles);
   }
@@ -245,12 +272,9 @@ export class InstructionWindow {
     entry.doneCycle = cycle;
     if (entry === this.redirect) {
       this.redirect = undefined;
-      this.holdDispatchUntil(cycle + this.spec.flushPenalty, Cause.branch);
+      this.holdDispatchUntil(cycle + this.flushPenaltyCycles, Cause.branch);
     }
-    if (this.registerWriters[entry.destination] === entry) {
-      this.registerWriters[entry.destination] = undefined;
-      this.registerCycles[entry.destination] = cycle;
-    }
+    if (this.registers[entry.destination] === ~entry.place) this.registers[entry.destination] = cycle;
     if (entry.dependents.length === 0) return;
     for (const dependent of entry.dependents) {
       dependent.readyCycle = Math.max(dependent.readyCycle, cycle);
