@@ -1,5 +1,6 @@
 import { runSuites } from '../support/suites.ts';
 import { dramsim3 } from './suites/dramsim3.ts';
+import { gemmini } from './suites/gemmini.ts';
 import { scaleSim } from './suites/scalesim.ts';
 import { sstStonne } from './suites/sststonne.ts';
 import { matrices } from './suites/matrices.ts';
@@ -11,6 +12,7 @@ await runSuites({
   scaleSim,
   dramsim3,
   matrices,
+  gemmini,
   step,
   mcar,
 });
