@@ -40,8 +40,8 @@ describe.skipIf(!hasProgram('chromium'))('in Chromium', { timeout: 60_000 }, () 
 
     await page.getByRole('button', { name: 'Fit' }).click();
     await page.locator('.badge', { hasText: '× 6' }).click();
-    await page.locator('.badge', { hasText: '× 2' }).waitFor();
-    expect(await page.locator('.block', { hasText: 'Gather' }).count()).toBe(2 * 5);
+    await page.locator('.badge', { hasText: '× 4' }).waitFor();
+    expect(await page.locator('.block', { hasText: 'Gather' }).count()).toBe(2 * 3);
     await page.getByRole('button', { name: 'Fold all' }).click();
     await page.locator('.badge', { hasText: '× 6' }).waitFor();
     expect(problems).toEqual([]);

@@ -17,7 +17,7 @@ import { blockDetails, boxDetails } from './details.ts';
 /** Defined by the script before this one, in a page that has something to unfold. */
 declare const ELK: typeof ElkConstructor;
 
-const COPIES_A_CLICK = 4;
+const COPIES_A_CLICK = 2;
 const ZOOM_STEP = 1.3;
 
 /** After a run, the node that a deadlock's story starts with, or else the busiest. */
