@@ -10,7 +10,7 @@ import { countUnknowns } from './counting.ts';
 import { memoryDirection, memoryKindOf, memoryOf, operatorOf, type Direction } from './nodes.ts';
 import { Streams } from './streams.ts';
 import { Unknowns, type Unknown } from './unknowns.ts';
-import { Valuation } from './valuation.ts';
+import { unlessMissing, Valuation } from './valuation.ts';
 
 export interface NodeCosts extends Costs {
   readonly name: string;
@@ -77,9 +77,8 @@ function analyzeGraph(graph: ProgramGraph, given: Given): Analysis {
     operations: sumOf(...nodes.map(({ operations }) => operations)),
   };
   const unknowns = [...declared.byName.values()];
-  const valuation = hasInputs
-    ? new Valuation(bindings, countUnknowns(graph, given, unknowns))
-    : beforeCounting;
+  const counts = hasInputs ? unlessMissing(() => countUnknowns(graph, given, unknowns)) : undefined;
+  const valuation = new Valuation(bindings, counts);
   return { graph, streams, nodes, totals, unknowns, valuation };
 }
 

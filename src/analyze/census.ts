@@ -6,11 +6,13 @@ import { Tile } from '../tensor/tile.ts';
 
 /** The values that one size took. */
 export class Tally {
+  count = 0;
   sum = 0;
   most = 0;
   private least = Infinity;
 
   add(size: number): void {
+    this.count++;
     this.sum += size;
     this.most = Math.max(this.most, size);
     this.least = Math.min(this.least, size);

@@ -39,7 +39,8 @@ export class Valuation {
   }
 }
 
-function unlessMissing(action: () => number): number | undefined {
+/** Gives undefined where an input or a trace that only the user can give is missing. */
+export function unlessMissing<T>(action: () => T): T | undefined {
   try {
     return action();
   } catch (error) {

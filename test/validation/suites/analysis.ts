@@ -1,0 +1,27 @@
+import { analyze } from '../../../src/analyze/analyze.ts';
+import { compileSource, programPath } from '../../../src/simulate/compile.ts';
+import { DATA } from '../../support/data.ts';
+import { given } from '../../support/given.ts';
+import { multiplexingPoints, tilingPoints, type Point } from '../../support/step-points.ts';
+import { compare } from '../compare.ts';
+
+function trafficRow(point: Point) {
+  const { totals, valuation } = analyze(
+    compileSource(programPath(point.program), given(point)),
+    given(point),
+  );
+  return {
+    label: point.label,
+    weir: valuation.valueOf(totals.offChipBytes) ?? NaN,
+    reference: point.trafficBytes!,
+  };
+}
+
+/** The traffic that `weir analyze` works out, against the tables of STeP's authors. */
+export function analysis(isQuick: boolean) {
+  if (!DATA) return console.log('skipped: WEIR_DATA is not set\n');
+  const points = isQuick ? tilingPoints(['mixtral_b64']) : [...tilingPoints(), ...multiplexingPoints()];
+  compare('Analysis, off-chip bytes', points.filter(({ trafficBytes }) => trafficBytes).map(trafficRow), {
+    each: 0,
+  });
+}
