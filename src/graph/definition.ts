@@ -82,6 +82,8 @@ export interface FunctionArgument {
   readonly isLiteral: boolean;
   /** Checks the function on these types and gives its result's. The last call decides the code that is stored. */
   apply(parameters: readonly Type[], result?: Type): Type;
+  /** After `apply`: the one number that it gives, if that does not depend on its arguments. */
+  constant(): Expr | undefined;
 }
 
 export interface BuildValues extends Record<NumberKind, Expr> {

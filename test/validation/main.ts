@@ -4,6 +4,7 @@ import { gemmini } from './suites/gemmini.ts';
 import { scaleSim } from './suites/scalesim.ts';
 import { sstStonne } from './suites/sststonne.ts';
 import { matrices } from './suites/matrices.ts';
+import { analysis } from './suites/analysis.ts';
 import { step } from './suites/step.ts';
 import { mcar } from './suites/mcar.ts';
 
@@ -14,5 +15,6 @@ await runSuites({
   matrices,
   gemmini,
   step,
+  analysis,
   mcar,
 });

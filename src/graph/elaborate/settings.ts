@@ -1,7 +1,7 @@
 import { fail, located } from '../../diagnostics/diagnostic.ts';
 import type { Span } from '../../diagnostics/span.ts';
 import { suggestChoice } from '../../diagnostics/suggest.ts';
-import { call, number, type Expr } from '../../language/code.ts';
+import { call, isClosed, number, type Expr } from '../../language/code.ts';
 import { isInteger, type Type } from '../../language/types.ts';
 import {
   BYTES,
@@ -172,6 +172,7 @@ function functionArgument(
   span: Span,
   store: (setting: Setting) => void,
 ): FunctionArgument {
+  let constant: Expr | undefined;
   const apply = (parameters: readonly Type[], result?: Type): Type => {
     const code = new CodeBuilder('function');
     const args = parameters.map((type) => ({ value: code.parameter(type), span }));
@@ -181,11 +182,13 @@ function functionArgument(
       return result ? coerce(context, given, result) : toData(context, given);
     });
     store({ kind: 'code', code: code.finish(data), span });
+    constant = data.type.kind === 'scalar' && isClosed(data.leaves[0]) ? data.leaves[0] : undefined;
     return data.type;
   };
   return {
     span,
     isLiteral: isAdaptable(value),
+    constant: () => constant,
     apply: (parameters, result) => located(span, () => apply(parameters, result)),
   };
 }

@@ -19,7 +19,7 @@ function trafficRow(point: Point) {
 
 /** The traffic that `weir analyze` works out, against the tables of STeP's authors. */
 export function analysis(isQuick: boolean) {
-  if (!DATA) return console.log('skipped: WEIR_DATA is not set\n');
+  if (!DATA) return console.log('Skipped: WEIR_DATA is not set.');
   const points = isQuick ? tilingPoints(['mixtral_b64']) : [...tilingPoints(), ...multiplexingPoints()];
   compare('Analysis, off-chip bytes', points.filter(({ trafficBytes }) => trafficBytes).map(trafficRow), {
     each: 0,
