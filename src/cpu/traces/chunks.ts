@@ -1,6 +1,5 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import { crc32 } from 'node:zlib';
-import { Gunzip } from 'fflate';
+import { constants, createGunzip } from 'node:zlib';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { systemReason } from '../../io/read-file.ts';
 
@@ -8,16 +7,35 @@ import { systemReason } from '../../io/read-file.ts';
 export type Chunks = Generator<Uint8Array, void, void>;
 
 const CHUNK_BYTES = 2 ** 16;
-/** Deflate can expand a thousandfold, so it is fed in small pieces. */
-const PACKED_CHUNK_BYTES = 2 ** 12;
-const GZIP_TRAILER_BYTES = 8;
+
+/**
+ * What lies under Node's own `gunzipSync`. Its public interfaces either hold the whole file or are asynchronous,
+ * and unpacking in JavaScript leaves garbage that raises the peak memory of a long run by a third.
+ */
+interface Inflater {
+  readonly _handle: {
+    onerror(message: string): void;
+    writeSync(
+      flush: number,
+      input: Uint8Array,
+      at: number,
+      count: number,
+      output: Uint8Array,
+      to: number,
+      room: number,
+    ): void;
+  };
+  /** The room left in the output, and the bytes left in the input. */
+  readonly _writeState: Uint32Array;
+}
 
 /** Streams a text file as UTF-8, whether it is plain or gzipped, and whatever its encoding. */
 export function* textChunks(path: string): Chunks {
-  const [first, second] = bytesAt(path, 0, 2);
+  const magic = new Uint8Array(2);
+  readAt(path, 0, magic);
   let decoder: InstanceType<typeof TextDecoder> | undefined;
   let isFirst = true;
-  for (let chunk of first === 0x1f && second === 0x8b ? unpackedChunks(path) : fileChunks(path)) {
+  for (let chunk of magic[0] === 0x1f && magic[1] === 0x8b ? unpackedChunks(path) : fileChunks(path)) {
     if (isFirst) {
       const [a, b, c] = chunk;
       if (a === 0xef && b === 0xbb && c === 0xbf) chunk = chunk.subarray(3);
@@ -29,55 +47,35 @@ export function* textChunks(path: string): Chunks {
   }
 }
 
-export function* fileChunks(path: string, chunkBytes = CHUNK_BYTES): Chunks {
-  const buffer = new Uint8Array(chunkBytes);
-  for (let position = 0; ; position += chunkBytes) {
+export function* fileChunks(path: string): Chunks {
+  const buffer = new Uint8Array(CHUNK_BYTES);
+  for (let position = 0; ; position += CHUNK_BYTES) {
     const count = readAt(path, position, buffer);
-    if (count > 0) yield count === chunkBytes ? buffer : buffer.subarray(0, count);
-    if (count < chunkBytes) return;
+    if (count > 0) yield count === CHUNK_BYTES ? buffer : buffer.subarray(0, count);
+    if (count < CHUNK_BYTES) return;
   }
 }
 
 function* unpackedChunks(path: string): Chunks {
-  const refuse = (reason: string): never =>
-    fail('bad-file', `${path} is a damaged gzip file: ${reason}`, {
-      help: 'It may be cut short. Fetch or pack it again.',
-    });
-  const pieces: Uint8Array[] = [];
-  let checksum = 0;
-  const gunzip = new Gunzip((piece) => {
-    if (piece.length === 0) return;
-    checksum = crc32(piece, checksum);
-    pieces.push(piece);
-  });
-  // The library leaves the checksum to us. A file may hold several members, each with its own.
-  const memberEnds: [position: number, checksum: number][] = [];
-  gunzip.onmember = (position) => {
-    memberEnds.push([position, checksum]);
-    checksum = 0;
-  };
-  const { size } = statSync(path);
-  let position = 0;
-  for (const chunk of fileChunks(path, PACKED_CHUNK_BYTES)) {
-    position += chunk.length;
-    try {
-      gunzip.push(chunk.slice(), position >= size);
-    } catch (error) {
-      refuse((error as Error).message);
+  const { _handle: handle, _writeState: left } = createGunzip() as unknown as Inflater;
+  const output = new Uint8Array(CHUNK_BYTES);
+  let fault: string | undefined;
+  handle.onerror = (message) => (fault = message);
+  function* unpack(input: Uint8Array, flush: number): Chunks {
+    let count = input.length;
+    for (let room = 0; room === 0;) {
+      handle.writeSync(flush, input, input.length - count, count, output, 0, CHUNK_BYTES);
+      if (fault !== undefined) {
+        fail('bad-file', `${path} is a damaged gzip file: ${fault}`, {
+          help: 'It may be cut short. Fetch or pack it again.',
+        });
+      }
+      [room, count] = left;
+      if (room < CHUNK_BYTES) yield room === 0 ? output : output.subarray(0, CHUNK_BYTES - room);
     }
-    if (position >= size) memberEnds.push([size, checksum]);
-    for (const [end, expected] of memberEnds.splice(0)) {
-      if (bytesAt(path, Math.max(0, end - GZIP_TRAILER_BYTES), 4).readUInt32LE() !== expected)
-        refuse('its checksum is wrong');
-    }
-    yield* pieces.splice(0);
   }
-}
-
-function bytesAt(path: string, position: number, count: number): Buffer {
-  const bytes = Buffer.alloc(count);
-  readAt(path, position, bytes);
-  return bytes;
+  for (const chunk of fileChunks(path)) yield* unpack(chunk, constants.Z_NO_FLUSH);
+  yield* unpack(output.subarray(0, 0), constants.Z_FINISH);
 }
 
 /** Opens the file anew each time, so that a run that is given up leaves nothing open. */
