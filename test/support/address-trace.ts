@@ -19,25 +19,25 @@ const STRIDES: Record<string, number> = {
 };
 
 /** The patterns of the DRAMsim3 figures: a stride, with every third request a write in `seq_mix`, or `random`. */
-export function accessPattern(pattern: string, count: number, intervalCycles: number) {
+export function* accessPattern(pattern: string, count: number, intervalCycles: number): Generator<Access> {
   const random = seededRandom(1);
-  return Array.from({ length: count }, (_, i): Access => [
-    pattern === 'random'
-      ? Math.floor((random() * SPAN_BYTES) / 64) * 64
-      : (STRIDES[pattern] * i) % SPAN_BYTES,
-    pattern === 'seq_mix' && i % 3 === 2 ? 'WRITE' : 'READ',
-    i * intervalCycles,
-  ]);
+  for (let i = 0; i < count; i++) {
+    const address =
+      pattern === 'random'
+        ? Math.floor((random() * SPAN_BYTES) / 64) * 64
+        : (STRIDES[pattern] * i) % SPAN_BYTES;
+    yield [address, pattern === 'seq_mix' && i % 3 === 2 ? 'WRITE' : 'READ', i * intervalCycles];
+  }
 }
 
 /** Gives `use` the accesses as a trace file, which is removed afterwards. */
-export function withTrace<T>(accesses: Access[], use: (trace: TraceFile) => T) {
+export function withTrace<T>(accesses: Iterable<Access>, use: (trace: TraceFile) => T) {
   const folder = mkdtempSync(join(tmpdir(), 'weir-'));
   try {
     const path = join(folder, 'requests.trace');
     writeFileSync(
       path,
-      accesses.map(([at, kind, cycle]) => `0x${at.toString(16)} ${kind} ${cycle}\n`).join(''),
+      Array.from(accesses, ([at, kind, cycle]) => `0x${at.toString(16)} ${kind} ${cycle}\n`).join(''),
     );
     return use(openTrace(path));
   } finally {

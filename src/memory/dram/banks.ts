@@ -1,7 +1,7 @@
 import type { MemoryStats } from '../memory.ts';
 import { BurstQueue, type Burst } from './burst.ts';
 import type { Device } from './device.ts';
-import { ACTIVATE, CommandTiming, later, PRECHARGE, READ, WRITE } from './timing.ts';
+import { ACTIVATE, COMMANDS, CommandTiming, later, PRECHARGE, READ, WRITE } from './timing.ts';
 
 const CLOSED = -1;
 
@@ -24,9 +24,10 @@ export class Banks {
   /** For each bank, a bit for each command that one of its bursts needs next. */
   private readonly wanted: Uint8Array;
   /** The banks that have bursts, in no order. */
-  private readonly busy: number[] = [];
-  /** For each command, when its bus is free. */
-  private readonly busCycles = new Float64Array(4);
+  private readonly busy: Int32Array;
+  private busyCount = 0;
+  /** Where each of those is in `busy`. */
+  private readonly places: Int32Array;
 
   constructor(
     private readonly device: Device,
@@ -37,11 +38,13 @@ export class Banks {
     this.timing = new CommandTiming(device);
     this.openRows = new Float64Array(count).fill(CLOSED);
     this.streaks = new Int32Array(count);
+    this.busy = new Int32Array(count);
+    this.places = new Int32Array(count);
     this.wanted = new Uint8Array(count);
   }
 
   get isIdle(): boolean {
-    return this.busy.length === 0;
+    return this.busyCount === 0;
   }
 
   /** Its first command can go in the cycle after `cycle`. */
@@ -49,14 +52,15 @@ export class Banks {
     const { bank } = burst;
     const queue = this.queues[bank];
     queue.push(burst);
-    if (queue.length === 1) this.busy.push(bank);
-    this.holdBuses(READ, PRECHARGE, cycle + 1);
+    if (queue.length === 1) this.busy[(this.places[bank] = this.busyCount++)] = bank;
     const command = this.commandFor(burst);
     // Behind other bursts, only the first hit of its kind changes what the bank may do next.
     if (queue.length > 1 && (command > WRITE || (this.wanted[bank] & (1 << command)) !== 0)) return;
     this.review(bank);
+    this.timing.holdAll(cycle + 1);
+    // Only this bank has changed, so the next command is its own or the one that was planned.
     if (bank === this.nextBank) this.plan();
-    else this.consider(bank);
+    else this.choose(this.places[bank], this.places[bank] + 1);
   }
 
   /** Issues the command of `nextCycle`. If it is a read or write, gives its burst. */
@@ -75,9 +79,6 @@ export class Banks {
 
     this.timing.record(bank, command, cycle);
     const isColumn = command <= WRITE;
-    this.holdBuses(READ, PRECHARGE, this.device.rowBus ? cycle : cycle + 1);
-    if (this.device.rowBus)
-      this.holdBuses(isColumn ? READ : ACTIVATE, isColumn ? WRITE : PRECHARGE, cycle + 1);
     const burst = isColumn ? this.serve(bank, before) : undefined;
     if (!isColumn) {
       this.openRows[bank] = command === ACTIVATE ? chosen.row : CLOSED;
@@ -98,8 +99,8 @@ export class Banks {
     for (let bank = rank * count; bank < (rank + 1) * count; bank++) {
       const closedCycle =
         this.openRows[bank] === CLOSED
-          ? timing.readyCycle(bank, ACTIVATE)
-          : Math.max(busCycle++, timing.readyCycle(bank, PRECHARGE)) + device.tRP;
+          ? timing.bankReady[bank * COMMANDS + ACTIVATE]
+          : Math.max(busCycle++, timing.bankReady[bank * COMMANDS + PRECHARGE]) + device.tRP;
       startCycle = Math.max(startCycle, closedCycle);
     }
     for (let bank = rank * count; bank < (rank + 1) * count; bank++) {
@@ -107,7 +108,7 @@ export class Banks {
       timing.holdBank(bank, ACTIVATE, startCycle + device.tRFC);
       this.review(bank);
     }
-    this.holdBuses(READ, PRECHARGE, nowCycle);
+    timing.holdAll(nowCycle);
     this.plan();
   }
 
@@ -116,8 +117,8 @@ export class Banks {
     if (this.streaks[bank]++ > 0) stats.hits++;
     else stats.misses++;
     if (this.queues[bank].length === 1) {
-      busy[busy.indexOf(bank)] = busy[busy.length - 1];
-      busy.pop();
+      const last = busy[--this.busyCount];
+      busy[(this.places[last] = this.places[bank])] = last;
     }
     return this.queues[bank].take(before);
   }
@@ -129,17 +130,7 @@ export class Banks {
   }
 
   private isReady(bank: number, command: number, cycle: number): boolean {
-    return (this.wanted[bank] & (1 << command)) !== 0 && this.readyCycle(bank, command) <= cycle;
-  }
-
-  private readyCycle(bank: number, command: number): number {
-    const cycle = this.timing.readyCycle(bank, command);
-    return later(cycle, this.busCycles[command]);
-  }
-
-  private holdBuses(firstCommand: number, lastCommand: number, untilCycle: number): void {
-    for (let command = firstCommand; command <= lastCommand; command++)
-      if (untilCycle > this.busCycles[command]) this.busCycles[command] = untilCycle;
+    return (this.wanted[bank] & (1 << command)) !== 0 && this.timing.readyCycle(bank, command) <= cycle;
   }
 
   private review(bank: number): void {
@@ -157,21 +148,32 @@ export class Banks {
   }
 
   private plan(): void {
-    const { busy } = this;
     this.nextCycle = Infinity;
-    for (let at = 0; at < busy.length; at++) this.consider(busy[at]);
+    this.choose(0, this.busyCount);
   }
 
-  private consider(bank: number): void {
-    const { queues, lastBank } = this;
-    // Without branches, because most banks wait for the same bus and ties cannot be predicted.
-    const turn = bank - lastBank - 1 + (((bank - lastBank - 1) >> 31) & queues.length);
-    for (let rest = this.wanted[bank]; rest !== 0; rest &= rest - 1) {
-      const cycle = this.readyCycle(bank, 31 - Math.clz32(rest & -rest));
-      if ((cycle - this.nextCycle) * queues.length + turn > this.nextTurn) continue;
-      this.nextCycle = cycle;
-      this.nextBank = bank;
-      this.nextTurn = turn;
+  /** Looks among some of the busy banks for a command that goes before the one that is planned. */
+  private choose(from: number, to: number): void {
+    const { busy, wanted, lastBank } = this;
+    const { bankReady, groupReady, rankReady, groupRows, rankRows } = this.timing;
+    const count = busy.length;
+    let { nextCycle, nextBank, nextTurn } = this;
+    for (let place = from; place < to; place++) {
+      const bank = busy[place];
+      // Without branches, because most banks wait for the same bus and ties cannot be predicted.
+      const turn = bank - lastBank - 1 + (((bank - lastBank - 1) >> 31) & count);
+      for (let rest = wanted[bank]; rest !== 0; rest &= rest - 1) {
+        const command = 31 - Math.clz32(rest & -rest);
+        const shared = later(groupReady[groupRows[bank] + command], rankReady[rankRows[bank] + command]);
+        const cycle = later(bankReady[bank * COMMANDS + command], shared);
+        if ((cycle - nextCycle) * count + turn > nextTurn) continue;
+        nextCycle = cycle;
+        nextBank = bank;
+        nextTurn = turn;
+      }
     }
+    this.nextCycle = nextCycle;
+    this.nextBank = nextBank;
+    this.nextTurn = nextTurn;
   }
 }

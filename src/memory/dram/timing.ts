@@ -4,7 +4,7 @@ export const READ = 0;
 export const WRITE = 1;
 export const ACTIVATE = 2;
 export const PRECHARGE = 3;
-const COMMANDS = 4;
+export const COMMANDS = 4;
 
 /** `Math.max` for whole numbers, without a branch to mispredict. */
 export function later(a: number, b: number): number {
@@ -13,14 +13,15 @@ export function later(a: number, b: number): number {
 
 /** The least cycles from one command to the next, by how near the two are. */
 interface Spacing {
-  readonly next: number;
   readonly bank: number;
   readonly group: number;
   readonly rank: number;
   readonly otherRank: number;
 }
 
-/** For each command, what it holds back. */
+type Rule = Partial<Spacing> & { readonly next: number };
+
+/** For each command, how long it holds back each other one. A command bus takes one command a cycle. */
 function spacings(device: Device): Spacing[][] {
   const { tBurst, CL, CWL, tRTRS } = device;
   const sameKind = { group: Math.max(tBurst, device.tCCD_L), rank: Math.max(tBurst, device.tCCD_S) };
@@ -48,73 +49,76 @@ function spacings(device: Device): Spacing[][] {
     { next: PRECHARGE, bank: device.tRAS },
   ];
   const afterPrecharge = [{ next: ACTIVATE, bank: device.tRP }];
-  return [afterRead, afterWrite, afterActivate, afterPrecharge].map((rules: Partial<Spacing>[]) =>
-    rules.map(({ next = READ, bank = 0, group = 0, rank = 0, otherRank = 0 }) => ({
-      next,
-      bank,
-      group,
-      rank,
-      otherRank,
-    })),
+  return [afterRead, afterWrite, afterActivate, afterPrecharge].map((rules: Rule[], command) =>
+    [READ, WRITE, ACTIVATE, PRECHARGE].map((next) => {
+      const { bank = 0, group = 0, rank = 0, otherRank = 0 } = rules.find((rule) => rule.next === next) ?? {};
+      const busCycles = device.rowBus && command <= WRITE !== next <= WRITE ? 0 : 1;
+      return { bank, group, rank: Math.max(rank, busCycles), otherRank: Math.max(otherRank, busCycles) };
+    }),
   );
 }
 
-/** When each command may next go to each bank of one channel. */
+/** When each command may next go to each bank of one channel. Each table has a row of commands for each unit. */
 export class CommandTiming {
+  readonly bankReady: Float64Array;
+  readonly groupReady: Float64Array;
+  /** It includes the command buses. */
+  readonly rankReady: Float64Array;
+  /** For each bank, where the rows of its group and its rank begin. */
+  readonly groupRows: Int32Array;
+  readonly rankRows: Int32Array;
   private readonly spacings: Spacing[][];
-  private readonly bankReady: Float64Array;
-  private readonly groupReady: Float64Array;
-  private readonly groupOf: Int32Array;
-  /** For each rank, a ring of the cycles at which its last four activates leave the tFAW window. */
+  /** For each rank, the cycles in which its last four activates leave the tFAW window, oldest first. */
   private readonly windowEnds: Float64Array;
-  private readonly oldestActivate: Int32Array;
 
   constructor(private readonly device: Device) {
     const { ranks, groups, banks } = device;
+    const length = ranks * groups * banks;
     this.spacings = spacings(device);
-    this.bankReady = new Float64Array(ranks * groups * banks * COMMANDS);
+    this.bankReady = new Float64Array(length * COMMANDS);
     this.groupReady = new Float64Array(ranks * groups * COMMANDS);
-    this.groupOf = Int32Array.from({ length: ranks * groups * banks }, (_, bank) => bank / banks);
+    this.rankReady = new Float64Array(ranks * COMMANDS);
+    this.groupRows = Int32Array.from({ length }, (_, bank) => Math.floor(bank / banks) * COMMANDS);
+    this.rankRows = Int32Array.from({ length }, (_, bank) => Math.floor(bank / banks / groups) * COMMANDS);
     this.windowEnds = new Float64Array(ranks * 4);
-    this.oldestActivate = new Int32Array(ranks);
   }
 
   readyCycle(bank: number, command: number): number {
-    const own = this.bankReady[bank * COMMANDS + command];
-    const shared = this.groupReady[this.groupOf[bank] * COMMANDS + command];
-    return later(own, shared);
+    const shared = later(
+      this.groupReady[this.groupRows[bank] + command],
+      this.rankReady[this.rankRows[bank] + command],
+    );
+    return later(this.bankReady[bank * COMMANDS + command], shared);
   }
 
   holdBank(bank: number, command: number, untilCycle: number): void {
-    const at = bank * COMMANDS + command;
-    if (untilCycle > this.bankReady[at]) this.bankReady[at] = untilCycle;
+    hold(this.bankReady, bank * COMMANDS + command, untilCycle);
+  }
+
+  holdAll(untilCycle: number): void {
+    const { rankReady } = this;
+    for (let at = 0; at < rankReady.length; at++) hold(rankReady, at, untilCycle);
   }
 
   record(bank: number, command: number, cycle: number): void {
-    const { groups, ranks } = this.device;
-    const ownGroup = this.groupOf[bank];
-    const rank = (ownGroup / groups) | 0;
-    const first = rank * groups;
+    const { bankReady, groupReady, rankReady, windowEnds } = this;
+    const groupRow = this.groupRows[bank];
+    const rankRow = this.rankRows[bank];
     const spacings = this.spacings[command];
-    for (let at = 0; at < spacings.length; at++) {
-      const spacing = spacings[at];
-      const { next } = spacing;
-      if (spacing.bank > 0) this.holdBank(bank, next, cycle + spacing.bank);
-      if (spacing.group > 0) this.holdGroups(ownGroup, ownGroup + 1, next, cycle + spacing.group);
-      if (spacing.rank > 0) this.holdGroups(first, first + groups, next, cycle + spacing.rank);
-      if (spacing.otherRank <= 0 || ranks === 1) continue;
-      this.holdGroups(0, first, next, cycle + spacing.otherRank);
-      this.holdGroups(first + groups, ranks * groups, next, cycle + spacing.otherRank);
+    for (let next = 0; next < COMMANDS; next++) {
+      const spacing = spacings[next];
+      hold(bankReady, bank * COMMANDS + next, cycle + spacing.bank);
+      hold(groupReady, groupRow + next, cycle + spacing.group);
+      for (let row = 0; row < rankReady.length; row += COMMANDS)
+        hold(rankReady, row + next, cycle + (row === rankRow ? spacing.rank : spacing.otherRank));
     }
     if (command !== ACTIVATE) return;
-    this.windowEnds[rank * 4 + this.oldestActivate[rank]] = cycle + this.device.tFAW;
-    this.oldestActivate[rank] = (this.oldestActivate[rank] + 1) & 3;
-    this.holdGroups(first, first + groups, ACTIVATE, this.windowEnds[rank * 4 + this.oldestActivate[rank]]);
+    for (let at = rankRow; at < rankRow + 3; at++) windowEnds[at] = windowEnds[at + 1];
+    windowEnds[rankRow + 3] = cycle + this.device.tFAW;
+    hold(rankReady, rankRow + ACTIVATE, windowEnds[rankRow]);
   }
+}
 
-  private holdGroups(from: number, to: number, command: number, untilCycle: number): void {
-    const { groupReady } = this;
-    for (let at = from * COMMANDS + command; at < to * COMMANDS; at += COMMANDS)
-      if (untilCycle > groupReady[at]) groupReady[at] = untilCycle;
-  }
+function hold(table: Float64Array, at: number, untilCycle: number): void {
+  table[at] = later(table[at], untilCycle);
 }

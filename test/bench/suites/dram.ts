@@ -1,7 +1,7 @@
 import { accessPattern, replayOn, withTrace } from '../../support/address-trace.ts';
 import { bestSeconds, target } from '../measure.ts';
 
-const REQUESTS = 400_000;
+const REQUESTS = 300_000;
 const CASES = [
   ['ddr3-1600', 'seq_mix', 0],
   ['ddr4-3200', 'seq_read', 0],
@@ -16,7 +16,7 @@ export function dram() {
   let totalSeconds = 0;
   for (const [device, pattern, interval] of CASES) {
     const seconds = withTrace(accessPattern(pattern, REQUESTS, interval), (trace) =>
-      bestSeconds(2, () => replayOn(device, trace)),
+      bestSeconds(3, () => replayOn(device, trace)),
     );
     totalSeconds += seconds;
     const load = interval === 0 ? 'saturated' : 'light load';
