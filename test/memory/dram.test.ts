@@ -125,6 +125,27 @@ describe('a DRAM in a design', () => {
     expect(faultsOf(() => lone(settings))[0].message).toMatch(message);
   });
 
+  test('a request of a mistyped size is refused', () => {
+    expect(faultsOf(() => lone('', '1 GHz', '64 GiB'))[0].message).toMatch(/one request/);
+  });
+
+  test('no queue is too short or too long for every request to be answered', () => {
+    const length = fc.constantFrom('1', '2', '5', 'unlimited');
+    const property = fc.property(
+      fc.tuple(length, length, length, length, length),
+      fc.boolean(),
+      (lengths, rowBus) => {
+        const names = ['readQueue', 'writeQueue', 'writeBatch', 'bankQueue', 'hitStreak'];
+        const settings = names.map((name, at) => `${name}: ${lengths[at]}`);
+        const { report } = runText(`
+        memory dram = Dram(${OWN}, ${settings}, rowBus: ${rowBus}, ranks: 3, channels: 3, tRFC: 20, tREFI: 100)
+        graph main { Replay(dram, count: 600, request: i => (i * i % 97 * 1600, i % 3 == 0, i / 50 * 70)) }`);
+        expect(report).toMatchObject({ status: 'finished', memories: { dram: { reads: 400, writes: 200 } } });
+      },
+    );
+    fc.assert(property, { seed: 2, numRuns: 25 });
+  });
+
   test.each([4, 6, 32])('%i channels of HBM2 stream at close to 32 GB/s each', (channels) => {
     const params = { device: 'hbm2', channels, requests: 1500 * channels };
     const { report } = runProgram('machines/dram', { params });

@@ -1,3 +1,4 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
 import { Agenda, Alarm } from '../../engine/agenda.ts';
 import type { Scheduler } from '../../engine/scheduler.ts';
 import {
@@ -15,6 +16,7 @@ import { checkDevice, DEVICE_PARAMETERS, type Device } from './device.ts';
 
 /** Edges of the two clocks that are this close, in cycles, count as the same edge. */
 const SAME_EDGE = 1e-6;
+const MOST_BURSTS_IN_A_REQUEST = 2 ** 22;
 
 /** A request from the design, which is done when its last burst is. */
 class Request implements BurstClient {
@@ -75,6 +77,10 @@ class BankedMemory implements Memory {
   access(cycle: number, address: number, sizeBytes: number, isWrite: boolean, requester: Requester): number {
     const first = Math.floor(address / this.device.burst);
     const end = Math.max(first + 1, Math.ceil((address + sizeBytes) / this.device.burst));
+    if (end - first > MOST_BURSTS_IN_A_REQUEST)
+      fail('too-large', `one request to a DRAM is for ${sizeBytes} B`, {
+        help: 'Split it into smaller ones.',
+      });
     const request = new Request(this, requester, cycle, isWrite, end - first);
     const arrivalCycle = Math.max(0, Math.ceil(cycle * this.ratio - SAME_EDGE));
     this.stats.countRequest(sizeBytes, isWrite, requester.owner);
