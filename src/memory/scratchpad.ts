@@ -60,7 +60,7 @@ export class ScratchpadMemory implements Memory {
     for (let word = Math.floor(address / wordBytes); word < end;) {
       const run = Math.floor(word / runWords);
       const words = Math.min(end, (run + 1) * runWords) - word;
-      const bank = run % ports.bankCount;
+      const bank = run - Math.floor(run / ports.bankCount) * ports.bankCount;
       startCycle = Math.max(startCycle, ports.firstFree(bank));
       lastCycle = Math.max(lastCycle, ports.reserve(bank, cycle, words));
       word += words;

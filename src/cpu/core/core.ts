@@ -94,7 +94,7 @@ export class CpuCore {
       const { done, value: pause } = trace.next();
       isOver = done === true;
       for (let at = this.dispatchFrom(batch, 0); at < batch.count; at = this.dispatchFrom(batch, at)) {
-        if (this.needsLine) yield* this.fetchLine();
+        if (this.needsLine) yield* this.fetchLine(batch.records[at].kind);
         else yield;
       }
       batch.count = 0;
@@ -133,9 +133,9 @@ export class CpuCore {
   }
 
   /** The instructions before the miss go on meanwhile. */
-  private *fetchLine(): Behaviour {
+  private *fetchLine(kind: number): Behaviour {
     const { window, lineFetch } = this;
-    const cycle = Math.max(window.nextDispatchCycle, this.actor.clock);
+    const cycle = Math.max(window.roomCycle(kind), this.actor.clock);
     this.needsLine = false;
     this.caughtUpCycle = -1;
     while (this.caughtUpCycle < cycle) if (!this.serveEvent(cycle)) yield;
@@ -161,11 +161,11 @@ export class CpuCore {
   private serveEvent(limitCycle = Infinity): boolean {
     const { window, actor } = this;
     const { leaving, events } = window;
-    const commitCycle = leaving ? window.earliestCommitCycle(leaving) : Infinity;
     const commands = leaving?.kind === Kind.matrix ? this.coprocessor?.commands : undefined;
-    const leaveCycle = commands
-      ? Math.max(commitCycle, commands.roomCycle(), commands.linkFreeCycle)
-      : commitCycle;
+    const commitCycle = leaving
+      ? Math.max(window.earliestCommitCycle(leaving), commands?.linkFreeCycle ?? 0)
+      : Infinity;
+    const leaveCycle = commands ? Math.max(commitCycle, commands.roomCycle()) : commitCycle;
     const cycle = Math.min(leaveCycle, events.firstCycle, limitCycle);
     // A matrix instruction only enters a queue, so it needs no turn unless an access might still come before it.
     const isAlone =

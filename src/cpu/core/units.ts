@@ -72,11 +72,14 @@ export class InOrderSlots {
     return this.unused > 0 || this.freeCycles.length > 0;
   }
 
-  /** Takes an entry, and gives the cycle from which it is free. */
-  take(): number {
-    if (this.unused === 0) return this.freeCycles.shift();
-    this.unused--;
-    return 0;
+  /** From when the next entry is free. */
+  get freeCycle(): number {
+    return this.unused > 0 ? 0 : this.freeCycles.peek();
+  }
+
+  take(): void {
+    if (this.unused > 0) this.unused--;
+    else this.freeCycles.shift();
   }
 
   free(cycle: number): void {

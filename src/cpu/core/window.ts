@@ -118,7 +118,13 @@ export class InstructionWindow {
     return kind === Kind.load ? this.loadSlots.hasRoom : kind !== Kind.store || this.storeSlots.hasRoom;
   }
 
-  get nextDispatchCycle(): number {
+  /** When an instruction of this kind has its places. `canTake` must hold. */
+  roomCycle(kind: number): number {
+    const slots = kind === Kind.load ? this.loadSlots : kind === Kind.store ? this.storeSlots : undefined;
+    return slots ? Math.max(this.nextDispatchCycle, slots.freeCycle) : this.nextDispatchCycle;
+  }
+
+  private get nextDispatchCycle(): number {
     return this.dispatchStage.earliest(
       Math.max(this.entries[this.tail].commitCycle + 1, this.earliestDispatchCycle),
     );
@@ -176,9 +182,7 @@ export class InstructionWindow {
     const { kind, destination } = record;
     const isOldest = this.isEmpty;
     const entry = this.entries[this.tail];
-    const slotCycle =
-      kind === Kind.load ? this.loadSlots.take() : kind === Kind.store ? this.storeSlots.take() : 0;
-    const wantedCycle = Math.max(this.nextDispatchCycle, slotCycle);
+    const wantedCycle = this.roomCycle(kind);
     entry.readyCycle =
       1 + this.dispatchStage.pass(this.frontEnd.fetch(wantedCycle, kind === Kind.branch && record.isTaken));
     entry.cause = this.holdCause || CAUSE_OF_KIND[kind];
@@ -250,6 +254,7 @@ export class InstructionWindow {
     entry.sizeBytes = sizeBytes;
     entry.owner = owner;
     entry.isSent = false;
+    (entry.kind === Kind.load ? this.loadSlots : this.storeSlots).take();
     const word = (address / 8) & (FORWARDING_WORDS - 1);
     if (entry.kind === Kind.store) this.stores[word] = entry.sequence;
     else if (this.stores[word] >= this.committed) {
