@@ -1,6 +1,7 @@
 import { LINK_PARAMETERS, type Definition, type Parameter, type Parameters } from '../graph/definition.ts';
 import { COMPILER_FUNCTIONS } from '../graph/elaborate/functions.ts';
 import { PROCESS_FUNCTIONS } from '../graph/elaborate/process.ts';
+import { FABRIC } from '../graph/fabric.ts';
 import { INSTRUCTION_QUEUE } from '../graph/instruction-queue.ts';
 import { PRIMITIVES } from '../graph/primitives/index.ts';
 import { SOURCE_LIBRARY } from '../simulate/library.ts';
@@ -106,6 +107,6 @@ export const CATALOGUE: ReadonlyMap<string, Entry> = new Map(
     ),
     ...defined('operator', SOURCE_LIBRARY.operators, LINK_PARAMETERS),
     ...defined('memory', SOURCE_LIBRARY.memories),
-    ...defined('core', [...SOURCE_LIBRARY.cores, INSTRUCTION_QUEUE]),
+    ...defined('core', [...SOURCE_LIBRARY.cores, INSTRUCTION_QUEUE, FABRIC]),
   ].map((entry) => [entry.name, entry]),
 );

@@ -173,6 +173,8 @@ export type ProgramInfo = {
   readonly file: string;
   readonly sources: Sources;
   readonly clockHz: Expr;
+  /** The chip that it describes for `weir map`. */
+  readonly fabric?: { readonly span: Span; readonly settings: Settings };
   readonly params: readonly ParamInfo[];
   readonly tensors: readonly TensorInfo[];
   readonly expectations: readonly Expectation[];

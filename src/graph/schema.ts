@@ -175,6 +175,7 @@ const program: Schema<ProgramInfo> = object({
   file: text,
   sources: z.record(text, text),
   clockHz: expr,
+  fabric: optional(object({ span, settings: z.record(text, setting) })),
   params: array(param),
   tensors: array(tensor),
   expectations: array(object({ tensor: text, value: expr, tolerance: optional(expr), span })),

@@ -4,6 +4,7 @@ import { Hbm } from './hbm.ts';
 import { MainMemory } from './main-memory.ts';
 import type { MemoryDefinition } from './memory.ts';
 import { Scratchpad } from './scratchpad.ts';
+import { Sram } from './sram.ts';
 import { Tlb } from './tlb.ts';
 
-export const MEMORIES: readonly MemoryDefinition[] = [Cache, Dram, MainMemory, Hbm, Scratchpad, Tlb];
+export const MEMORIES: readonly MemoryDefinition[] = [Cache, Dram, MainMemory, Hbm, Scratchpad, Sram, Tlb];

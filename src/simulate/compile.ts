@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
-import { fail } from '../diagnostics/diagnostic.ts';
+import { attachSources, fail } from '../diagnostics/diagnostic.ts';
 import { nearestName } from '../diagnostics/suggest.ts';
+import { layOutSrams } from '../fabric/sram/lay-out.ts';
 import { Bindings, type Given } from '../graph/bindings.ts';
 import { checkBindings } from '../graph/check-bindings.ts';
 import { elaborate } from '../graph/elaborate/elaborate.ts';
@@ -14,7 +15,13 @@ const MOST_GRAPH_BYTES = 2 ** 29 - 64;
 
 /** Compiles a `.weir` file. `text` stands in for its content. Settings are checked later, by `bind`. */
 export function compileSource(path: string, given: Given = {}, text?: string): ProgramGraph {
-  return elaborate(loadProgram(path, text), SOURCE_LIBRARY, given);
+  const graph = elaborate(loadProgram(path, text), SOURCE_LIBRARY, given);
+  try {
+    layOutSrams(graph, given);
+  } catch (error) {
+    throw attachSources(error, graph.getAttribute('sources'));
+  }
+  return graph;
 }
 
 /** Opens a PROGRAM: a source file, a compiled `.json` graph, or the name of a bundled program. */

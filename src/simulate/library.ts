@@ -2,8 +2,11 @@ import { Core } from '../cpu/definition.ts';
 import type { Library } from '../graph/definition.ts';
 import { Ideal } from '../memory/ideal.ts';
 import { MEMORIES } from '../memory/index.ts';
+import { SramBanks } from '../memory/sram.ts';
 import { Process } from '../operators/control/process.ts';
 import { OPERATOR_FAMILIES } from '../operators/index.ts';
+import { Rotate } from '../operators/memory/rotate.ts';
+import { Traverse } from '../operators/memory/traverse.ts';
 
 const NAMED_OPERATORS = Object.values(OPERATOR_FAMILIES).flat();
 
@@ -12,7 +15,7 @@ export const SOURCE_LIBRARY: Library = { operators: NAMED_OPERATORS, memories: M
 
 /** What a graph can hold. */
 export const LIBRARY = {
-  operators: [...NAMED_OPERATORS, Process],
-  memories: [...MEMORIES, Ideal],
+  operators: [...NAMED_OPERATORS, Process, Rotate, Traverse],
+  memories: [...MEMORIES, Ideal, SramBanks],
   cores: [Core],
 } satisfies Library;

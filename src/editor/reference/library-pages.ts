@@ -1,4 +1,5 @@
 import { LINK_PARAMETERS, type Definition } from '../../graph/definition.ts';
+import { FABRIC } from '../../graph/fabric.ts';
 import { INSTRUCTION_QUEUE } from '../../graph/instruction-queue.ts';
 import { OPERATOR_FAMILIES } from '../../operators/index.ts';
 import { SOURCE_LIBRARY } from '../../simulate/library.ts';
@@ -37,6 +38,7 @@ export function hardwarePage(): string[] {
     Memories: SOURCE_LIBRARY.memories,
     Cores: SOURCE_LIBRARY.cores,
     Coprocessor: [INSTRUCTION_QUEUE],
+    Fabrics: [FABRIC],
   };
   return [
     '# Memories and cores',

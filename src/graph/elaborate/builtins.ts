@@ -2,6 +2,7 @@ import { call } from '../../language/code.ts';
 import { scalar } from '../../language/types.ts';
 import { ELEMENT_NAMES } from '../../tensor/element-type.ts';
 import type { Library } from '../definition.ts';
+import { FABRIC } from '../fabric.ts';
 import { INSTRUCTION_QUEUE } from '../instruction-queue.ts';
 import { PRIMITIVES } from '../primitives/index.ts';
 import { matchArguments, spreadTable } from './arguments.ts';
@@ -50,6 +51,7 @@ export function builtinValues(context: Context, library: Library): Map<string, V
     ['memory', library.memories],
     ['cpu', library.cores],
     ['queue', [INSTRUCTION_QUEUE]],
+    ['fabric', [FABRIC]],
   ] as const) {
     for (const definition of definitions) {
       add(definition.name, (args, span) => ({

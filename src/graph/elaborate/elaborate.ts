@@ -9,7 +9,7 @@ import { describeUnit, HERTZ, sameUnit } from '../../language/units.ts';
 import { Bindings, type Given } from '../bindings.ts';
 import { brokenPrecondition } from '../check-bindings.ts';
 import type { Library } from '../definition.ts';
-import type { ProgramGraph } from '../graph.ts';
+import type { ProgramGraph, ProgramInfo } from '../graph.ts';
 import { builtinValues } from './builtins.ts';
 import { callValue } from './calls.ts';
 import type { CodeBuilder } from './code-builder.ts';
@@ -95,6 +95,7 @@ class Elaborator implements Context {
       file,
       sources,
       clockHz,
+      ...this.fabric(),
       params,
       tensors,
       expectations,
@@ -224,6 +225,15 @@ class Elaborator implements Context {
         throw new WeirError([...this.errors.values()]);
       return undefined;
     }
+  }
+
+  /** The description named `fabric`, if there is one. */
+  private fabric(): Pick<ProgramInfo, 'fabric'> {
+    const node = this.declarations.get('fabric');
+    if (node?.kind !== 'let') return {};
+    const value = this.global('fabric');
+    const isFabric = value.kind === 'component' && value.role === 'fabric';
+    return isFabric ? { fabric: { span: node.span, settings: value.settings } } : {};
   }
 
   private declare(node: tree.Declaration): void {

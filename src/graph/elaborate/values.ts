@@ -60,7 +60,7 @@ export interface Builtin {
 /** The description of a memory or core, before a declaration makes a node of it. */
 export interface Component {
   readonly kind: 'component';
-  readonly role: 'memory' | 'cpu' | 'queue';
+  readonly role: 'memory' | 'cpu' | 'queue' | 'fabric';
   readonly definition: Definition;
   readonly settings: Record<string, Setting>;
   readonly next?: string;

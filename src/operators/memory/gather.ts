@@ -1,6 +1,7 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { arg } from '../../graph/definition.ts';
 import { isInteger, leafTypes, scalar, showType, tuple } from '../../language/types.ts';
+import { COALESCE, Coalescer } from '../../memory/coalescer.ts';
 import { defineOperator } from '../operator.ts';
 import { readEachToken, READS_OUTSTANDING, VIA } from './reading.ts';
 
@@ -17,6 +18,7 @@ export const Gather = defineOperator({
     ),
     outstanding: READS_OUTSTANDING,
     via: VIA,
+    coalesce: COALESCE,
   },
   access: 'read',
   inFlight: ({ outstanding }) => outstanding,
@@ -37,8 +39,8 @@ export const Gather = defineOperator({
       element: at ? tuple([input.element, scalar(tensor.element)]) : scalar(tensor.element),
     };
   },
-  run({ input, tensor, at, outstanding, via }, context) {
-    const memory = via ?? context.memoryOf(tensor);
+  run({ input, tensor, at, outstanding, via, coalesce }, context) {
+    const requests = new Coalescer(via ?? context.memoryOf(tensor), false, coalesce);
     const { head } = input;
     const coordinates = at?.resultSlot(true) ?? head;
     const locate = at?.kernel(coordinates, [head]);
@@ -51,8 +53,9 @@ export const Gather = defineOperator({
         const position = tensor.find(row, col);
         slot.copyLeaves(lane * slot.stride, head, lane * head.stride, slot.stride - 1);
         slot.words[slot.at + (lane + 1) * slot.stride - 1] = tensor.get(row, col);
-        if (position >= 0) transfer.access(memory, tensor.address(position), tensor.entryBytes, false);
+        if (position >= 0) requests.add(transfer, tensor.address(position), tensor.entryBytes);
       }
+      requests.flush(transfer);
     });
   },
 });

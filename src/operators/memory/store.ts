@@ -2,6 +2,7 @@ import { fail } from '../../diagnostics/diagnostic.ts';
 import { DATA, END } from '../../engine/channel.ts';
 import { arg } from '../../graph/definition.ts';
 import { INDEX, sameType, scalar } from '../../language/types.ts';
+import { COALESCE, Coalescer } from '../../memory/coalescer.ts';
 import { RequestWindow } from '../../memory/request-window.ts';
 import { defineOperator } from '../operator.ts';
 import { entryParts, refuseElement } from '../rules.ts';
@@ -17,6 +18,7 @@ export const Store = defineOperator({
     tensor: arg.tensor('An `output` or a `tensor`.'),
     outstanding: arg.count('Tokens whose writes are in flight.', 1024),
     via: VIA,
+    coalesce: COALESCE,
   },
   access: 'write',
   build({ input, tensor }) {
@@ -30,8 +32,8 @@ export const Store = defineOperator({
       refuseElement(input, `entries whose value is ${tensor.element}`);
     return { element: INDEX, shape: input.shape };
   },
-  *run({ input, tensor, outstanding, via }, { actor, output, memoryOf }) {
-    const memory = via ?? memoryOf(tensor);
+  *run({ input, tensor, outstanding, via, coalesce }, { actor, output, memoryOf }) {
+    const requests = new Coalescer(via ?? memoryOf(tensor), true, coalesce);
     const window = new RequestWindow(actor, outstanding);
     for (;;) {
       while (!input.ready()) yield;
@@ -48,8 +50,9 @@ export const Store = defineOperator({
             tensor.columnOf(words, at),
             words[at + stride - 1],
           );
-          transfer.access(memory, tensor.address(position), tensor.entryBytes, true);
+          requests.add(transfer, tensor.address(position), tensor.entryBytes);
         }
+        requests.flush(transfer);
         actor.waitForMemory(transfer.acceptedCycle);
         window.issue();
       }

@@ -1,0 +1,214 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
+import { plural } from '../../diagnostics/suggest.ts';
+import { Bindings, type Given } from '../../graph/bindings.ts';
+import { inputEdges, streamTypeOf, type ProgramGraph, type TensorInfo } from '../../graph/graph.ts';
+import { settingNumber } from '../../graph/settings.ts';
+import { call, number, walkExpr, type Expr } from '../../language/code.ts';
+import { literalSize } from '../../language/types.ts';
+import { Sram, SramBanks } from '../../memory/sram.ts';
+import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
+import {
+  addOperator,
+  codeOf,
+  exprOf,
+  freeEdgeKey,
+  numberSettings,
+  splice,
+  streamAt,
+  streamsInto,
+  tensorNameOf,
+} from '../streams.ts';
+import { loopKey, sharedDepth, type Access } from './access.ts';
+import { AffineForms } from './affine.ts';
+import { chooseBanking } from './banking.ts';
+import {
+  backwardOrders,
+  forwardOrders,
+  reduceOrders,
+  sequentialOrders,
+  stagesAfter,
+  type Order,
+} from './ordering.ts';
+import { addTokens } from './tokens.ts';
+
+const MOST_BUFFERS = 1024;
+const MOST_ACCESSES = 512;
+
+/**
+ * Replaces each Sram by a banked memory for each of its tensors, and orders their accesses.
+ *
+ *     Store(tile)          Gate -> Rotate -> Store(tile) -> Ends
+ *                     =>    ^ 2 tokens at first              v
+ *     Gather(tile)         Ends <- Gather(tile) <- Rotate <- Gate
+ */
+export function layOutSrams(graph: ProgramGraph, given: Given): void {
+  const srams = graph.filterNodes((_, { kind, definition }) => kind === 'memory' && definition === Sram.name);
+  if (srams.length > 0) new SramLayout(graph, given, srams).run();
+}
+
+class SramLayout {
+  private readonly bindings: Bindings;
+  private readonly structural: Map<string, Expr>;
+  private readonly accesses: Access[];
+  private readonly forward: Order[];
+  /** The loops that run once. */
+  private readonly singleLoops = new Set<string>();
+
+  constructor(
+    private readonly graph: ProgramGraph,
+    given: Given,
+    private readonly srams: readonly string[],
+  ) {
+    this.bindings = new Bindings(graph.getAttributes(), given);
+    this.structural = new Map(graph.getAttribute('structural').map(({ name, value }) => [name, value]));
+    const forms = new AffineForms(graph, (expr) => (this.needsInputs(expr) ? undefined : this.force(expr)));
+    const users = graph.filterNodes((key) => srams.some((sram) => graph.hasDirectedEdge(key, sram)));
+    if (users.length > MOST_ACCESSES) {
+      fail('too-large', `more than ${MOST_ACCESSES} nodes use an Sram`, {
+        span: graph.getNodeAttribute(users[MOST_ACCESSES], 'span'),
+        help: 'Replicate less, and use more lanes.',
+      });
+    }
+    this.accesses = users.map((key) => this.accessAt(key, forms));
+    this.forward = forwardOrders(this.accesses);
+  }
+
+  run(): void {
+    const { graph, accesses, forward, srams } = this;
+    const buffering = new Map<string, { depth: number; count: number }>();
+    const tensors = graph.getAttribute('tensors').map((info) => {
+      if (info.memory === undefined || !srams.includes(info.memory)) return info;
+      const { laidOut, ...buffers } = this.layOut(info, info.memory);
+      buffering.set(info.name, buffers);
+      return laidOut;
+    });
+    const backward = backwardOrders(accesses, (tensor, depth) => {
+      const buffers = buffering.get(tensor);
+      return buffers?.depth === depth ? buffers.count : 1;
+    });
+    const sequential = accesses.filter(({ memory }) => this.declaredBuffers(memory) === 1);
+    const repeating = [...backward, ...sequentialOrders(sequential, forward)].filter(({ to, depth }) =>
+      this.repeats(to, depth),
+    );
+    addTokens(graph, reduceOrders([...forward, ...repeating], accesses));
+    for (const sram of srams) graph.dropNode(sram);
+    const structural = [...this.structural].map(([name, value]) => ({ name, value }));
+    graph.mergeAttributes({ tensors, structural });
+  }
+
+  private layOut(info: TensorInfo, sram: string): { laidOut: TensorInfo; depth: number; count: number } {
+    const { graph } = this;
+    const { name, span, shape } = info;
+    const own = this.accesses.filter(({ tensor }) => tensor === name);
+    const depth = own.length > 0 ? sharedDepth(...own) : 0;
+    const stages = stagesAfter(this.accesses, this.accesses, this.forward, depth);
+    const stageOf = (access: Access): number => stages.get(access) ?? 0;
+    const spanned = Math.max(...own.map(stageOf)) - Math.min(...own.map(stageOf)) + 1;
+    const isHandedOn =
+      info.role === 'tensor' &&
+      own.some(({ isWrite }) => isWrite) &&
+      spanned > 1 &&
+      this.repeats(own[0], depth);
+    const declared = this.declaredBuffers(sram);
+    const count = isHandedOn ? (declared ?? spanned) : 1;
+    const { banks, copies, readers, reasons } = chooseBanking(own, shape.length, stageOf);
+    const buffersReason = isHandedOn
+      ? `it spans ${spanned} stages of a loop${declared ? `, and the Sram asks for ${plural(count, 'buffer')}` : ', with a buffer for each'}`
+      : 'no loop hands it from stage to stage, so one buffer does';
+
+    const memory = `${sram}.${name}`;
+    const element = ELEMENT_TYPES[info.element].sizeBytes;
+    const settings = {
+      ...numberSettings(span, { element, copies, readers, buffers: count }),
+      latency: graph.getNodeAttribute(sram, 'settings').latency,
+      shape: { kind: 'numbers', values: shape, span },
+      banks: { kind: 'numbers', values: banks.map(number), span },
+      reasons: { kind: 'text', text: [...reasons, buffersReason].join('\n'), span },
+    } as const;
+    const regions = graph.getNodeAttribute(sram, 'regions');
+    graph.addNode(memory, {
+      kind: 'memory',
+      definition: SramBanks.name,
+      span,
+      regions,
+      settings,
+      outputs: [],
+    });
+    for (const { node, loops, span: place } of own) {
+      graph.addEdgeWithKey(freeEdgeKey(graph), node, memory, { kind: 'access' });
+      if (count === 1) continue;
+      const [edge] = inputEdges(graph, node, 'input');
+      const turns = numberSettings(place, { rank: loops.length - depth, buffers: count, rows: shape[0] });
+      splice(graph, edge, addOperator(graph, node, 'Rotate', turns, streamTypeOf(graph, edge)));
+    }
+    const whole = count === 1 ? shape : shape.with(0, call('multiply', 'index', number(count), shape[0]));
+    return { laidOut: { ...info, memory, shape: whole }, depth, count };
+  }
+
+  private accessAt(key: string, forms: AffineForms): Access {
+    const { graph } = this;
+    const node = graph.getNodeAttributes(key);
+    const info = graph.getAttribute('tensors').find(({ name }) => name === tensorNameOf(node));
+    const isPlain =
+      ['Gather', 'Store'].includes(node.definition) && !codeOf(node, 'at') && !('via' in node.settings);
+    if (!isPlain || info?.format !== 'dense' || info.memory === undefined) {
+      fail('misplaced', 'an Sram holds dense tensors, and takes only a Gather of coordinates or a Store', {
+        span: node.span,
+        help: 'Write `Map(at) |> Gather(T)`, or declare a Scratchpad, whose banks and order are yours to set.',
+      });
+    }
+    const [edge] = inputEdges(graph, key, 'input');
+    const { shape, lanes = number(1) } = streamTypeOf(graph, edge);
+    for (const dimension of shape) if (literalSize(dimension) === 1) this.singleLoops.add(loopKey(dimension));
+    const upstream = new Set([key]);
+    for (const each of upstream)
+      for (const input of streamsInto(graph, each))
+        if (!streamAt(graph, input).isFeedback) upstream.add(graph.source(input));
+    upstream.delete(key);
+    return {
+      node: key,
+      span: node.span,
+      tensor: info.name,
+      memory: info.memory,
+      isWrite: node.definition === 'Store',
+      // Lanes out of range are refused when the graph is bound.
+      lanes: Math.max(1, Math.min(this.force(lanes), LIMITS.lanes)),
+      loops: shape.map(loopKey),
+      coordinates: forms.ofStream(edge).slice(0, info.shape.length),
+      upstream,
+    };
+  }
+
+  private repeats({ loops }: Access, depth: number): boolean {
+    return loops.slice(0, depth).some((loop) => !this.singleLoops.has(loop));
+  }
+
+  private declaredBuffers(sram: string): number | undefined {
+    const node = this.graph.getNodeAttributes(sram);
+    const expr = exprOf(node, 'buffers');
+    if (!expr) return undefined;
+    const { span } = node.settings.buffers;
+    settingNumber('buffers', Sram.parameters.buffers, expr, span, this.bindings);
+    if (this.force(expr) <= MOST_BUFFERS) return this.force(expr);
+    fail('too-large', `an Sram has at most ${MOST_BUFFERS} buffers`, { span, help: 'Ask for fewer.' });
+  }
+
+  /** Leaving such numbers unknown lets a compiled graph take inputs of other sizes. */
+  private needsInputs(expr: Expr): boolean {
+    const params = this.graph.getAttribute('params');
+    let needs = false;
+    walkExpr(expr, (part) => {
+      needs ||=
+        part.op === 'tensor' || (part.op === 'symbol' && !params.some(({ name }) => name === part.name));
+    });
+    return needs;
+  }
+
+  private force(expr: Expr): number {
+    walkExpr(expr, (part) => {
+      if (part.op === 'symbol') this.structural.set(part.name, number(this.bindings.symbol(part.name)));
+    });
+    return this.bindings.number(expr);
+  }
+}
