@@ -34,9 +34,11 @@ export function prepareReplay({ graph, bindings, memories }: Parts, trace: Trace
   return new Replay(trace, {
     instructions: instructionsOf(graph),
     tensors: placed,
-    isWhollyPlaced: graph
-      .getAttribute('tensors')
-      .every(({ name, role }) => role === 'tensor' || placed.includes(bindings.tensor(name))),
+    isWhollyPlaced:
+      placed.length > 0 &&
+      graph
+        .getAttribute('tensors')
+        .every(({ name, role }) => role === 'tensor' || placed.includes(bindings.tensor(name))),
     hostOwner: memories.owners.length - 1,
     decoder: decoder?.kind === 'code' ? compileDecoder(decoder.code, bindings) : undefined,
   });

@@ -1,12 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { recordC } from '../../src/cpu/c/record.ts';
 import { readMcarConfig } from '../../src/cpu/mcar/config.ts';
 import { openTrace } from '../../src/cpu/traces/open.ts';
 import { simulate } from '../../src/simulate/simulation.ts';
-import { scratchFolder } from '../support/command.ts';
+import { hasProgram, scratchFolder } from '../support/command.ts';
 import { fuzz } from '../support/mutate.ts';
-import { compileText, faultsOf } from '../support/run.ts';
+import { compileText, faultsOf, runProgram } from '../support/run.ts';
 
 const CONFIG = `cosim_functions: ["product"]
 stream_traces:
@@ -111,5 +112,35 @@ test.each(['k.yaml', 'order.txt', 'in.txt'] as const)('mutations of %s run or ar
   fuzz(WHOLE[name], 100, (bytes) => {
     writeFileSync(join(folder, name), bytes);
     simulate(graph, { trace: openTrace(join(folder, 'k.yaml')) });
+  });
+});
+
+describe.skipIf(!hasProgram('clang'))('with clang', () => {
+  test('a kernel waits for the move that fills its part of the scratchpad, and for no other', () => {
+    const source = `#include <weir.h>
+      static _Alignas(64) int memory[64], spm[64];
+      void product(int *from, int *to, long from_bytes, long to_bytes, int factor) {
+        int value = MARK_STREAM(from, "IN");
+        MILES_wait_load_delay();
+        MARK_STREAM(to, "OUT") = value * factor;
+        MILES_wait_store();
+        MILES_ci_finish();
+      }
+      int main(int count, char **arguments) {
+        weir_issue("mvin", memory, spm, 64);
+        MILES_fake();
+        product(spm + 16 * (count - 1), spm + 32, 64, 64, 3);
+        return 0;
+      }`;
+    const [dependent, independent] = [[], ['other']].map((args) => {
+      const folder = scratchFolder({ 'k.c': source, 'k.yaml': CONFIG.replaceAll(': cache', ': spm') });
+      const [path, mcar, output] = ['k.c', 'k.yaml', 'run.yaml'].map((name) => join(folder, name));
+      recordC({ path, mcar, output, args }, folder);
+      return runProgram('mcar/replay', { trace: openTrace(output), params: { delay: 1000 } }).report;
+    });
+    expect(dependent.memories.spm).toMatchObject({ readBytes: 4, writeBytes: 64 + 4 });
+    // The move misses to memory, which takes 170 cycles.
+    expect(independent.cycles).toBeLessThan(1000 + 50);
+    expect(dependent.cycles).toBeGreaterThan(1000 + 170);
   });
 });

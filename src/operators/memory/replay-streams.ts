@@ -33,15 +33,11 @@ export const ReplayStreams = defineOperator({
   },
   run({ input, cache, spm, lanes, compute, delay }, { actor, outputs, hostOwner, takeTrace }) {
     const [issued, completed] = outputs;
-    const config =
-      takeTrace()?.mcar ??
-      fail('missing-argument', 'there are no address streams to replay', {
-        help: 'Give --trace with the YAML file that `weir trace --mcar` wrote.',
-      });
-    if (!spm && config.streams.some(({ memory }) => memory === 'spm'))
+    const config = takeTrace()?.mcar;
+    if (!spm && config?.streams.some(({ memory }) => memory === 'spm'))
       fail('missing-argument', 'a stream has the type `spm`', { help: 'Add `spm: MEMORY`.' });
     const memories = { cache, spm: spm ?? cache };
-    const requests = new McarRequests(config);
+    const requests = config && new McarRequests(config);
     const reads = new RequestWindow(actor, MOST_VECTORS_IN_FLIGHT);
     const writes = new RequestWindow(actor, MOST_VECTORS_IN_FLIGHT);
 
@@ -49,7 +45,12 @@ export const ReplayStreams = defineOperator({
       let doneCycle = 0;
       for (;;) {
         while (!input.ready()) yield;
-        if (input.level === END) return requests.finish();
+        if (input.level === END) return requests?.finish();
+        if (!requests) {
+          fail('missing-argument', 'there are no address streams to replay', {
+            help: 'Give --trace with the YAML file that `weir trace --mcar` wrote.',
+          });
+        }
         let count = 0;
         let hasReads = false;
         let writesAcceptedCycle = 0;

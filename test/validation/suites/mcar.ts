@@ -30,6 +30,9 @@ const REST: Case[] = [
   [8, 8, 8, 0.5, 0.5, 8],
 ];
 
+/** With a shallow tree, the cycles that the stream program spends between its operators are no longer hidden. */
+const SHORT_ROWS: Case[] = [[1000, 1000, 1000, 0.002, 0.002, 16]];
+
 function cyclesOf([M, K, N, densityA, densityB, multipliers]: Case, folder: string) {
   const [A, B] = [
     { name: 'A', shape: [M, K], density: densityA, seed: 1 },
@@ -55,11 +58,18 @@ function cyclesOf([M, K, N, densityA, densityB, multipliers]: Case, folder: stri
 export function mcar(isQuick: boolean) {
   const folder = mkdtempSync(join(tmpdir(), 'weir-'));
   try {
-    const rows = (isQuick ? QUICK : [...QUICK, ...REST]).map((each) => ({
-      label: `${each.slice(0, 3).join(' x ')}, densities ${each[3]} and ${each[4]}, ${each[5]} multipliers`,
-      ...cyclesOf(each, folder),
-    }));
-    compare('Cycles of mcar/gustavson.c against sparse/gustavson', rows, { each: 0.05 });
+    const rowsOf = (cases: Case[]) =>
+      cases.map((each) => ({
+        label: `${each.slice(0, 3).join(' x ')}, densities ${each[3]} and ${each[4]}, ${each[5]} multipliers`,
+        ...cyclesOf(each, folder),
+      }));
+    compare(
+      'Cycles of mcar/gustavson.c against sparse/gustavson',
+      rowsOf(isQuick ? QUICK : [...QUICK, ...REST]),
+      { each: 0.05 },
+    );
+    if (!isQuick)
+      compare('The same with rows of under 100 cycles, which misses the bound', rowsOf(SHORT_ROWS));
   } finally {
     rmSync(folder, { recursive: true });
   }
