@@ -43,7 +43,7 @@ export function parseModule(text: string): (string | IrFunction)[] {
   const parts: (string | IrFunction)[] = [];
   let current: IrFunction | undefined;
   // The cases of a switch stand on lines of their own, and so do the targets of an `asm goto`.
-  for (const line of text.replace(/\n(?: {4,}|  (?=\]))/g, ' ').split('\n')) {
+  for (const line of text.replace(/\n(?: {4,}| {2}(?=\]))/g, ' ').split('\n')) {
     const heading = DEFINITION.exec(line);
     const label = LABEL.exec(line);
     const instruction = INSTRUCTION.exec(line);

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { LIMITS } from '../../diagnostics/limits.ts';
 import { readText } from '../../io/read-file.ts';
@@ -31,6 +31,10 @@ export interface Recording {
 /** Compiles, instruments and runs a C program, writes its trace, and gives the number of instructions. */
 export function recordC(recording: Recording, draftFolder: string): number {
   const { path, output, flags = [] } = recording;
+  if ([path, recording.mcar].some((input) => input !== undefined && resolve(input) === resolve(output)))
+    fail('bad-parameter', `${output} is an input, and would be overwritten`, {
+      help: 'Give -o another name.',
+    });
   const config = recording.mcar === undefined ? undefined : readMcarConfig(recording.mcar);
   const mcar = config && new McarWriter(config, output, draftFolder);
   const kernels = config?.functions ?? [];
