@@ -90,6 +90,14 @@ export class MemorySystem {
     return chain;
   }
 
+  /** The core is a client of the memory that its instructions come from, though no edge says so. */
+  private isFetchedFrom(key: string): boolean {
+    return this.graph.someNode(
+      (_, { kind, settings }) =>
+        kind === 'cpu' && Object.values(settings).some((each) => each.kind === 'memory' && each.node === key),
+    );
+  }
+
   private create(key: string): void {
     const { graph, bindings, scheduler, clockHz } = this;
     const node = graph.getNodeAttributes(key);
@@ -114,7 +122,7 @@ export class MemorySystem {
         order: 2 ** 50 - this.chainFrom(key).length * graph.order + this.instances.size,
         ownerCount: this.owners.length,
         next: next === undefined ? undefined : this.named(next),
-        isNextShared: next !== undefined && graph.inDegree(next) > 1,
+        isNextShared: next !== undefined && (graph.inDegree(next) > 1 || this.isFetchedFrom(next)),
       },
     );
     this.instances.set(key, { definition, memory });

@@ -142,3 +142,18 @@ test('the command records, replays from a compiled graph, and takes places', () 
   });
   expect(existsSync(join(folder, 'never'))).toBe(false);
 });
+
+test('misses of instructions and of data reach a shared cache in time order', () => {
+  // Every line of code and of data is new.
+  const lines = Array.from(
+    { length: 64 },
+    (_, at) => `load 0x${(at * 16).toString(16)} r1 - - 0x9${at}000 8`,
+  );
+  const trace = openTrace(fileOf(['weir-trace 1', ...lines, 'end'].join('\n')));
+  const program = `
+    memory m = MainMemory(latency: 5)
+    memory l2 = Cache(size: 8 KiB, latency: 1) -> m
+    memory l1 = Cache(size: 1 KiB, latency: 40) -> l2
+    cpu core = Core(fetchFrom: l2) -> l1`;
+  expect(runText(program, { trace }).report.memories.l2.misses).toBe(64 + 16);
+});
