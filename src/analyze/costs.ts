@@ -5,7 +5,6 @@ import { unknownsIn } from '../language/shapes.ts';
 import { productOf, sumOf, termsOf } from '../language/simplify.ts';
 import { ELEMENT_TYPES } from '../tensor/element-type.ts';
 import type { Operator } from '../operators/operator.ts';
-import { COST_RULES } from './cost-rules.ts';
 import { hasArithmetic, workOf, type Work } from './operations.ts';
 import type { StreamCounts, Streams } from './streams.ts';
 import type { Probe } from './unknowns.ts';
@@ -61,7 +60,6 @@ export function costsOf(
   const unknown = (name: string, meaning: string, probe?: Probe): Expr =>
     unknowns.declare({ name: `?${name}(${key})`, meaning, origin: node.span, probe });
 
-  const rules = { ...COST_RULES.get(operator.name), ...operator };
   const inputs = Object.keys(operator.parameters).flatMap(inputsAt);
   const { operations, products } = workInRun(node, inputs, outputs[0]);
   const operandBytes = products.flatMap(([left, right]) => [
@@ -70,10 +68,10 @@ export function costsOf(
   ]);
   return {
     trafficBytes: operator.access
-      ? (rules.trafficBytes?.(args, context) ??
+      ? (operator.trafficBytes?.(args, context) ??
         unknown('bytes', 'the bytes that a node moves', { kind: 'traffic', node: key }))
       : number(0),
-    onChipBytes: sumOf(rules.onChipBytes?.(args, context) ?? 0, ...operandBytes),
+    onChipBytes: sumOf(operator.onChipBytes?.(args, context) ?? 0, ...operandBytes),
     operations: operations ?? unknown('operations', 'the arithmetic of a node, which depends on its data'),
   };
 }

@@ -12,8 +12,8 @@ export interface CatalogueEntry {
   readonly example: Required<Example>;
 }
 
-function complete(example: Example | undefined): Required<Example> {
-  return { program: '', files: {}, commands: [['lint', 'example.weir']], ...example };
+function complete(example: Example): Required<Example> {
+  return { files: {}, commands: [['lint', 'example.weir']], ...example };
 }
 
 /** Every diagnostic that Weir gives, with a way to bring it about. */

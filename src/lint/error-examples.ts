@@ -20,7 +20,7 @@ graph main {
 }`;
 
 /** The shortest way to meet each error. */
-export const ERROR_EXAMPLES: Readonly<Partial<Record<ErrorCode, Example>>> = {
+export const ERROR_EXAMPLES: Readonly<Record<ErrorCode, Example>> = {
   syntax: { program: 'memory m = MainMemory(latency 100 ns)' },
   'unknown-name': { program: 'param lanes = 4\nlet bytes = 4 B * lane' },
   'duplicate-name': { program: 'param lanes = 4\nlet lanes = 8' },

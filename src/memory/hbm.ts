@@ -76,7 +76,6 @@ export class HbmMemory implements Memory {
     return PENDING;
   }
 
-  /** Issues `count` requests, `perCycle` in each cycle from `cycle` on. The requester is told when all are done. */
   burst(
     cycle: number,
     count: number,

@@ -69,6 +69,18 @@ export interface Memory {
    * is told once from which cycle to ask again. The caller must have its turn.
    */
   hasRoom?(address: number, isWrite: boolean, onRoom: (cycle: number) => void): boolean;
+  /**
+   * For a memory that does not look at addresses: one call for `count` requests, `perCycle` in each cycle from `cycle`
+   * on. The requester is told when all are done.
+   */
+  burst?(
+    cycle: number,
+    count: number,
+    perCycle: number,
+    sizeBytes: number,
+    isWrite: boolean,
+    requester: Requester,
+  ): void;
 }
 
 export interface MemoryContext {

@@ -23,6 +23,12 @@ test('static sizes multiply, a dynamic one makes the product dynamic, and a ragg
   expect(shapeOf(`let s = ${ragged} |> Flatten`)).toBe('[M, ?R1] of index');
 });
 
+test('a loop of a fixed length is static', () => {
+  const loop = (settings: string) => shapeOf(`let s = Range(M) |> Count(${settings}) |> Map((_, j) => j)`);
+  expect(loop('_ => N, lanes: 4')).toBe('[M, ceilDiv(N, 4)] of index x 4');
+  expect(loop('_ => M - N')).toBe('[M, max(M - N, 0)] of index');
+});
+
 test('a stream that is read with a static one is known to have its size', () => {
   expect(shapeOf('let s = Zip(Range(2 * M) |> Filter(i => i < M), Range(M))')).toBe('[M] of (index, index)');
 });

@@ -4,6 +4,7 @@ import { DATA, END } from '../../engine/channel.ts';
 import { Fifo } from '../../engine/fifo.ts';
 import type { Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
+import { productOf, sumOf } from '../../language/simplify.ts';
 import { leafTypes, type Type } from '../../language/types.ts';
 import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
 import type { Tile } from '../../tensor/tile.ts';
@@ -43,6 +44,11 @@ export const Bufferize = defineOperator({
       element: { kind: 'buffer', item: input.element, shape: input.shape.slice(shape.length) },
       shape,
     };
+  },
+  onChipBytes({ input, buffers }, { output: { element }, largest, numberOf }) {
+    const sizes = element.kind === 'buffer' ? element.shape.map(largest) : [];
+    const count = numberOf(buffers) === Infinity ? 2 : buffers;
+    return sumOf(input.tokenBytes, productOf(count, ...sizes, input.tokenBytes));
   },
   *run({ input, rank, buffers, capacity, readers, onChipBandwidth }, { actor, output, typeOf }) {
     const leaves = leafTypes(typeOf(input).element);

@@ -33,6 +33,7 @@ export const Accum = defineOperator({
       shape,
     };
   },
+  onChipBytes: (_, { output }) => output.tokenBytes,
   *run(args, { actor, output, meter, environment, lanesOf, typeOf, provideMultipliers }) {
     const { update, rank, initial, cycles } = args;
     provideMultipliers(multipliersFor(update, Math.max(...args.input.map(lanesOf)), args.flops));

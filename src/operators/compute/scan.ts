@@ -29,6 +29,7 @@ export const Scan = defineOperator({
     if (context.force(args.rank) !== rankOf(first) + 1) innerRank(first, args.rank, context);
     return { ...commonShape(args.input, context), element: accumulatorType(args, context) };
   },
+  onChipBytes: (_, { output }) => output.tokenBytes,
   *run(args, { actor, output, meter, typeOf, provideMultipliers }) {
     const { update, rank, initial, cycles } = args;
     provideMultipliers(multipliersFor(update, 1, args.flops));

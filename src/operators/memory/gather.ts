@@ -3,7 +3,7 @@ import { arg } from '../../graph/definition.ts';
 import { isInteger, leafTypes, scalar, showType, tuple } from '../../language/types.ts';
 import { COALESCE, Coalescer } from '../../memory/coalescer.ts';
 import { defineOperator } from '../operator.ts';
-import { readEachToken, READS_OUTSTANDING, VIA } from './reading.ts';
+import { entryTraffic, readEachToken, READS_OUTSTANDING, VIA } from './reading.ts';
 
 export const Gather = defineOperator({
   name: 'Gather',
@@ -39,6 +39,7 @@ export const Gather = defineOperator({
       element: at ? tuple([input.element, scalar(tensor.element)]) : scalar(tensor.element),
     };
   },
+  trafficBytes: ({ input, tensor }) => (tensor.format === 'dense' ? entryTraffic(input, tensor) : undefined),
   run({ input, tensor, at, outstanding, via, coalesce }, context) {
     const requests = new Coalescer(via ?? context.memoryOf(tensor), false, coalesce);
     const { head } = input;

@@ -4,7 +4,7 @@ import { INDEX, isTuple, record, sameType, scalar, type Type } from '../../langu
 import { defineOperator } from '../operator.ts';
 import { refuseElement } from '../rules.ts';
 import { LOCATION } from '../sparse/location.ts';
-import { readEachToken, READS_OUTSTANDING, VIA } from './reading.ts';
+import { entryTraffic, readEachToken, READS_OUTSTANDING, VIA } from './reading.ts';
 
 /** The type with the location at its end replaced by `entry`. */
 function loaded(type: Type, entry: Type): Type | undefined {
@@ -30,6 +30,7 @@ export const Load = defineOperator({
     const element = loaded(input.element, record({ row: INDEX, col: INDEX, value: scalar(tensor.element) }));
     return element ? { ...input, element } : refuseElement(input, 'locations {row, col, at}');
   },
+  trafficBytes: ({ input, tensor }) => entryTraffic(input, tensor),
   run({ input, tensor, outstanding, via }, context) {
     const memory = via ?? context.memoryOf(tensor);
     const { baseAddress, entryBytes } = tensor;

@@ -1,9 +1,13 @@
 import type { Behaviour } from '../../engine/actor.ts';
 import { DATA, END, type Channel } from '../../engine/channel.ts';
 import type { Slot } from '../../engine/slot.ts';
-import { arg } from '../../graph/definition.ts';
+import { arg, type CountedStream } from '../../graph/definition.ts';
+import type { TensorInfo } from '../../graph/graph.ts';
+import type { Expr } from '../../language/code.ts';
+import { productOf, sumOf } from '../../language/simplify.ts';
 import { RequestWindow } from '../../memory/request-window.ts';
 import type { Transfer } from '../../memory/transfer.ts';
+import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
 import type { RunContext } from '../operator.ts';
 
 export const VIA = arg.optional(
@@ -13,6 +17,11 @@ export const READS_OUTSTANDING = arg.count(
   'Tokens whose reads are in flight. With 1, a request follows the answer before it.',
   1,
 );
+
+/** The bytes of one entry of a tensor for each element of a stream. */
+export function entryTraffic({ elements }: CountedStream, { element, format, indexBytes }: TensorInfo): Expr {
+  return productOf(elements, sumOf(ELEMENT_TYPES[element].sizeBytes, format === 'dense' ? 0 : indexBytes));
+}
 
 /**
  * The loop of an operator that reads memory for each token. All lanes are requested in one cycle, and the token is

@@ -6,7 +6,7 @@ import { COALESCE, Coalescer } from '../../memory/coalescer.ts';
 import { RequestWindow } from '../../memory/request-window.ts';
 import { defineOperator } from '../operator.ts';
 import { entryParts, refuseElement } from '../rules.ts';
-import { VIA } from './reading.ts';
+import { entryTraffic, VIA } from './reading.ts';
 
 export const Store = defineOperator({
   name: 'Store',
@@ -32,6 +32,7 @@ export const Store = defineOperator({
       refuseElement(input, `entries whose value is ${tensor.element}`);
     return { element: INDEX, shape: input.shape };
   },
+  trafficBytes: ({ input, tensor }) => entryTraffic(input, tensor),
   *run({ input, tensor, outstanding, via, coalesce }, { actor, output, memoryOf }) {
     const requests = new Coalescer(via ?? memoryOf(tensor), true, coalesce);
     const window = new RequestWindow(actor, outstanding);

@@ -5,6 +5,7 @@ import { call, number } from '../../language/code.ts';
 import { affineWalk, checkStride, STRIDE } from '../affine.ts';
 import { defineOperator } from '../operator.ts';
 import { PORT_PARAMETERS, TILE, TilePort, tileTypeOf } from './tile-port.ts';
+import { doubleBuffered, wholeTileBytes } from './costs.ts';
 
 export const LinearOffChipLoad = defineOperator({
   name: 'LinearOffChipLoad',
@@ -33,6 +34,8 @@ export const LinearOffChipLoad = defineOperator({
     checkStride(loops, stride);
     return { element, shape: [...(reference?.shape ?? []), ...loops.map((size) => context.sized(size))] };
   },
+  trafficBytes: ({ tensor }, context) => wholeTileBytes(context.output, tensor, context),
+  onChipBytes: (_, { output }) => doubleBuffered(output),
   *run(args, context) {
     const { tensor, tile, stride, start, reference } = args;
     const { output } = context;

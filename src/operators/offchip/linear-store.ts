@@ -5,6 +5,7 @@ import { BOOL } from '../../language/types.ts';
 import { showTile, type Tile } from '../../tensor/tile.ts';
 import { defineOperator } from '../operator.ts';
 import { checkStored, PORT_PARAMETERS, TilePort } from './tile-port.ts';
+import { doubleBuffered, wholeTileBytes } from './costs.ts';
 
 export const LinearOffChipStore = defineOperator({
   name: 'LinearOffChipStore',
@@ -20,6 +21,8 @@ export const LinearOffChipStore = defineOperator({
     checkStored(input, tensor);
     return { element: BOOL, shape: input.shape };
   },
+  trafficBytes: ({ input, tensor }, context) => wholeTileBytes(input, tensor, context),
+  onChipBytes: ({ input }) => doubleBuffered(input),
   *run(args, context) {
     const { input, tensor } = args;
     const { output } = context;

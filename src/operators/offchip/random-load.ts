@@ -2,6 +2,7 @@ import { DATA, END } from '../../engine/channel.ts';
 import { arg } from '../../graph/definition.ts';
 import { defineOperator } from '../operator.ts';
 import { checkAddresses, PORT_PARAMETERS, TILE, TilePort, tileTypeOf } from './tile-port.ts';
+import { doubleBuffered, wholeTileBytes } from './costs.ts';
 
 export const RandomOffChipLoad = defineOperator({
   name: 'RandomOffChipLoad',
@@ -17,6 +18,8 @@ export const RandomOffChipLoad = defineOperator({
     checkAddresses(address);
     return { element: tileTypeOf(tensor, tile, context), shape: address.shape };
   },
+  trafficBytes: ({ tensor }, context) => wholeTileBytes(context.output, tensor, context),
+  onChipBytes: (_, { output }) => doubleBuffered(output),
   *run(args, context) {
     const { address, tile } = args;
     const { output } = context;

@@ -7,6 +7,7 @@ import { showTile, type Tile } from '../../tensor/tile.ts';
 import { defineOperator } from '../operator.ts';
 import { commonShape } from '../rules.ts';
 import { checkAddresses, checkStored, PORT_PARAMETERS, TILE, TilePort, tileTypeOf } from './tile-port.ts';
+import { doubleBuffered, wholeTileBytes } from './costs.ts';
 
 export const RandomOffChipStore = defineOperator({
   name: 'RandomOffChipStore',
@@ -26,6 +27,8 @@ export const RandomOffChipStore = defineOperator({
     tileTypeOf(tensor, tile, context);
     return { element: BOOL, shape: commonShape([address, data], context).shape };
   },
+  trafficBytes: ({ data, tensor }, context) => wholeTileBytes(data, tensor, context),
+  onChipBytes: ({ data }) => doubleBuffered(data),
   *run(args, context) {
     const { address, data } = args;
     const { output } = context;

@@ -5,7 +5,7 @@ import { arg, type BuildContext, type StreamArgument } from '../../graph/definit
 import type { TensorInfo } from '../../graph/graph.ts';
 import type { Expr } from '../../language/code.ts';
 import { isInteger, type TileType } from '../../language/types.ts';
-import { HbmMemory, REQUEST_BYTES } from '../../memory/hbm.ts';
+import { REQUEST_BYTES } from '../../memory/hbm.ts';
 import type { Memory } from '../../memory/memory.ts';
 import { Transfer } from '../../memory/transfer.ts';
 import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
@@ -124,8 +124,7 @@ export class TilePort {
     const rowBytes = overlap(col, tile.cols, tensor.cols) * ELEMENT_TYPES[tile.element].sizeBytes;
     const requestsInRow = Math.ceil(rowBytes / REQUEST_BYTES);
     transfer.begin(actor.clock, tensor.owner);
-    if (memory instanceof HbmMemory) {
-      // It does not look at addresses, so one call can stand for all the requests.
+    if (memory.burst) {
       memory.burst(
         actor.clock,
         rows * requestsInRow,

@@ -1,8 +1,17 @@
 import { DATA, END } from '../../engine/channel.ts';
 import { arg } from '../../graph/definition.ts';
+import { call, number, type Expr } from '../../language/code.ts';
+import { termsOf } from '../../language/simplify.ts';
 import { INDEX, tuple } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { requireScalar } from '../rules.ts';
+
+/** A difference may come out below 0, which gives an empty group. */
+function tokensFor(length: Expr, lanes: Expr | undefined): Expr {
+  const mayBeNegative = termsOf(length).some(({ coefficient }) => coefficient < 0);
+  const elements = mayBeNegative ? call('max', 'index', length, number(0)) : length;
+  return lanes ? call('ceilDiv', 'index', elements, lanes) : elements;
+}
 
 export const Count = defineOperator({
   name: 'Count',
@@ -15,9 +24,11 @@ export const Count = defineOperator({
   build({ input, count, lanes }, context) {
     requireScalar(input);
     count.apply([input.element], INDEX);
+    const length = count.constant();
+    const inner = length ? context.sized(tokensFor(length, lanes)) : context.unknown('ragged');
     return {
       element: tuple([input.element, INDEX]),
-      shape: [...input.shape, context.unknown('ragged')],
+      shape: [...input.shape, inner],
       lanes,
     };
   },

@@ -44,6 +44,7 @@ export const Expand = defineOperator({
       reference,
     );
   },
+  onChipBytes: (_, { output }) => output.tokenBytes,
   run: ({ input, reference, rank, times = 1 }, { output, rankOf: rankOfInput }) =>
     reference
       ? follow(input, reference, output, rank, output.rank - rankOfInput(input) + rank)

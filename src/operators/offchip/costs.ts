@@ -1,0 +1,25 @@
+import type { CostContext, CountedStream } from '../../graph/definition.ts';
+import type { TensorInfo } from '../../graph/graph.ts';
+import { call, number, type Expr } from '../../language/code.ts';
+import { productOf } from '../../language/simplify.ts';
+
+/** The bytes of a stream of tiles, unless some of them may reach past the tensor's edge and so move less. */
+export function wholeTileBytes(
+  tiles: CountedStream,
+  tensor: TensorInfo,
+  { numberOf }: CostContext,
+): Expr | undefined {
+  if (tiles.element.kind !== 'tile') return undefined;
+  const sides = [number(1), ...tensor.shape].slice(-2);
+  const divides = [tiles.element.rows, tiles.element.cols].every(
+    ({ kind, size }, at) =>
+      kind === 'static' &&
+      numberOf(size) !== 0 &&
+      numberOf(call('remainder', 'index', sides[at], size)) === 0,
+  );
+  return divides ? tiles.totalBytes : undefined;
+}
+
+export function doubleBuffered(tiles: CountedStream): Expr {
+  return productOf(2, tiles.tokenBytes);
+}
