@@ -195,7 +195,7 @@ test('it makes no difference when the memory tells its answers', () => {
         cyclesOf(ops, { ...roomy, ...settings }),
       );
     }),
-    { seed: 4, numRuns: 300 },
+    { seed: 4, numRuns: 700 },
   );
 });
 

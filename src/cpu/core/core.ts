@@ -123,7 +123,7 @@ export class CpuCore {
   private mayDispatch({ kind, pc }: TraceRecord): boolean {
     const { window } = this;
     for (;;) {
-      const limitCycle = window.canTake(kind) ? window.makeRoomToIssue(this.caughtUpCycle) : Infinity;
+      const limitCycle = window.canTake(kind) ? window.makeRoomToIssue(kind, this.caughtUpCycle) : Infinity;
       if (limitCycle === 0) break;
       if (!this.serveEvent(limitCycle)) return false;
     }
@@ -135,7 +135,7 @@ export class CpuCore {
   /** The instructions before the miss go on meanwhile. */
   private *fetchLine(kind: number): Behaviour {
     const { window, lineFetch } = this;
-    const cycle = Math.max(window.roomCycle(kind), this.actor.clock);
+    const cycle = Math.max(window.missCycle(kind), this.actor.clock);
     this.needsLine = false;
     this.caughtUpCycle = -1;
     while (this.caughtUpCycle < cycle) if (!this.serveEvent(cycle)) yield;

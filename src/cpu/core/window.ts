@@ -118,8 +118,13 @@ export class InstructionWindow {
     return kind === Kind.load ? this.loadSlots.hasRoom : kind !== Kind.store || this.storeSlots.hasRoom;
   }
 
-  /** When an instruction of this kind has its places. `canTake` must hold. */
-  roomCycle(kind: number): number {
+  /** When a fetch that misses is sent: once the instruction could be dispatched. `canTake` must hold. */
+  missCycle(kind: number): number {
+    const lastIssueCycle = this.isInOrder ? (this.issueCycles.at(this.tail - 1) ?? 0) : 0;
+    return Math.max(this.roomCycle(kind), lastIssueCycle);
+  }
+
+  private roomCycle(kind: number): number {
     const slots = kind === Kind.load ? this.loadSlots : kind === Kind.store ? this.storeSlots : undefined;
     return slots ? Math.max(this.nextDispatchCycle, slots.freeCycle) : this.nextDispatchCycle;
   }
@@ -134,10 +139,10 @@ export class InstructionWindow {
    * Holds dispatch until the issue queue has room, and gives 0. If a load's answer could still make room sooner
    * than is known, it gives the cycle up to which the core must first have caught up.
    */
-  makeRoomToIssue(caughtUpCycle: number): number {
+  makeRoomToIssue(kind: number, caughtUpCycle: number): number {
     if (this.issueRoom > 0) return 0;
     const { issueCycles } = this;
-    const cycle = this.nextDispatchCycle;
+    const cycle = this.roomCycle(kind);
     let waiting = 0;
     let firstCycle = Infinity;
     for (let at = 0; at < issueCycles.length; at++) {
