@@ -2,14 +2,14 @@ import type * as tree from '../../../grammar/syntax-tree.ts';
 import { attachSources, fail, locate, WeirError, type Diagnostic } from '../../diagnostics/diagnostic.ts';
 import { LIMITS } from '../../diagnostics/limits.ts';
 import type { Span } from '../../diagnostics/span.ts';
-import { isClosed, number, symbol, walkExpr, type Expr } from '../../language/code.ts';
+import { call, isClosed, number, symbol, walkExpr, type Expr } from '../../language/code.ts';
 import type { Program } from '../../language/load.ts';
 import { declaredNames, resolveNames, type Global } from '../../language/resolve.ts';
 import { describeUnit, HERTZ, sameUnit } from '../../language/units.ts';
 import { Bindings, type Given } from '../bindings.ts';
 import { brokenPrecondition } from '../check-bindings.ts';
 import type { Library } from '../definition.ts';
-import type { ProgramGraph, ProgramInfo } from '../graph.ts';
+import type { ProgramGraph, ProgramInfo, TensorInfo } from '../graph.ts';
 import { builtinValues } from './builtins.ts';
 import { callValue } from './calls.ts';
 import type { CodeBuilder } from './code-builder.ts';
@@ -177,14 +177,25 @@ class Elaborator implements Context {
         help: 'Use a parameter or a constant here.',
       });
     }
+    const inputs: TensorInfo[] = [];
     walkExpr(expr, (part) => {
       if (part.op === 'symbol') this.structural.set(part.name, this.bindings.symbol(part.name));
       if (part.op !== 'tensor') return;
+      const tensor = this.draft.tensor(part.name);
+      if (tensor.role === 'input') return void inputs.push(tensor);
       fail('misplaced', `the graph's structure cannot depend on the values in \`${part.name}\``, {
         help: 'Decide at run time, in `host` or a process, or use a parameter.',
       });
     });
-    return this.bindings.number(expr);
+    const value = this.bindings.number(expr);
+    if (inputs.length > 0) {
+      this.draft.requirements.push({
+        condition: call('equal', 'bool', expr, number(value)),
+        message: `the values in \`${inputs[0].name}\` decided the graph's structure: compile again with these inputs`,
+        span: inputs[0].span,
+      });
+    }
+    return value;
   }
 
   clockHz(): Expr {

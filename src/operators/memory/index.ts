@@ -1,8 +1,9 @@
 import type { Operator } from '../operator.ts';
 import { Gather } from './gather.ts';
 import { Load } from './load.ts';
+import { LoadParts } from './load-parts.ts';
 import { Replay } from './replay.ts';
 import { ReplayStreams } from './replay-streams.ts';
 import { Store } from './store.ts';
 
-export const MEMORY: readonly Operator[] = [Load, Gather, Store, Replay, ReplayStreams];
+export const MEMORY: readonly Operator[] = [Load, Gather, Store, Replay, ReplayStreams, LoadParts];

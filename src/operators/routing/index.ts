@@ -2,5 +2,6 @@ import type { Operator } from '../operator.ts';
 import { EagerMerge } from './eager-merge.ts';
 import { Partition } from './partition.ts';
 import { Reassemble } from './reassemble.ts';
+import { Ring } from './ring.ts';
 
-export const ROUTING: readonly Operator[] = [Partition, Reassemble, EagerMerge];
+export const ROUTING: readonly Operator[] = [Partition, Reassemble, EagerMerge, Ring];

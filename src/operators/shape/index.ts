@@ -1,4 +1,5 @@
 import type { Operator } from '../operator.ts';
+import { Batch } from './batch.ts';
 import { Broadcast } from './broadcast.ts';
 import { Count } from './count.ts';
 import { Expand } from './expand.ts';
@@ -21,4 +22,5 @@ export const SHAPE: readonly Operator[] = [
   Broadcast,
   Pack,
   Unpack,
+  Batch,
 ];

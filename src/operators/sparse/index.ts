@@ -3,9 +3,11 @@ import { Entries } from './entries.ts';
 import { Fiber } from './fiber.ts';
 import { Fibers } from './fibers.ts';
 import { Intersect } from './intersect.ts';
-import { MergeRuns } from './merge-runs.ts';
+import { JoinWindows } from './join-windows.ts';
 import { Merge } from './merge.ts';
+import { MergeRuns } from './merge-runs.ts';
 import { ReduceSegments } from './reduce-segments.ts';
+import { ScatterAccum } from './scatter-accum.ts';
 
 export const SPARSE: readonly Operator[] = [
   Fiber,
@@ -15,4 +17,6 @@ export const SPARSE: readonly Operator[] = [
   ReduceSegments,
   Merge,
   MergeRuns,
+  JoinWindows,
+  ScatterAccum,
 ];

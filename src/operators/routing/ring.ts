@@ -1,0 +1,160 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { DATA, END, type Channel } from '../../engine/channel.ts';
+import type { UserFunction } from '../../engine/codegen/kernel.ts';
+import { refuseMisaligned } from '../../engine/lockstep.ts';
+import type { Output } from '../../engine/output.ts';
+import { Slot } from '../../engine/slot.ts';
+import { arg } from '../../graph/definition.ts';
+import { INDEX, rankOf } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { outerShape } from '../rules.ts';
+import { Packet, RingLinks } from './ring-links.ts';
+import { mergedType } from './selector.ts';
+
+/** The routers of a ring. They act together, a cycle at a time. */
+class Routers {
+  /** The last cycle that has been simulated. */
+  private cycle = -1;
+  private hasMoved = false;
+  private readonly links: RingLinks;
+  private readonly spare: Packet[] = [];
+  private readonly firstLane: Slot;
+  private readonly destination: Slot;
+  private readonly route: (count: number) => void;
+
+  constructor(
+    private readonly inputs: readonly Channel[],
+    private readonly outputs: readonly Output[],
+    to: UserFunction,
+    depth: number,
+  ) {
+    this.links = new RingLinks(inputs.length, depth);
+    this.firstLane = new Slot(inputs[0].head.layout);
+    this.destination = to.resultSlot();
+    this.route = to.kernel(this.destination, [this.firstLane]);
+  }
+
+  /** Whether every token before the next stop has been delivered. */
+  get isDrained(): boolean {
+    return (
+      this.links.packetCount === 0 && this.inputs.every((input) => !input.isEmpty && input.nextLevel !== DATA)
+    );
+  }
+
+  /** The next cycle in which something can move, as far as is known. Whatever changes that wakes the actor. */
+  nextCycle(): number {
+    if (this.hasMoved) return this.cycle + 1;
+    let next = Infinity;
+    const note = (cycle: number): void => void (cycle > this.cycle && (next = Math.min(next, cycle)));
+    const noteRoom = (output: Output): void => note(Math.max(output.roomCycle(), output.linkFreeCycle));
+    this.inputs.forEach((input, station) => {
+      if (input.isEmpty) input.awaitEntry();
+      else if (input.nextLevel !== DATA) return;
+      else if (input.readableCycle() > this.cycle) note(input.readableCycle());
+      else noteRoom(this.outputs[station]);
+    });
+    for (const station of this.links.awaited()) noteRoom(this.outputs[station]);
+    return next;
+  }
+
+  /** Packets on the ring go before new ones. */
+  step(cycle: number): void {
+    const { inputs, links } = this;
+    this.cycle = cycle;
+    this.hasMoved = links.packetCount > 0 && links.advance(cycle, this.deliverPacket);
+    for (let station = 0; station < inputs.length; station++) {
+      const input = inputs[station];
+      if (input.isEmpty || input.nextLevel !== DATA || input.readableCycle() > cycle || !input.ready())
+        continue;
+      if (input.head.count > 0 && !this.admit(station, input.head)) continue;
+      input.take();
+      this.hasMoved = true;
+    }
+  }
+
+  /** After a stop, no cycle up to this one is simulated. */
+  resumeAfter(cycle: number): void {
+    this.cycle = cycle;
+    this.hasMoved = true;
+  }
+
+  private admit(station: number, token: Slot): boolean {
+    const { links, cycle } = this;
+    this.firstLane.copyLeaves(0, token, 0, token.stride);
+    this.route(1);
+    const destination = this.destination.words[0] | 0;
+    if (destination !== this.destination.words[0] || destination < 0 || destination >= this.inputs.length) {
+      fail('run-fault', `there is no station ${this.destination.words[0]} among ${this.inputs.length}`, {
+        help: 'Stations count from 0.',
+      });
+    }
+    if (destination === station) return this.deliver(station, token);
+    if (!links.admits(station, destination, cycle)) return false;
+    const packet = this.spare.pop() ?? new Packet(token.layout);
+    packet.resize(token.count).copy(token);
+    packet.destination = destination;
+    links.inject(station, packet, cycle);
+    return true;
+  }
+
+  private readonly deliverPacket = (packet: Packet): boolean =>
+    this.deliver(packet.destination, packet) && this.spare.push(packet) > 0;
+
+  private deliver(station: number, token: Slot): boolean {
+    const output = this.outputs[station];
+    if (output.linkFreeCycle > this.cycle || output.roomCycle() > this.cycle) return false;
+    output.sendCopy(token);
+    return true;
+  }
+}
+
+export const Ring = defineOperator({
+  name: 'Ring',
+  summary:
+    'A ring of routers, one for each input and output. A token goes the shorter way round, a hop a cycle, and ' +
+    'a link carries one token a cycle in each direction. A stop passes when all inputs have reached it and the ' +
+    'ring is empty.',
+  parameters: {
+    inputs: arg.streams('Streams of one type, with the same stops. Empty vectors are dropped.'),
+    to: arg.function('Takes the first element of a token, and gives the output that the token is for.'),
+    buffer: arg.count(
+      'Tokens that wait at the end of each link. Those on the ring go first, and a new one leaves a slot free.',
+      3,
+      2,
+    ),
+  },
+  build({ inputs, to }, context) {
+    const { element, lanes } = mergedType(inputs, context);
+    to.apply([element], INDEX);
+    const [first] = inputs;
+    return inputs.map(() => ({
+      element,
+      lanes,
+      shape: [...outerShape(first, 1), context.unknown(rankOf(first) > 0 ? 'ragged' : 'dynamic')],
+    }));
+  },
+  *run({ inputs, to, buffer }, { actor, outputs }) {
+    const routers = new Routers(inputs, outputs, to, buffer);
+    for (;;) {
+      while (!routers.isDrained) {
+        const cycle = routers.nextCycle();
+        if (cycle === Infinity || !actor.hasTurn(cycle)) {
+          yield;
+          continue;
+        }
+        actor.clock = cycle;
+        routers.step(cycle);
+      }
+      for (const input of inputs) {
+        while (!input.ready()) yield;
+        if (input.level !== inputs[0].level) refuseMisaligned(inputs[0], input);
+      }
+      const { level } = inputs[0];
+      if (level === END) return;
+      for (const output of outputs) while (!output.ready(level)) yield;
+      for (const output of outputs) output.send(level);
+      for (const input of inputs) input.take();
+      routers.resumeAfter(actor.clock);
+    }
+  },
+});

@@ -1,0 +1,69 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import type { Slot } from '../../engine/slot.ts';
+
+export const ROW_IS_FULL = -1;
+
+/** A buffer of entries {row, col, value}. Each of its rows has `bins` bins of `ways` entries. */
+export class BinnedRows {
+  private readonly fills: Int32Array;
+  private readonly rowFills: Int32Array;
+  /** Row, column and value of each way in turn. */
+  private readonly cells: Float64Array;
+
+  constructor(
+    readonly rows: number,
+    private readonly bins: number,
+    private readonly ways: number,
+    private readonly combine: (total: number, value: number) => number,
+  ) {
+    this.fills = new Int32Array(rows * bins);
+    this.rowFills = new Int32Array(rows);
+    this.cells = new Float64Array(3 * rows * bins * ways);
+  }
+
+  /** Combines or inserts the entry at `from`. Gives the number of full bins that it had to pass, or `ROW_IS_FULL`. */
+  add(row: number, firstBin: number, words: Float64Array, from: number): number {
+    const { fills, cells, bins, ways } = this;
+    if (!(row >= 0 && row < this.rows && firstBin >= 0 && firstBin < bins)) this.refuse(row, firstBin);
+    const [entryRow, entryCol] = [words[from], words[from + 1]];
+    for (let passed = 0, bin = firstBin | 0; passed < bins; passed++, bin = bin + 1 === bins ? 0 : bin + 1) {
+      const place = (row | 0) * bins + bin;
+      let at = 3 * place * ways;
+      for (const end = at + 3 * fills[place]; at < end; at += 3) {
+        if (cells[at + 1] !== entryCol || cells[at] !== entryRow) continue;
+        cells[at + 2] = this.combine(cells[at + 2], words[from + 2]);
+        return passed;
+      }
+      if (fills[place] === ways) continue;
+      fills[place]++;
+      this.rowFills[row | 0]++;
+      cells[at] = entryRow;
+      cells[at + 1] = entryCol;
+      cells[at + 2] = words[from + 2];
+      return passed;
+    }
+    return ROW_IS_FULL;
+  }
+
+  /** Moves the entries of a row to the end of `entries`. */
+  moveOut(row: number, entries: Slot): Slot {
+    const { fills, cells, bins, ways } = this;
+    if (this.rowFills[row] === 0) return entries;
+    let to = 3 * entries.count;
+    const { words } = entries.resize(entries.count + this.rowFills[row]);
+    for (let place = row * bins; place < (row + 1) * bins; fills[place++] = 0)
+      for (let at = 3 * place * ways, end = at + 3 * fills[place]; at < end;) words[to++] = cells[at++];
+    this.rowFills[row] = 0;
+    return entries;
+  }
+
+  private refuse(row: number, bin: number): never {
+    fail(
+      'run-fault',
+      `row ${row}, bin ${bin} is outside a buffer of ${this.rows} rows of ${this.bins} bins`,
+      {
+        help: 'Take the remainder in the function `at`.',
+      },
+    );
+  }
+}

@@ -1,0 +1,163 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { DATA, END, type Channel } from '../../engine/channel.ts';
+import type { UserFunction } from '../../engine/codegen/kernel.ts';
+import { Fifo } from '../../engine/fifo.ts';
+import { refuseMisaligned } from '../../engine/lockstep.ts';
+import { Slot } from '../../engine/slot.ts';
+import { arg } from '../../graph/definition.ts';
+import { INDEX, leafKinds, rankOf, tuple } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { outerShape, refuseElement, refuseRank } from '../rules.ts';
+import { firstAtLeast } from './location.ts';
+
+/** A vector that has been taken in, with its keys. */
+class Window extends Slot {
+  keys = new Float64Array(0);
+
+  get lastKey(): number {
+    return this.keys[this.count - 1];
+  }
+}
+
+/** Takes in the vectors of one input, and insists that their keys never fall within a group. */
+class SortedReader {
+  private lastKey = -Infinity;
+  private readonly keys: Slot;
+  private readonly kernel: (count: number) => void;
+
+  constructor(
+    private readonly input: Channel,
+    key: UserFunction,
+  ) {
+    this.keys = key.resultSlot(true);
+    this.kernel = key.kernel(this.keys, [input.head]);
+  }
+
+  take(window: Window): Window {
+    const { head } = this.input;
+    const { count } = head;
+    this.kernel(this.keys.resize(count).count);
+    if (window.keys.length < count) window.keys = new Float64Array(2 * count);
+    for (let lane = 0; lane < count; lane++) {
+      const key = (window.keys[lane] = this.keys.words[lane]);
+      if (key < this.lastKey) {
+        fail(
+          'run-fault',
+          `the key ${key} follows ${this.lastKey} in the stream from ${this.input.producer.name}`,
+          {
+            help: 'Sort each group by its key.',
+          },
+        );
+      }
+      this.lastKey = key;
+    }
+    window.resize(count).copy(head);
+    this.input.take();
+    return window;
+  }
+
+  takeStop(): void {
+    this.lastKey = -Infinity;
+    this.input.take();
+  }
+}
+
+/** Fills `pairs` with one lane of `left` beside each lane of `right` from `first` on. */
+function pair(pairs: Slot, left: Slot, lane: number, right: Slot, first: number): void {
+  const { words } = pairs;
+  const { words: leaders, stride: leftStride } = left;
+  const { words: partners, stride } = right;
+  for (let to = pairs.at, from = first * stride, end = from + pairs.count * stride; from < end;) {
+    for (let leaf = 0; leaf < leftStride; leaf++) words[to++] = leaders[lane * leftStride + leaf];
+    for (let leaf = 0; leaf < stride; leaf++) words[to++] = partners[from++];
+  }
+}
+
+export const JoinWindows = defineOperator({
+  name: 'JoinWindows',
+  summary:
+    'Joins two sorted groups on equal keys. In a cycle, it compares one vector of each. Every lane of the left ' +
+    'vector has an output of its own, for its pairs (left, right). The left vector stays until it has met every ' +
+    'right vector that its keys span, and the next goes back to those that it needs.',
+  parameters: {
+    left: arg.stream('Vectors, whose `lanes` is the number of outputs.'),
+    right: arg.stream('Vectors, with the same stops. Those that may be needed again are kept, however many.'),
+    leftKey: arg.function('Takes a left element, and gives an index that never falls within a group.'),
+    rightKey: arg.function('The same for a right element.'),
+    lanes: arg.count('Pairs that an output sends in a cycle. More take further cycles, in which all wait.'),
+  },
+  build({ left, right, leftKey, rightKey, lanes }, context) {
+    if (rankOf(left) !== rankOf(right))
+      refuseRank('streams that are joined need the same rank', 'Flatten the higher.', left, right);
+    for (const stream of [left, right])
+      if (leafKinds(stream.element).includes('reference'))
+        refuseElement(stream, 'numbers or records of them');
+    leftKey.apply([left.element], INDEX);
+    rightKey.apply([right.element], INDEX);
+    return Array.from({ length: left.lanes ? context.force(left.lanes) : 1 }, () => ({
+      element: tuple([left.element, right.element]),
+      shape: [...outerShape(left, 1), context.unknown(rankOf(left) > 0 ? 'ragged' : 'dynamic')],
+      lanes,
+    }));
+  },
+  *run({ left, right, leftKey, rightKey, lanes }, { actor, outputs }) {
+    const [lefts, rights] = [new SortedReader(left, leftKey), new SortedReader(right, rightKey)];
+    const held = new Window(left.head.layout);
+    const kept = new Fifo<Window>();
+    const spare: Window[] = [];
+    const [firsts, ends] = [new Int32Array(outputs.length), new Int32Array(outputs.length)];
+    for (;;) {
+      while (!left.ready()) yield;
+      if (left.level !== DATA) {
+        for (;;) {
+          while (!right.ready()) yield;
+          if (right.level !== DATA) break;
+          spare.push(rights.take(spare.pop() ?? new Window(right.head.layout)));
+        }
+        const { level } = left;
+        if (right.level !== level) refuseMisaligned(left, right);
+        if (level === END) return;
+        for (const output of outputs) while (!output.ready(level)) yield;
+        for (const output of outputs) output.send(level);
+        lefts.takeStop();
+        rights.takeStop();
+        while (kept.length > 0) spare.push(kept.take());
+        continue;
+      }
+      if (lefts.take(held).count === 0) continue;
+      for (let at = 0; ;) {
+        if (at === kept.length) {
+          while (!right.ready()) yield;
+          if (right.level !== DATA) break;
+          kept.push(rights.take(spare.pop() ?? new Window(right.head.layout)));
+        }
+        const window = kept.at(at);
+        if (at === 0 && (window.count === 0 || window.lastKey < held.keys[0])) {
+          spare.push(kept.take());
+          continue;
+        }
+        if (window.count > 0 && window.keys[0] > held.lastKey) break;
+        for (let lane = 0; lane < held.count; lane++) {
+          firsts[lane] = firstAtLeast(window.keys, 0, window.count, held.keys[lane]);
+          let end = firsts[lane];
+          while (end < window.count && window.keys[end] === held.keys[lane]) end++;
+          ends[lane] = end;
+        }
+        for (let hasMore = true; hasMore; actor.work(1)) {
+          hasMore = false;
+          for (let lane = 0; lane < held.count; lane++)
+            while (firsts[lane] < ends[lane] && !outputs[lane].ready()) yield;
+          for (let lane = 0; lane < held.count; lane++) {
+            const count = Math.min(lanes, ends[lane] - firsts[lane]);
+            if (count === 0) continue;
+            pair(outputs[lane].reserve(count), held, lane, window, firsts[lane]);
+            outputs[lane].send();
+            hasMore = (firsts[lane] += count) < ends[lane] || hasMore;
+          }
+        }
+        at++;
+        if (window.count > 0 && window.lastKey > held.lastKey) break;
+      }
+    }
+  },
+});

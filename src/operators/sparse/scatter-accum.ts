@@ -1,0 +1,138 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
+import type { Actor } from '../../engine/actor.ts';
+import { DATA, END, type Channel } from '../../engine/channel.ts';
+import { refuseMisaligned } from '../../engine/lockstep.ts';
+import { Slot } from '../../engine/slot.ts';
+import { arg } from '../../graph/definition.ts';
+import { INDEX, tuple } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { mergedType } from '../routing/selector.ts';
+import { entryParts, outerShape } from '../rules.ts';
+import { BinnedRows, ROW_IS_FULL } from './binned-rows.ts';
+import { EntryTable } from './entry-table.ts';
+
+const ALL_STOPPED = -1;
+const NOT_YET_KNOWN = -2;
+
+/** The input whose token can be read first, the earlier on a tie. Those that have reached a stop wait there. */
+function nextToken(actor: Actor, inputs: readonly Channel[]): number {
+  let best = ALL_STOPPED;
+  let bestCycle = Infinity;
+  let isSettled = true;
+  for (let at = 0; at < inputs.length; at++) {
+    const input = inputs[at];
+    if (input.isEmpty) isSettled = input.awaitEntry();
+    if (input.isEmpty || input.nextLevel !== DATA) continue;
+    const cycle = Math.max(actor.clock, input.readableCycle());
+    if (cycle >= bestCycle) continue;
+    best = at;
+    bestCycle = cycle;
+  }
+  if (best === ALL_STOPPED) return isSettled ? ALL_STOPPED : NOT_YET_KNOWN;
+  return (isSettled || actor.hasTurn(bestCycle)) && inputs[best].ready() ? best : NOT_YET_KNOWN;
+}
+
+export const ScatterAccum = defineOperator({
+  name: 'ScatterAccum',
+  summary:
+    'A buffer of partial sums that takes a vector a cycle from each input. An entry is combined with its like in ' +
+    'its bin, or takes a free way. If the bin is full it tries the next, a cycle later. If the whole row is full, ' +
+    'the row is spilled, and merged back at the end. When all inputs have ended a group, its sums are sent row by ' +
+    'row. The cycles lost to full bins and spills count as waiting for memory.',
+  parameters: {
+    inputs: arg.streams('Entries {row, col, value}, in streams with the same stops.'),
+    combine: arg.function('Takes two values, and gives one of the same type.'),
+    at: arg.function('Takes an entry, and gives its place (row, bin) in the buffer.'),
+    rows: arg.count('Rows in the buffer.'),
+    bins: arg.count('Bins in a row.'),
+    ways: arg.count(
+      'Entries in a bin. With 1, and a place for each entry, the buffer is indexed directly.',
+      1,
+    ),
+    lanes: arg.count('Entries that leave in a cycle, as results or spills, or that return from a spill.', 1),
+  },
+  build({ inputs, combine, at, lanes }, context) {
+    const { element } = mergedType(inputs, context);
+    const [first] = inputs;
+    const { value } = entryParts(first, [2]);
+    combine.apply([value, value], value);
+    at.apply([element], tuple([INDEX, INDEX]));
+    return { element, shape: [...outerShape(first, 1), context.unknown('ragged')], lanes };
+  },
+  *run({ inputs, combine, at, rows, bins, ways, lanes }, { actor, output }) {
+    if (!(rows * bins * ways <= LIMITS.cacheLines)) {
+      fail('too-large', `a buffer holds at most ${LIMITS.cacheLines} entries`, {
+        help: 'Check `rows`, `bins` and `ways`.',
+      });
+    }
+    const buffer = new BinnedRows(rows, bins, ways, combine.direct());
+    const spills = new EntryTable(combine.direct());
+    const spilledCounts = new Int32Array(rows);
+    const places = at.resultSlot(true);
+    const token = new Slot(inputs[0].head.layout);
+    const locate = at.kernel(places, [token]);
+    const leaving = new Slot(output.layout);
+    const stall = (cycles: number): void => actor.waitForMemory(actor.clock + cycles);
+    const spill = (row: number): void => {
+      spills.addAll(buffer.moveOut(row, leaving.resize(0)));
+      spilledCounts[row] += leaving.count;
+    };
+    const accumulate = ({ words, at: first, count }: Slot): void => {
+      token.words = words;
+      token.at = first;
+      locate(places.resize(count).count);
+      let rounds = 0;
+      for (let lane = 0; lane < count;) {
+        const row = places.words[2 * lane];
+        const passed = buffer.add(row, places.words[2 * lane + 1], words, first + 3 * lane);
+        if (passed === ROW_IS_FULL) {
+          spill(row);
+          stall(Math.ceil(leaving.count / lanes));
+        } else {
+          rounds = Math.max(rounds, passed);
+          lane++;
+        }
+      }
+      if (rounds > 0) stall(rounds + 1);
+    };
+    const gatherSums = (): void => {
+      for (let row = 0; row < rows; row++) {
+        if (spilledCounts[row] === 0) continue;
+        stall(Math.ceil(spilledCounts[row] / lanes));
+        spill(row);
+        spilledCounts[row] = 0;
+      }
+      const { words } = leaving.resize(spills.count);
+      for (let entry = 0; entry < spills.count; entry++)
+        words.set([spills.rows[entry], spills.cols[entry], spills.values[entry]], 3 * entry);
+      spills.clear();
+      for (let row = 0; row < rows; row++) buffer.moveOut(row, leaving);
+    };
+    for (;;) {
+      let place;
+      while ((place = nextToken(actor, inputs)) === NOT_YET_KNOWN) yield;
+      if (place !== ALL_STOPPED) {
+        accumulate(inputs[place].head);
+        inputs[place].take();
+        continue;
+      }
+      for (const input of inputs) {
+        while (!input.ready()) yield;
+        if (input.level !== inputs[0].level) refuseMisaligned(inputs[0], input);
+      }
+      const { level } = inputs[0];
+      for (const input of inputs) input.take();
+      gatherSums();
+      for (let next = 0; next < leaving.count; next += lanes) {
+        while (!output.ready()) yield;
+        const slot = output.reserve(Math.min(lanes, leaving.count - next));
+        slot.copyLeaves(0, leaving, 3 * next, 3 * slot.count);
+        output.send();
+      }
+      if (level === END) return;
+      while (!output.ready(level)) yield;
+      output.send(level);
+    }
+  },
+});
