@@ -98,6 +98,7 @@ export function withDepthCure(
   result: SimulationResult,
   system: System,
   options: SimulationOptions,
+  workLimit = WORK_AFTER_RUN,
 ): SimulationResult {
   const { report } = result;
   const deadlock = report.deadlock && findDeadlock(system.network.actors);
@@ -107,7 +108,7 @@ export function withDepthCure(
     deadlock.kind === 'chain'
   )
     return result;
-  const cure = findDepthCure(system, deadlock, options, WORK_AFTER_RUN);
+  const cure = findDepthCure(system, deadlock, options, workLimit);
   const help = cure
     ? describeCure(cure)
     : 'Deeper queues were tried, and the run still did not finish. Check that each node in the ring gets as many tokens as it needs.';

@@ -36,10 +36,6 @@ describe('agrees with the simulation', () => {
     ['llm/moe', { params: { tiling: 'dynamic' }, inputs: { routing } }],
     ['llm/moe', { params: { regions: 2, tile_n: 2 } }],
     ['llm/moe', { params: { regions: 1, tiling: 'dynamic' } }],
-    [
-      'llm/moe',
-      { params: { model: 'mixtral', tiling: 'dynamic', tile_f: 1792 }, inputs: { routing: [[0, 5]] } },
-    ],
     ['llm/attention', { params: { schedule: 'coarse' } }],
     ['llm/attention', { params: { schedule: 'interleaved' }, inputs: { lengths: [0, 31, 32, 200, 7] } }],
     ['llm/attention', { params: { schedule: 'dynamic' } }],

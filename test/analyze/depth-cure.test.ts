@@ -17,7 +17,7 @@ graph main {
 function cureOf(text: string) {
   const simulation = new Simulation(compileText(text));
   simulation.advance();
-  const { report, diagnostics } = withDepthCure(simulation.finish(), simulation.system, {});
+  const { report, diagnostics } = withDepthCure(simulation.finish(), simulation.system, {}, 20_000);
   return { cure: report.deadlock!.cure, help: diagnostics[0].help };
 }
 

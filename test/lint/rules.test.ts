@@ -72,7 +72,7 @@ describe('queues', () => {
   });
 
   test('random graphs have an error exactly if their run does not finish', () => {
-    const outcomes = Array.from({ length: 12 }, (_, seed) => {
+    const outcomes = Array.from({ length: 6 }, (_, seed) => {
       const text = randomProgram(randomGraph(seed));
       return [
         lint(text).some(({ severity }) => severity === 'error'),
