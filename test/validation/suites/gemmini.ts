@@ -1,39 +1,81 @@
+import { readFileSync } from 'node:fs';
+import { compileSource, programPath } from '../../../src/simulate/compile.ts';
+import { simulate } from '../../../src/simulate/simulation.ts';
+import { toDense } from '../../../src/tensor/tensor.ts';
+import { given, type Setup } from '../../support/given.ts';
 import { reportOf } from '../../support/simulate.ts';
-import { compare } from '../compare.ts';
+import { claim, compare } from '../compare.ts';
 import { referenceFigures } from '../figures.ts';
 
-const MOST_QUICK_PRODUCTS = 5e7;
-/** The parameters of `dosa16` were chosen on the layers up to this size. The larger ones test them. */
+const MOST_QUICK_PRODUCTS = 2.6e7;
+/** The parameters of `dosa16` were chosen on layers up to this size. The larger ones test them. */
 const MOST_FITTED_PRODUCTS = 1.2e8;
 
 type Figures = Record<string, string>;
 
-export const productsOf = ({ M, N, K }: Figures) => +M * +N * +K;
+const productsOf = ({ M, N, K }: Figures) => +M * +N * +K;
+const isQuickRow = (row: Figures) => productsOf(row) <= MOST_QUICK_PRODUCTS && +row.cycles < 1e6;
 
 /** The sources do not record padding. An odd kernel is taken to keep the image's size. */
-export function runLayer(row: Figures, changes = {}) {
+function setUp(row: Figures): { program: string; label: string } & Setup {
   const { hardware: config, kind, M, N, K, batch, in_channels, out_channels, out_h, kernel_h, stride } = row;
   if (kind === 'matmul') {
-    // The larger product of `lean16` is the only one that is known to have a bias.
-    const params = { config, bias: config === 'lean16' && +K === 256, ...changes };
-    const inputs = { A: `random:${M}x${K}`, B: `random:${K}x${N}:seed=2` };
-    const { cycles } = reportOf('dense/gemmini', { params, inputs, timingOnly: true });
-    return { label: `product ${M} x ${N} x ${K}`, weir: cycles, reference: +row.cycles };
+    return {
+      program: 'dense/gemmini',
+      label: `product ${M} x ${N} x ${K}`,
+      // The larger product of `lean16` is the only one that is known to have a bias.
+      params: { config, bias: config === 'lean16' && +K === 256 },
+      inputs: { A: `random:${M}x${K}`, B: `random:${K}x${N}:seed=2` },
+    };
   }
   const padding = Math.floor((+kernel_h - 1) / 2);
   const height = +out_h * +stride + +kernel_h - 1 - 2 * padding;
-  const shape = {
-    batch,
-    height,
-    channels: in_channels,
-    filters: out_channels,
-    kernel: kernel_h,
-    stride,
-    padding,
+  return {
+    program: 'conv/gemmini',
+    label: `${kernel_h}x${kernel_h}/${stride}, ${in_channels} -> ${out_channels}, ${out_h} x ${out_h}`,
+    params: {
+      config,
+      batch,
+      height,
+      channels: in_channels,
+      filters: out_channels,
+      kernel: kernel_h,
+      stride,
+      padding,
+    },
   };
-  const { cycles } = reportOf('conv/gemmini', { params: { config, ...shape, ...changes }, timingOnly: true });
-  const label = `${kernel_h}x${kernel_h}/${stride}, ${in_channels} -> ${out_channels}, ${out_h} x ${out_h}`;
-  return { label, weir: cycles, reference: +row.cycles };
+}
+
+function runLayer(row: Figures) {
+  const { program, label, ...setup } = setUp(row);
+  return { label, weir: reportOf(program, { ...setup, timingOnly: true }).cycles, reference: +row.cycles };
+}
+
+/** Runs the program's choice of a block in place of its host, and writes it as the reference does: P counts columns. */
+function chosenBlock(row: Figures) {
+  const { program, ...setup } = setUp(row);
+  const [choice, sides] =
+    row.kind === 'matmul'
+      ? ['blockTiles()', { M: 'size[0] * dim', N: 'size[1] * dim', K: 'size[2] * dim' }]
+      : [
+          'blockSize()',
+          { R: 'size.r', S: 'size.s', P: 'size.x', Q: 'size.y', C: 'size.c', K: 'size.f', N: 'size.b' },
+        ];
+  const stores = Object.values(sides).map((side, at) => `chosen[${at}] = ${side}`);
+  const path = programPath(program);
+  const text = readFileSync(path, 'utf8')
+    .replace(/^(expect|output) .*$/gm, (line) =>
+      line.startsWith('output') ? line.replace('output', 'tensor') : '',
+    )
+    .replace(
+      /^host \{[^]*/m,
+      `output chosen: index[7] in l1\nhost { let size = ${choice}; ${stores.join('; ')} }`,
+    );
+  const { outputs } = simulate(compileSource(path, given(setup), text), given(setup));
+  const { values } = toDense(outputs.get('chosen')!);
+  return Object.keys(sides)
+    .map((name, at) => `${name}=${values[at]}`)
+    .join(' ');
 }
 
 /**
@@ -45,11 +87,16 @@ export function gemmini(isQuick: boolean) {
   const lean = (kind: string) =>
     figures.filter((row) => row.hardware === 'lean16' && row.kind === kind).map((row) => runLayer(row));
   compare('lean16: products', lean('matmul'), { each: 0.1 });
-  compare('lean16: convolution', lean('conv'));
+  if (!isQuick) compare('lean16: convolution', lean('conv'));
 
-  const layers = figures
-    .filter((row) => row.hardware === 'dosa16' && (!isQuick || productsOf(row) <= MOST_QUICK_PRODUCTS))
-    .map((row) => ({ ...runLayer(row), isFitted: productsOf(row) <= MOST_FITTED_PRODUCTS }));
+  const rows = figures.filter((row) => row.hardware === 'dosa16' && (!isQuick || isQuickRow(row)));
+  const differing = rows.filter((row) => chosenBlock(row) !== row.tile);
+  for (const row of differing) console.log(`${setUp(row).label}: ${chosenBlock(row)}, and not ${row.tile}`);
+  claim(
+    `the host chooses the recorded block in ${rows.length - differing.length} of ${rows.length} layers`,
+    differing.length === 0,
+  );
+  const layers = rows.map((row) => ({ ...runLayer(row), isFitted: productsOf(row) <= MOST_FITTED_PRODUCTS }));
   compare('dosa16', layers, { mean: 0.2 });
   if (!isQuick)
     compare(
