@@ -4,6 +4,7 @@ import { gustavson } from './suites/gustavson.ts';
 import { files } from './suites/files.ts';
 import { step } from './suites/step.ts';
 import { traces } from './suites/traces.ts';
+import { gemmini } from './suites/gemmini.ts';
 
 await runSuites({
   gustavson,
@@ -11,4 +12,5 @@ await runSuites({
   files,
   step,
   traces,
+  gemmini,
 });
