@@ -59,7 +59,7 @@ const type: Schema<Type> = z.lazy(() =>
     object({ kind: literal('list'), item: type }),
     object({ kind: literal('tensor'), element, rank: whole }),
     object({ kind: literal('tile'), element, rows: dimension, cols: dimension }),
-    object({ kind: literal('buffer'), item: type, shape: array(dimension) }),
+    object({ kind: literal('buffer'), item: type, shape: array(dimension), lanes: optional(expr) }),
     object({ kind: literal('port'), direction: z.enum(['in', 'out']), item: type, isVector: z.boolean() }),
   ]),
 );

@@ -42,6 +42,8 @@ export interface BufferType {
   readonly kind: 'buffer';
   readonly item: Type;
   readonly shape: readonly Dimension[];
+  /** Present if the tokens are vectors. */
+  readonly lanes?: Expr;
 }
 
 export interface StreamType {
@@ -115,7 +117,7 @@ export function sameType(a: Type, b: Type): boolean {
   }
   if (a.kind === 'list' && b.kind === 'list') return sameType(a.item, b.item);
   if (a.kind === 'buffer' && b.kind === 'buffer')
-    return a.shape.length === b.shape.length && sameType(a.item, b.item);
+    return a.shape.length === b.shape.length && !a.lanes === !b.lanes && sameType(a.item, b.item);
   return showType(a) === showType(b);
 }
 

@@ -16,7 +16,7 @@ import { TokenBuffer } from './token-buffer.ts';
 function tokenBytes(token: Slot, leaves: readonly Type[]): number {
   const bytesOf = (leaf: Type, at: number): number =>
     leaf.kind === 'scalar' ? ELEMENT_TYPES[leaf.element].sizeBytes : (token.read(0, at) as Tile).sizeBytes;
-  return leaves.reduce((sum, leaf, at) => sum + bytesOf(leaf, at), 0);
+  return token.count * leaves.reduce((sum, leaf, at) => sum + bytesOf(leaf, at), 0);
 }
 
 export const Bufferize = defineOperator({
@@ -25,7 +25,7 @@ export const Bufferize = defineOperator({
     'Writes each group to on-chip memory, and sends a reference to it. Space comes back, oldest buffer first, ' +
     'when Streamify has read it.',
   parameters: {
-    input: arg.stream('Numbers, tiles or tuples of them.'),
+    input: arg.stream('Numbers, tiles or tuples of them, or vectors of numbers.'),
     rank: arg.count('How many inner dimensions go into one buffer.', 1),
     buffers: arg.count(
       'How many can be in use, the one being filled included. 2 is double buffering.',
@@ -36,12 +36,17 @@ export const Bufferize = defineOperator({
     onChipBandwidth: ON_CHIP_PARAMETERS.onChipBandwidth,
   },
   build({ input, rank }, context) {
-    requireScalar(input);
     if (leafTypes(input.element).some(({ kind }) => kind !== 'scalar' && kind !== 'tile'))
       refuseElement(input, 'numbers or tiles');
+    if (leafTypes(input.element).some(({ kind }) => kind === 'tile')) requireScalar(input);
     const shape = outerShape(input, innerRank(input, rank, context));
     return {
-      element: { kind: 'buffer', item: input.element, shape: input.shape.slice(shape.length) },
+      element: {
+        kind: 'buffer',
+        item: input.element,
+        shape: input.shape.slice(shape.length),
+        lanes: input.lanes,
+      },
       shape,
     };
   },

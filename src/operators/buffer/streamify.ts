@@ -56,7 +56,7 @@ export const Streamify = defineOperator({
     requireOuterShape(reference, input, context);
     checkStride(shape, stride);
     const inner = shape?.map((size) => context.sized(size)) ?? buffer.shape;
-    return { element: buffer.item, shape: [...reference.shape, ...inner] };
+    return { element: buffer.item, shape: [...reference.shape, ...inner], lanes: buffer.lanes };
   },
   *run({ input, reference = input, shape, stride }, { actor, output, rankOf: rankOfInput }) {
     const repeatRank = rankOfInput(reference) - rankOfInput(input);

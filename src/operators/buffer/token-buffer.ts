@@ -21,7 +21,7 @@ export class TokenBuffer {
   add(level: number, token: Slot): void {
     this.levels.push(level);
     if (level !== DATA) return;
-    const copy = new Slot(token.layout);
+    const copy = new Slot(token.layout).resize(token.count);
     copy.copy(token);
     this.tokens.push(copy);
   }

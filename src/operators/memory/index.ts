@@ -1,9 +1,22 @@
 import type { Operator } from '../operator.ts';
 import { Gather } from './gather.ts';
+import { LoadBlocks } from './load-blocks.ts';
 import { Load } from './load.ts';
 import { LoadParts } from './load-parts.ts';
 import { Replay } from './replay.ts';
 import { ReplayStreams } from './replay-streams.ts';
+import { Spill } from './spill.ts';
+import { StoreBlocks } from './store-blocks.ts';
 import { Store } from './store.ts';
 
-export const MEMORY: readonly Operator[] = [Load, Gather, Store, Replay, ReplayStreams, LoadParts];
+export const MEMORY: readonly Operator[] = [
+  Load,
+  Gather,
+  Store,
+  Replay,
+  ReplayStreams,
+  LoadParts,
+  LoadBlocks,
+  StoreBlocks,
+  Spill,
+];

@@ -1,12 +1,25 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { DATA, END } from '../../engine/channel.ts';
-import { arg } from '../../graph/definition.ts';
+import { arg, type FunctionArgument, type StreamArgument } from '../../graph/definition.ts';
+import type { TensorInfo } from '../../graph/graph.ts';
 import { INDEX, sameType, scalar } from '../../language/types.ts';
 import { COALESCE, Coalescer } from '../../memory/coalescer.ts';
 import { RequestWindow } from '../../memory/request-window.ts';
 import { defineOperator } from '../operator.ts';
 import { entryParts, refuseElement } from '../rules.ts';
 import { entryTraffic, VIA } from './reading.ts';
+
+export function requireStorable(input: StreamArgument, tensor: TensorInfo, combine?: FunctionArgument): void {
+  if (tensor.role === 'input') {
+    fail('misplaced', `\`${tensor.name}\` is an input, and cannot be written`, {
+      help: 'Declare it as an `output` or a `tensor`.',
+    });
+  }
+  const { value } = entryParts(input, [tensor.shape.length]);
+  if (!sameType(value, scalar(tensor.element)))
+    refuseElement(input, `entries whose value is ${tensor.element}`);
+  combine?.apply([value, value], value);
+}
 
 export const Store = defineOperator({
   name: 'Store',
@@ -19,22 +32,22 @@ export const Store = defineOperator({
     outstanding: arg.count('Tokens whose writes are in flight.', 1024),
     via: VIA,
     coalesce: COALESCE,
+    combine: arg.optional(
+      arg.function(
+        'Makes it a read-modify-write where the tensor stores an element already: takes that and the new value, and gives what is written.',
+      ),
+    ),
   },
   access: 'write',
-  build({ input, tensor }) {
-    if (tensor.role === 'input') {
-      fail('misplaced', `\`${tensor.name}\` is an input, and cannot be written`, {
-        help: 'Declare it as an `output` or a `tensor`.',
-      });
-    }
-    const { value } = entryParts(input, [tensor.shape.length]);
-    if (!sameType(value, scalar(tensor.element)))
-      refuseElement(input, `entries whose value is ${tensor.element}`);
+  build({ input, tensor, combine }) {
+    requireStorable(input, tensor, combine);
     return { element: INDEX, shape: input.shape };
   },
-  trafficBytes: ({ input, tensor }) => entryTraffic(input, tensor),
-  *run({ input, tensor, outstanding, via, coalesce }, { actor, output, memoryOf }) {
+  trafficBytes: ({ input, tensor, combine }) => (combine ? undefined : entryTraffic(input, tensor)),
+  *run({ input, tensor, outstanding, via, coalesce, combine }, { actor, output, memoryOf }) {
     const requests = new Coalescer(via ?? memoryOf(tensor), true, coalesce);
+    const reads = new Coalescer(via ?? memoryOf(tensor), false, coalesce);
+    const direct = combine?.direct();
     const window = new RequestWindow(actor, outstanding);
     for (;;) {
       while (!input.ready()) yield;
@@ -46,13 +59,17 @@ export const Store = defineOperator({
         const transfer = window.begin(tensor.owner);
         const { words, stride } = head;
         for (let at = head.at, end = at + head.count * stride; at < end; at += stride) {
-          const position = tensor.set(
-            tensor.rowOf(words, at),
-            tensor.columnOf(words, at),
-            words[at + stride - 1],
-          );
+          const row = tensor.rowOf(words, at);
+          const col = tensor.columnOf(words, at);
+          let value = words[at + stride - 1];
+          if (direct && tensor.find(row, col) >= 0) {
+            reads.add(transfer, tensor.address(tensor.find(row, col)), tensor.entryBytes);
+            value = direct(tensor.get(row, col), value);
+          }
+          const position = tensor.set(row, col, value);
           requests.add(transfer, tensor.address(position), tensor.entryBytes);
         }
+        reads.flush(transfer);
         requests.flush(transfer);
         actor.waitForMemory(transfer.acceptedCycle);
         window.issue();

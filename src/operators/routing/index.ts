@@ -1,7 +1,8 @@
 import type { Operator } from '../operator.ts';
+import { Deal } from './deal.ts';
 import { EagerMerge } from './eager-merge.ts';
 import { Partition } from './partition.ts';
 import { Reassemble } from './reassemble.ts';
 import { Ring } from './ring.ts';
 
-export const ROUTING: readonly Operator[] = [Partition, Reassemble, EagerMerge, Ring];
+export const ROUTING: readonly Operator[] = [Partition, Reassemble, EagerMerge, Ring, Deal];

@@ -3,11 +3,14 @@ import { Entries } from './entries.ts';
 import { Fiber } from './fiber.ts';
 import { Fibers } from './fibers.ts';
 import { Intersect } from './intersect.ts';
+import { JoinRuns } from './join-runs.ts';
 import { JoinWindows } from './join-windows.ts';
+import { Join } from './join.ts';
 import { Merge } from './merge.ts';
 import { MergeRuns } from './merge-runs.ts';
 import { ReduceSegments } from './reduce-segments.ts';
 import { ScatterAccum } from './scatter-accum.ts';
+import { Sort } from './sort.ts';
 
 export const SPARSE: readonly Operator[] = [
   Fiber,
@@ -19,4 +22,7 @@ export const SPARSE: readonly Operator[] = [
   MergeRuns,
   JoinWindows,
   ScatterAccum,
+  Join,
+  JoinRuns,
+  Sort,
 ];

@@ -1,0 +1,51 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import type { Slot } from '../../engine/slot.ts';
+import type { StreamArgument } from '../../graph/definition.ts';
+import type { TensorInfo } from '../../graph/graph.ts';
+import { isInteger, leafTypes } from '../../language/types.ts';
+import type { LiveTensor } from '../../tensor/live-tensor.ts';
+import { refuseElement } from '../rules.ts';
+
+/** The rows `top..bottom` and the columns `left..right` of a matrix. */
+export interface Block {
+  readonly top: number;
+  readonly bottom: number;
+  readonly left: number;
+  readonly right: number;
+}
+
+export const BLOCKS_SUMMARY =
+  'Blocks (top, bottom, left, right): the rows `top..bottom` and columns `left..right`.';
+
+export function requireBlocks(stream: StreamArgument, { name, shape, span }: TensorInfo): void {
+  const leaves = leafTypes(stream.element);
+  if (leaves.length !== 4 || !leaves.every(isInteger))
+    refuseElement(stream, 'blocks (top, bottom, left, right)');
+  if (shape.length === 2) return;
+  fail('rank-mismatch', `\`${name}\` is not a matrix, so it has no blocks`, {
+    notes: [{ message: 'declared here', span }],
+    help: 'Give it two dimensions.',
+  });
+}
+
+export function blockAt({ words, at, step }: Slot, lane: number, tensor: LiveTensor): Block {
+  const from = at + lane * step;
+  const top = words[from];
+  const bottom = words[from + 1];
+  const left = words[from + 2];
+  const right = words[from + 3];
+  if (
+    top >= 0 &&
+    top <= bottom &&
+    bottom <= tensor.rows &&
+    left >= 0 &&
+    left <= right &&
+    right <= tensor.cols
+  )
+    return { top, bottom, left, right };
+  fail(
+    'run-fault',
+    `[${top}..${bottom}, ${left}..${right}] is not a block of \`${tensor.spec.name}\`, which is ${tensor.rows} x ${tensor.cols}`,
+    { help: 'Clip the last block of each dimension with `min`.' },
+  );
+}

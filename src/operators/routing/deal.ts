@@ -1,0 +1,118 @@
+import { DATA, END } from '../../engine/channel.ts';
+import type { Output } from '../../engine/output.ts';
+import { Slot } from '../../engine/slot.ts';
+import { arg } from '../../graph/definition.ts';
+import { INDEX, rankOf } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { outerShape } from '../rules.ts';
+import { checkUnit, laneNumbers } from './units.ts';
+
+const NONE = -1;
+
+/** A queue for each unit, as linked lists in one pool, so that idle units cost nothing. */
+class UnitQueues {
+  /** The units that have something waiting. */
+  busyCount = 0;
+  overfullCount = 0;
+  private readonly busy: Int32Array;
+  private readonly firsts: Int32Array;
+  private readonly lasts: Int32Array;
+  private readonly lengths: Int32Array;
+  private readonly pool: Slot;
+  private readonly nexts: number[] = [];
+  private firstFree = NONE;
+
+  constructor(
+    private readonly output: Output,
+    private readonly unitCount: number,
+    private readonly capacity: number,
+  ) {
+    [this.busy, this.firsts, this.lasts, this.lengths] = Array.from(
+      { length: 4 },
+      () => new Int32Array(unitCount),
+    );
+    this.pool = new Slot(output.layout).resize(0);
+  }
+
+  add(token: Slot, units: Float64Array): void {
+    const { pool, nexts, lasts, lengths } = this;
+    const { stride } = pool;
+    for (let lane = 0; lane < token.count; lane++) {
+      const unit = checkUnit(units[lane], this.unitCount);
+      let cell = this.firstFree;
+      if (cell !== NONE) this.firstFree = nexts[cell];
+      else cell = pool.resize(nexts.push(NONE)).count - 1;
+      pool.copyLeaves(cell * stride, token, lane * stride, stride);
+      if (lengths[unit] > 0) nexts[lasts[unit]] = cell;
+      else this.firsts[(this.busy[this.busyCount++] = unit)] = cell;
+      lasts[unit] = cell;
+      if (lengths[unit]++ === this.capacity) this.overfullCount++;
+    }
+  }
+
+  sendHeads(): void {
+    const { pool, nexts, busy, firsts, lengths } = this;
+    const slot = this.output.reserve(this.busyCount);
+    const { stride, count } = slot;
+    this.busyCount = 0;
+    for (let lane = 0; lane < count; lane++) {
+      const unit = busy[lane];
+      const cell = firsts[unit];
+      slot.copyLeaves(lane * stride, pool, cell * stride, stride);
+      firsts[unit] = nexts[cell];
+      nexts[cell] = this.firstFree;
+      this.firstFree = cell;
+      if (--lengths[unit] === this.capacity) this.overfullCount--;
+      if (lengths[unit] > 0) busy[this.busyCount++] = unit;
+    }
+    this.output.send();
+  }
+}
+
+export const Deal = defineOperator({
+  name: 'Deal',
+  summary:
+    'Puts each element in the queue of its unit, and in each cycle sends one vector with the head of every queue. ' +
+    'So a group takes as long as its busiest unit.',
+  parameters: {
+    input: arg.stream('Vectors of any length.'),
+    unit: arg.function('Takes an element, and gives an index below `lanes`.'),
+    lanes: arg.count('How many units.'),
+    capacity: arg.count(
+      'It takes the next token only when no queue holds more. With 0, the units work in lockstep, token by token. ' +
+        'Every stop empties the queues.',
+      0,
+      0,
+    ),
+  },
+  build({ input, unit, lanes }, context) {
+    unit.apply([input.element], INDEX);
+    const inner = context.unknown(rankOf(input) > 0 ? 'ragged' : 'dynamic');
+    return { element: input.element, shape: [...outerShape(input, 1), inner], lanes };
+  },
+  *run({ input, unit, lanes, capacity }, { actor, output }) {
+    const unitsOfHead = laneNumbers(unit, input.head);
+    const queues = new UnitQueues(output, lanes, capacity);
+    for (;;) {
+      // The queues go on draining until the next token arrives, so its time must be known first.
+      while (input.isEmpty && !input.awaitEntry()) yield;
+      while (queues.busyCount > 0 && Math.max(actor.clock, output.linkFreeCycle) < input.readableCycle()) {
+        while (!output.ready()) yield;
+        queues.sendHeads();
+      }
+      while (!input.ready()) yield;
+      const { level } = input;
+      if (level === DATA) queues.add(input.head, unitsOfHead());
+      while (level === DATA ? queues.overfullCount > 0 : queues.busyCount > 0) {
+        while (!output.ready()) yield;
+        queues.sendHeads();
+      }
+      if (level === END) return;
+      if (level !== DATA) {
+        while (!output.ready(level)) yield;
+        output.send(level);
+      }
+      input.take();
+    }
+  },
+});

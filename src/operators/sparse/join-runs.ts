@@ -1,0 +1,123 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { DATA, END, type Channel } from '../../engine/channel.ts';
+import type { UserFunction } from '../../engine/codegen/kernel.ts';
+import { refuseMisaligned } from '../../engine/lockstep.ts';
+import { Slot } from '../../engine/slot.ts';
+import { arg } from '../../graph/definition.ts';
+import { INDEX } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { laneNumbers } from '../routing/units.ts';
+import { appendLanes, pairsType, writePair } from './pairs.ts';
+
+/** Reads a stream run by run. A run is the neighbours that have one key, and may span tokens. */
+class RunReader {
+  /** It is empty at a stop. */
+  readonly run: Slot;
+  key = -Infinity;
+  private readonly keysOfHead: () => Float64Array;
+  private keys: Float64Array | undefined;
+  private lane = 0;
+  private isComplete = false;
+
+  constructor(
+    private readonly input: Channel,
+    key: UserFunction,
+  ) {
+    this.run = new Slot({ ...input.head.layout, isVector: true }).resize(0);
+    this.keysOfHead = laneNumbers(key, input.head);
+  }
+
+  ready(): boolean {
+    const { input, run } = this;
+    while (!this.isComplete) {
+      if (!input.ready()) return false;
+      if (input.level !== DATA) break;
+      const keys = (this.keys ??= this.keysOfHead());
+      const { count } = input.head;
+      const first = this.lane;
+      if (run.count === 0 && first < count) this.startRun(keys[first]);
+      while (this.lane < count && keys[this.lane] === this.key) this.lane++;
+      appendLanes(run, input.head, first, this.lane - first);
+      if (this.lane < count) break;
+      input.take();
+      this.keys = undefined;
+      this.lane = 0;
+    }
+    return (this.isComplete = true);
+  }
+
+  nextRun(): void {
+    this.run.count = 0;
+    this.isComplete = false;
+  }
+
+  nextGroup(): void {
+    this.input.take();
+    this.key = -Infinity;
+    this.nextRun();
+  }
+
+  private startRun(key: number): void {
+    if (key < this.key) {
+      fail('run-fault', `key ${key} from ${this.input.producer.name} comes after ${this.key}`, {
+        help: 'Sort each group by its key, or use Join, which takes any order.',
+      });
+    }
+    this.key = key;
+  }
+}
+
+export const JoinRuns = defineOperator({
+  name: 'JoinRuns',
+  summary:
+    'Walks two sorted groups with two pointers. For each key that both have, it sends every pair (left, right) ' +
+    'with that key, in vectors that hold no other key.',
+  parameters: {
+    left: arg.stream('Groups in which the keys never fall.'),
+    right: arg.stream('As many such groups.'),
+    leftKey: arg.function('Takes a left element, and gives an index.'),
+    rightKey: arg.function('Takes a right element, and gives an index.'),
+    lanes: arg.count('The most pairs in a vector.'),
+    miss: arg.cycles('Spent on each key that only one side has, until either group ends.', 1),
+  },
+  build({ left, right, leftKey, rightKey, lanes }, context) {
+    leftKey.apply([left.element], INDEX);
+    rightKey.apply([right.element], INDEX);
+    return pairsType(left, right, lanes, context);
+  },
+  *run({ left, right, leftKey, rightKey, lanes, miss }, { actor, output }) {
+    const lefts = new RunReader(left, leftKey);
+    const rights = new RunReader(right, rightKey);
+    for (;;) {
+      while (!lefts.ready()) yield;
+      while (!rights.ready()) yield;
+      const width = rights.run.count;
+      const pairCount = lefts.run.count * width;
+      if (pairCount > 0 && lefts.key !== rights.key) {
+        actor.workUntil(Math.max(actor.clock, output.linkFreeCycle) + miss);
+        (lefts.key < rights.key ? lefts : rights).nextRun();
+      } else if (lefts.run.count + width > 0) {
+        for (let pair = 0, leftLane = 0, rightLane = 0; pair < pairCount;) {
+          while (!output.ready()) yield;
+          const slot = output.reserve(Math.min(lanes, pairCount - pair));
+          for (let lane = 0; lane < slot.count; lane++, pair++) {
+            writePair(slot, lane, lefts.run, leftLane, rights.run, rightLane);
+            if (++rightLane < width) continue;
+            rightLane = 0;
+            leftLane++;
+          }
+          output.send();
+        }
+        lefts.nextRun();
+        rights.nextRun();
+      } else {
+        if (left.level !== right.level) refuseMisaligned(left, right);
+        if (left.level === END) return;
+        while (!output.ready(left.level)) yield;
+        output.send(left.level);
+        lefts.nextGroup();
+        rights.nextGroup();
+      }
+    }
+  },
+});
