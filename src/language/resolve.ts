@@ -103,6 +103,7 @@ class Resolver implements Resolution {
         return this.declare(node.name);
       case 'tensor':
         this.visitAll(node.element, ...node.shape, node.memory, node.fallback);
+        if (node.format && this.globals.has(node.format.name)) this.visit(node.format);
         this.visitAll(...node.formatSettings.map((setting) => setting.value));
         return this.declare(node.name);
       case 'feedback':

@@ -64,6 +64,8 @@ export interface Memory {
    * order. A memory with one client may be called ahead of the scheduler's time.
    */
   access(cycle: number, address: number, sizeBytes: number, isWrite: boolean, requester: Requester): number;
+  /** For a cache: the line at this address is dead. It is the first to be replaced, and is not written back. */
+  discard?(address: number): void;
   /**
    * For a memory with bounded queues: whether a request would enter at once, and not wait outside. If not, `onRoom`
    * is told once from which cycle to ask again. The caller must have its turn.

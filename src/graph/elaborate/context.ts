@@ -16,6 +16,7 @@ export interface Context {
   evaluate(node: tree.Expression, scope: Scope): Value;
   execute(node: tree.Statement, scope: Scope): Value;
   call(callee: Value, args: readonly Argument[], span: Span): Value;
+  isGlobal(name: string): boolean;
   global(name: string): Value;
   /** The value of a closed expression, which from here on counts as deciding the graph's structure. */
   force(expr: Expr): number;

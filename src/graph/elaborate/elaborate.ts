@@ -148,6 +148,10 @@ class Elaborator implements Context {
     }
   }
 
+  isGlobal(name: string): boolean {
+    return this.declarations.has(name);
+  }
+
   global(name: string): Value {
     const node = this.declarations.get(name);
     if (!node)

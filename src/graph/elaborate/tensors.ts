@@ -28,7 +28,7 @@ export function declareTensor(context: Context, node: tree.TensorDeclaration, sc
   const type = toType(evaluate(node.element), node.element.span);
   if (type.kind !== 'scalar')
     refuseValue('an element type such as f32', evaluate(node.element), node.element.span);
-  const format = formatOf(node);
+  const format = formatOf(context, node);
   const args = node.formatSettings.map(({ label, value }) => ({
     label,
     value: evaluate(value),
@@ -57,11 +57,17 @@ export function declareTensor(context: Context, node: tree.TensorDeclaration, sc
   return single({ kind: 'tensor', element, rank: shape.length }, { op: 'tensor', name });
 }
 
-function formatOf({ format, shape, span }: tree.TensorDeclaration): StorageFormat {
-  const known = STORAGE_FORMATS.find((name) => name === (format?.name ?? 'dense'));
+/** A format is a word, or the name of a text parameter or constant that holds one. */
+function formatOf(context: Context, { format, shape, span }: tree.TensorDeclaration): StorageFormat {
+  let word = format?.name ?? 'dense';
+  if (format && !STORAGE_FORMATS.some((name) => name === word) && context.isGlobal(word)) {
+    const value = context.global(word);
+    word = value.kind === 'text' ? value.text : refuseValue('a format such as "csr"', value, format.span);
+  }
+  const known = STORAGE_FORMATS.find((name) => name === word);
   if (!known) {
-    const help = suggestChoice(format?.name ?? '', STORAGE_FORMATS);
-    fail('unknown-name', `\`${format?.name}\` is not a storage format`, { span: format?.span, help });
+    const help = suggestChoice(word, STORAGE_FORMATS);
+    fail('unknown-name', `\`${word}\` is not a storage format`, { span: format?.span, help });
   }
   if (shape.length > 0 && (known === 'dense' || shape.length === 2)) return known;
   fail('rank-mismatch', `a ${known} tensor cannot have ${shape.length} dimensions`, {

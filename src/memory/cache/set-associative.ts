@@ -29,7 +29,14 @@ export const CACHE_PARAMETERS = {
     false,
   ),
   writes: arg.choice('Write back and allocate, or write through and do not allocate.', ['back', 'through']),
-  replacement: arg.choice('Which line a full set gives up.', Object.keys(REPLACEMENTS)),
+  replacement: arg.choice(
+    'Which line a full set gives up. "priority" takes the one whose last access had the lowest `priority`.',
+    Object.keys(REPLACEMENTS),
+  ),
+  fetch: arg.choice(
+    'What a miss reads: its line, or only the bytes asked for. The second is for lines that hold one item of any size.',
+    ['line', 'request'],
+  ),
 };
 
 /** A line takes its frame at the moment of the miss. A later access to it is a hit, and waits for the data. */
@@ -41,6 +48,7 @@ export class SetAssociativeCache implements Memory {
   protected readonly latencyCycles: number;
   private readonly writesBack: boolean;
   private readonly isWarm: boolean;
+  private readonly fetchesLines: boolean;
   /** When each line has arrived and, with `lineBusy`, can give its next answer. */
   protected readonly readyCycles: Float64Array;
   protected readonly lineBusyCycles: number;
@@ -75,6 +83,7 @@ export class SetAssociativeCache implements Memory {
     this.latencyCycles = args.latency;
     this.writesBack = args.writes === 'back';
     this.isWarm = args.warm;
+    this.fetchesLines = args.fetch === 'line';
     this.tags = new Tags(sets, ways);
     this.readyCycles = new Float64Array(frames);
     this.lineBusyCycles = args.lineBusy;
@@ -97,7 +106,7 @@ export class SetAssociativeCache implements Memory {
 
     let frame = this.tags.find(line);
     if (frame === NO_LINE && this.isWarm && this.tags.findEmpty(this.tags.firstFrameOf(line)) !== NO_LINE)
-      frame = this.fill(line, 0, true, requester);
+      frame = this.fill(line, 0, 0, requester);
     if (frame === NO_LINE) {
       stats.misses++;
     } else {
@@ -108,8 +117,10 @@ export class SetAssociativeCache implements Memory {
       this.misses.send(hitCycle, address, sizeBytes, true, requester.owner, requester.priority);
       return stats.countAnswer(cycle, hitCycle, true);
     }
-    if (frame === NO_LINE)
-      frame = this.fill(line, hitCycle, isWrite && sizeBytes === this.lineBytes, requester);
+    if (frame === NO_LINE) {
+      const fetchBytes = this.fetchesLines ? this.lineBytes : sizeBytes;
+      frame = this.fill(line, hitCycle, isWrite && sizeBytes === fetchBytes ? 0 : fetchBytes, requester);
+    }
     if (isWrite) this.dirtyOwners[frame] = requester.owner + 1;
 
     const readyCycle = this.readyCycles[frame];
@@ -119,20 +130,28 @@ export class SetAssociativeCache implements Memory {
     return stats.countAnswer(cycle, doneCycle, isWrite);
   }
 
+  discard(address: number): void {
+    const frame = this.tags.find(Math.floor(address / this.lineBytes));
+    if (frame === NO_LINE) return;
+    this.dirtyOwners[frame] = 0;
+    this.replacement.onDiscard(frame);
+  }
+
   protected checkOrder(cycle: number): void {
     assert(cycle >= this.lastRequestCycle, 'a cache is served in time order');
     this.lastRequestCycle = cycle;
   }
 
-  private fill(line: number, cycle: number, isOverwritten: boolean, requester: Requester): number {
+  private fill(line: number, cycle: number, fetchBytes: number, requester: Requester): number {
     const { misses, lineBytes, tags } = this;
     const firstFrame = tags.firstFrameOf(line);
     const empty = tags.findEmpty(firstFrame);
     const frame = empty === NO_LINE ? this.replacement.victim(firstFrame, tags.ways) : empty;
     const miss = misses.spare;
-    const readyCycle = isOverwritten
-      ? cycle
-      : misses.send(cycle, line * lineBytes, lineBytes, false, requester.owner, requester.priority);
+    const readyCycle =
+      fetchBytes === 0
+        ? cycle
+        : misses.send(cycle, line * lineBytes, fetchBytes, false, requester.owner, requester.priority);
     if (this.dirtyOwners[frame] > 0)
       misses.send(cycle, tags.lines[frame] * lineBytes, lineBytes, true, this.dirtyOwners[frame] - 1, 0);
     tags.place(frame, line);

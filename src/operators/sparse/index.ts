@@ -7,10 +7,15 @@ import { JoinRuns } from './join-runs.ts';
 import { JoinWindows } from './join-windows.ts';
 import { Join } from './join.ts';
 import { Merge } from './merge.ts';
+import { LoadFibers } from './load-fibers.ts';
+import { LookAhead } from './look-ahead.ts';
+import { MergeLanes } from './merge-lanes.ts';
+import { MergeSorted } from './merge-sorted.ts';
 import { MergeRuns } from './merge-runs.ts';
 import { ReduceSegments } from './reduce-segments.ts';
 import { ScatterAccum } from './scatter-accum.ts';
 import { Sort } from './sort.ts';
+import { StoreFibers } from './store-fibers.ts';
 
 export const SPARSE: readonly Operator[] = [
   Fiber,
@@ -20,6 +25,11 @@ export const SPARSE: readonly Operator[] = [
   ReduceSegments,
   Merge,
   MergeRuns,
+  LoadFibers,
+  StoreFibers,
+  MergeSorted,
+  MergeLanes,
+  LookAhead,
   JoinWindows,
   ScatterAccum,
   Join,

@@ -1,0 +1,119 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { earliestInput, NOT_YET_KNOWN } from '../../engine/arrival-order.ts';
+import { DATA, END } from '../../engine/channel.ts';
+import { refuseMisaligned } from '../../engine/lockstep.ts';
+import { Slot } from '../../engine/slot.ts';
+import { arg } from '../../graph/definition.ts';
+import { isInteger, rankOf } from '../../language/types.ts';
+import { defineOperator } from '../operator.ts';
+import { entryParts, refuseElement, refuseRank, requireScalar } from '../rules.ts';
+import { LaneQueues } from './lane-queues.ts';
+import { mergedShape } from './merge-sorted.ts';
+
+const NO_TASK = 0;
+
+function checkGroupSize(size: number, laneCount: number): number {
+  if (size > 0 && laneCount % size === 0) return size;
+  fail('run-fault', `${laneCount} lanes cannot be cut into groups of ${size}`, {
+    help: 'Send a size that divides the number of inputs.',
+  });
+}
+
+export const MergeLanes = defineOperator({
+  name: 'MergeLanes',
+  summary:
+    'Lanes that each compute one entry a cycle into a queue, and merge with their neighbours by column. Each ' +
+    'cycle, the queues of a group give up what lies below any column that could still follow. A task starts ' +
+    'when the last has been computed, while that one still drains.',
+  parameters: {
+    inputs: arg.streams('One for each lane, with a fiber for each task.'),
+    groups: arg.stream('For each task, how many neighbouring lanes merge into one row.'),
+    apply: arg.function(
+      'Takes an element, and gives an entry {row, col, value}. Columns must rise in a fiber.',
+    ),
+    combine: arg.function('Takes two values, and gives one of the same type.'),
+    queue: arg.count('Entries in the queue of a lane.', 8, 3),
+    pops: arg.count('Entries that can leave a queue in a cycle.', 2),
+    pairs: arg.flag('Whether two lanes of a group share their work, lowest columns first.', false),
+    switching: arg.cycles('What the queues wait, once drained, for groups of another size.', 0),
+    lanes: arg.count('Gathers the results into vectors of this many. The last of a task may be shorter.', 16),
+  },
+  build({ inputs, groups, apply, combine, lanes }, context) {
+    requireScalar(groups);
+    if (!isInteger(groups.element)) refuseElement(groups, 'indices');
+    if (rankOf(groups) !== 0 || rankOf(inputs[0]) !== 1)
+      refuseRank('the lanes need rank 1, and `groups` rank 0', 'Flatten them.', inputs[0], groups);
+    const element = apply.apply([inputs[0].element]);
+    const { value } = entryParts({ ...inputs[0], element, span: apply.span }, [2]);
+    combine.apply([value, value], value);
+    return { element, shape: mergedShape(inputs, context), lanes };
+  },
+  *run(args, { actor, output, provideMultipliers }) {
+    const { inputs, groups, apply, switching, lanes } = args;
+    provideMultipliers(apply.multiplierCount * inputs.length);
+    const queues = new LaneQueues(inputs.length, args.queue, args.pops, args.pairs, args.combine.direct());
+    const entries = apply.resultSlot(true);
+    const kernels = inputs.map(({ head }) => apply.kernel(entries, [head]));
+    const results = new Slot(output.layout).resize(lanes + inputs.length * (args.pops + 1)).resize(0);
+    // The group sizes of the task that is being computed, of the one that drains before it, and of the tree.
+    let [current, older, configured] = [NO_TASK, NO_TASK, NO_TASK];
+    for (let popCycle = 0; ;) {
+      let hasMoved = false;
+      const wantsTask = older === NO_TASK && queues.areSpent;
+      if (wantsTask) {
+        // An empty stream may yet receive something for this cycle, until every earlier cycle is over.
+        while (current !== NO_TASK && groups.isEmpty && !actor.hasTurn()) yield;
+        if (current === NO_TASK || (!groups.isEmpty && groups.readableCycle() <= actor.clock)) {
+          while (!groups.ready()) yield;
+          if (groups.level === END && current === NO_TASK) return;
+          if (groups.level === DATA) {
+            older = current;
+            current = checkGroupSize(groups.head.words[groups.head.at], inputs.length);
+            for (const lane of queues.lanes) lane.startTask();
+            groups.take();
+          }
+        }
+      }
+      for (let at = 0; at < inputs.length; at++) {
+        const input = inputs[at];
+        for (const lane = queues.lanes[at]; lane.isHungry; hasMoved = true) {
+          while (input.isEmpty && !actor.hasTurn()) yield;
+          if (input.isEmpty || input.readableCycle() > actor.clock) break;
+          while (!input.ready()) yield;
+          if (input.level === END) refuseMisaligned(input, groups);
+          if (input.level === DATA) {
+            kernels[at](entries.resize(input.head.count).count);
+            lane.fetch(entries);
+          } else lane.hasEnded = true;
+          input.take();
+        }
+      }
+
+      const isOlderTask = older !== NO_TASK;
+      const size = isOlderTask ? older : current;
+      if (configured !== size && configured !== NO_TASK) popCycle = actor.clock + switching;
+      configured = size;
+      hasMoved = actor.clock < popCycle || queues.pop(size, isOlderTask, results) || hasMoved;
+      hasMoved = queues.push(current) || hasMoved;
+      const isDrained = queues.areDrained(isOlderTask);
+      while (results.count >= (isDrained ? 1 : lanes)) {
+        while (!output.ready()) yield;
+        const count = Math.min(results.count, lanes);
+        output.reserve(count).copyLeaves(0, results, 0, 3 * count);
+        output.send();
+        results.copyLeaves(0, results, 3 * count, 3 * (results.count -= count));
+      }
+      if (isDrained) {
+        while (!output.ready(1)) yield;
+        output.send(1);
+        if (isOlderTask) older = NO_TASK;
+        else current = NO_TASK;
+      }
+      if (hasMoved || isDrained) actor.work(1);
+      else {
+        const awaited = inputs.filter((_, at) => queues.lanes[at].isHungry);
+        while (earliestInput(actor, awaited) === NOT_YET_KNOWN) yield;
+      }
+    }
+  },
+});

@@ -1,0 +1,90 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { DATA, END } from '../../engine/channel.ts';
+import type { Slot } from '../../engine/slot.ts';
+import { arg } from '../../graph/definition.ts';
+import { INDEX, rankOf, sameType, scalar } from '../../language/types.ts';
+import { RequestWindow } from '../../memory/request-window.ts';
+import type { Transfer } from '../../memory/transfer.ts';
+import { VIA } from '../memory/reading.ts';
+import { defineOperator } from '../operator.ts';
+import { entryParts, outerShape, refuseElement, refuseRank } from '../rules.ts';
+import { FiberPool, type TemporaryFiber } from './fiber-pool.ts';
+import { ABSENT, KeyIndex } from './key-index.ts';
+
+export const StoreFibers = defineOperator({
+  name: 'StoreFibers',
+  summary:
+    'Writes the entries of a group to temporary fibers, a line at a time, for LoadFibers to read once. When the ' +
+    'last write has been accepted, it sends the number of entries.',
+  parameters: {
+    input: arg.stream('Entries {row, col, value}. `row` names the fiber, and may be any index.'),
+    tensor: arg.tensor('A `tensor` that lends its room. Its format sets the size of an entry.'),
+    line: arg.count('Entries in a line, the unit in which room is dealt out.', 16),
+    wholeLines: arg.flag(
+      "Whether a fiber's last line is written whole, so that a cache fetches nothing.",
+      false,
+    ),
+    priority: arg.real('For a cache with `replacement: "priority"`.', 0),
+    outstanding: arg.count('Tokens whose writes are in flight.', 1024),
+    via: VIA,
+  },
+  access: 'write',
+  build({ input, tensor }) {
+    if (tensor.role === 'input' || tensor.role === 'output') {
+      fail('misplaced', `\`${tensor.name}\` is an ${tensor.role}, and cannot hold temporary fibers`, {
+        help: 'Declare it as a `tensor`.',
+      });
+    }
+    if (!sameType(entryParts(input, [2]).value, scalar(tensor.element)))
+      refuseElement(input, `entries whose value is ${tensor.element}`);
+    if (rankOf(input) === 0) refuseRank('fibers end where a group does', 'Make a group with Promote.', input);
+    return { element: INDEX, shape: outerShape(input, 1) };
+  },
+  *run({ input, tensor, line, wholeLines, priority, outstanding, via }, { actor, output, memoryOf }) {
+    const memory = via ?? memoryOf(tensor);
+    const pool = FiberPool.of(tensor, line);
+    const window = new RequestWindow(actor, outstanding);
+    const open: TemporaryFiber[] = [];
+    const places = new KeyIndex();
+    const writeLine = (transfer: Transfer, { lines }: TemporaryFiber, entries: number): void =>
+      transfer.access(memory, tensor.address(lines[lines.length - 1]), entries * tensor.entryBytes, true);
+    const append = (transfer: Transfer, { words, at, count }: Slot): void => {
+      for (let from = at; from < at + 3 * count; from += 3) {
+        let place = places.get(words[from]);
+        if (place === ABSENT) places.set(words[from], (place = open.push(pool.open(words[from])) - 1));
+        if (pool.append(open[place], words[from + 1], words[from + 2]))
+          writeLine(transfer, open[place], line);
+      }
+    };
+    const close = (transfer: Transfer): void => {
+      for (const fiber of open) {
+        if (fiber.length % line > 0) writeLine(transfer, fiber, wholeLines ? line : fiber.length % line);
+        fiber.isOpen = false;
+      }
+      open.length = 0;
+      places.clear();
+    };
+    for (let entries = 0; ;) {
+      while (!input.ready()) yield;
+      const { level, head } = input;
+      if (level === END) break;
+      if (level === DATA ? head.count > 0 : open.length > 0) {
+        while (!window.hasRoom()) yield;
+        while (!actor.hasTurn()) yield;
+        const transfer = window.begin(tensor.owner, priority);
+        if (level === DATA) append(transfer, head);
+        else close(transfer);
+        actor.waitForMemory(transfer.acceptedCycle);
+        window.issue();
+      }
+      if (level === DATA) entries += head.count;
+      else {
+        while (!output.ready(level - 1)) yield;
+        if (level === 1) output.sendNumber(entries);
+        else output.send(level - 1);
+        entries = 0;
+      }
+      input.take();
+    }
+  },
+});
