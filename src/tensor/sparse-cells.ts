@@ -1,15 +1,24 @@
 import { EntryList } from './entry-list.ts';
 
-/** Writable cells of a matrix too large to hold densely. Writes in row-major order need no index at all. */
+const ROW_PLACES = 2 ** 18;
+
+/**
+ * Writable cells of a matrix too large to hold densely. A cell beyond the last of its row is known to be new, so
+ * rows that are written from left to right need no index, in whatever order they take turns.
+ */
 export class SparseCells {
   readonly entries = new EntryList();
-  /** Open addressing; a cell holds an entry's position plus one. */
-  private index: Int32Array | undefined;
+  /** Open addressing; a cell holds an entry's position plus one. It catches up only when it is asked. */
+  private index = new Int32Array(0);
+  private indexedCount = 0;
+  /** One more than the last column written, in any of the rows that share the place. */
+  private readonly rowEnds = new Int32Array(ROW_PLACES);
 
   /** The order in which the cell was first written, or -1. */
   find(row: number, col: number): number {
+    if (col >= this.rowEnds[row & (ROW_PLACES - 1)]) return -1;
     if (this.entries.isSorted && this.entries.isAfterLast(row, col)) return -1;
-    this.index ??= this.buildIndex();
+    this.catchUp();
     return this.index[this.probe(this.index, row, col)] - 1;
   }
 
@@ -20,15 +29,14 @@ export class SparseCells {
 
   /** Returns the cell's position, as `find` would. */
   set(row: number, col: number, value: number): number {
-    const { entries } = this;
+    const { entries, rowEnds } = this;
     const at = this.find(row, col);
     if (at >= 0) {
       entries.values[at] = value;
       return at;
     }
     entries.push(row, col, value);
-    if (this.index && entries.count * 2 > this.index.length) this.index = this.buildIndex();
-    else if (this.index) this.index[this.probe(this.index, row, col)] = entries.count;
+    rowEnds[row & (ROW_PLACES - 1)] = Math.max(rowEnds[row & (ROW_PLACES - 1)], col + 1);
     return entries.count - 1;
   }
 
@@ -43,10 +51,14 @@ export class SparseCells {
     return cell;
   }
 
-  private buildIndex(): Int32Array {
+  private catchUp(): void {
     const { rows, cols, count } = this.entries;
-    const index = new Int32Array(2 ** Math.ceil(Math.log2(count * 3 + 64)));
-    for (let at = 0; at < count; at++) index[this.probe(index, rows[at], cols[at])] = at + 1;
-    return index;
+    if (count * 2 >= this.index.length) {
+      this.index = new Int32Array(2 ** Math.ceil(Math.log2(count * 3 + 64)));
+      this.indexedCount = 0;
+    }
+    const { index } = this;
+    for (let at = this.indexedCount; at < count; at++) index[this.probe(index, rows[at], cols[at])] = at + 1;
+    this.indexedCount = count;
   }
 }

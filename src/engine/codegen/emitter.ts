@@ -16,6 +16,18 @@ const ROUNDING: Partial<Record<ElementName, (script: string) => string>> = {
   f64: (script) => script,
 };
 
+type Factory = (constants: readonly unknown[]) => unknown;
+
+const factories = new WeakMap<Environment, Map<string, Factory>>();
+
+/** The replicas of a node in one run share their code, so that V8 optimises it once and not for each. */
+function factoryOf(script: string, environment: Environment): Factory {
+  const known = factories.get(environment) ?? new Map<string, Factory>();
+  const factory = known.get(script) ?? (new Function('constants', script) as Factory);
+  factories.set(environment, known.set(script, factory));
+  return factory;
+}
+
 /** A product of two data values, as opposed to index arithmetic or scaling by a constant. */
 export function isDataProduct(expr: Expr): boolean {
   return expr.op === 'call' && expr.name === 'multiply' && expr.type !== 'index' && !expr.args.some(isClosed);
@@ -85,7 +97,7 @@ export class Emitter {
     const locals = ['site = -1', 'turns = 0', ...[...this.locals].map((name) => `${name} = 0`)].join(', ');
     const constants = this.constants.map((_, at) => `const k${at} = constants[${at}];`).join('\n');
     const script = `'use strict';\n${constants}\nreturn ${head} {\nlet ${locals};\n${guarded}\n};`;
-    return new Function('constants', script)(this.constants) as Result;
+    return factoryOf(script, this.environment)(this.constants) as Result;
   }
 
   protected step(step: Step): string {

@@ -38,6 +38,7 @@ export interface OpenEnds {
 /** The graph under construction. Edges wait until the end, because a feedback stream is used before it is fed. */
 export class Draft {
   readonly nodes: DraftNode[] = [];
+  readonly nodesByKey = new Map<string, DraftNode>();
   readonly params: ParamInfo[] = [];
   readonly tensors: TensorInfo[] = [];
   readonly expectations: Expectation[] = [];
@@ -58,8 +59,10 @@ export class Draft {
         help: 'Replicate less, and use vector tokens.',
       });
     }
-    const node = { label: this.label, isNamed: false, inputs: [], memories: [], ...more };
-    return this.nodes.push({ ...node, attributes: { ...attributes, regions: this.regions } }) - 1;
+    const parts = { label: this.label, isNamed: false, inputs: [], memories: [], ...more };
+    const node = { ...parts, attributes: { ...attributes, regions: this.regions } };
+    if (node.key !== undefined) this.nodesByKey.set(node.key, node);
+    return this.nodes.push(node) - 1;
   }
 
   tensor(name: string): TensorInfo {

@@ -96,7 +96,7 @@ function memoriesUsed({ draft }: Context, settings: readonly Setting[]): string[
 }
 
 function lastBehind(draft: Context['draft'], memory: string): string {
-  const next = draft.nodes.find(({ key }) => key === memory)?.memories.at(0);
+  const next = draft.nodesByKey.get(memory)?.memories.at(0);
   return next === undefined ? memory : lastBehind(draft, next);
 }
 

@@ -1,4 +1,5 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
 import { DATA, END, type Channel } from '../../engine/channel.ts';
 import type { UserFunction } from '../../engine/codegen/kernel.ts';
 import { refuseMisaligned } from '../../engine/lockstep.ts';
@@ -8,7 +9,7 @@ import { arg } from '../../graph/definition.ts';
 import { INDEX, rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { outerShape } from '../rules.ts';
-import { Packet, RingLinks } from './ring-links.ts';
+import { RingLinks } from './ring-links.ts';
 import { mergedType } from './selector.ts';
 
 /** The routers of a ring. They act together, a cycle at a time. */
@@ -17,7 +18,9 @@ class Routers {
   private cycle = -1;
   private hasMoved = false;
   private readonly links: RingLinks;
-  private readonly spare: Packet[] = [];
+  /** The tokens that are on their way, by the numbers that the links know them by. */
+  private readonly packets: Slot[] = [];
+  private readonly spare: number[] = [];
   private readonly firstLane: Slot;
   private readonly destination: Slot;
   private readonly route: (count: number) => void;
@@ -90,15 +93,14 @@ class Routers {
     }
     if (destination === station) return this.deliver(station, token);
     if (!links.admits(station, destination, cycle)) return false;
-    const packet = this.spare.pop() ?? new Packet(token.layout);
-    packet.resize(token.count).copy(token);
-    packet.destination = destination;
-    links.inject(station, packet, cycle);
+    const packet = this.spare.pop() ?? this.packets.push(new Slot(token.layout)) - 1;
+    this.packets[packet].resize(token.count).copy(token);
+    links.inject(station, destination, packet, cycle);
     return true;
   }
 
-  private readonly deliverPacket = (packet: Packet): boolean =>
-    this.deliver(packet.destination, packet) && this.spare.push(packet) > 0;
+  private readonly deliverPacket = (station: number, packet: number): boolean =>
+    this.deliver(station, this.packets[packet]) && this.spare.push(packet) > 0;
 
   private deliver(station: number, token: Slot): boolean {
     const output = this.outputs[station];
@@ -134,6 +136,10 @@ export const Ring = defineOperator({
     }));
   },
   *run({ inputs, to, buffer }, { actor, outputs }) {
+    if (buffer * inputs.length > LIMITS.cacheLines)
+      fail('too-large', `a ring buffers at most ${LIMITS.cacheLines} tokens each way`, {
+        help: 'Lower `buffer`.',
+      });
     const routers = new Routers(inputs, outputs, to, buffer);
     for (;;) {
       while (!routers.isDrained) {
