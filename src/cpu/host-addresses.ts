@@ -16,6 +16,13 @@ export class HostAddresses {
     private readonly heapOwner: number,
   ) {}
 
+  /** A quick way for the commonest access, to an element of a vector or matrix. */
+  locateElement(record: TraceRecord, tensor: LiveTensor, row: number, col: number): void {
+    record.address = tensor.address(Math.max(0, tensor.find(row, col)));
+    record.sizeBytes = tensor.entryBytes;
+    record.owner = tensor.owner;
+  }
+
   /** Fills in `record` for the primitive `name`, from its operands. */
   locate(record: TraceRecord, name: string, target: Leaf, ...operands: number[]): void {
     if (target instanceof LiveTensor && target.baseAddress >= 0 && !name.startsWith('fiber')) {

@@ -116,10 +116,13 @@ class HostEmitter extends SequentialEmitter {
       return void lines.push(this.record(kind, destination, a, b));
     const address = this.newRegister();
     lines.push(this.record(Kind.alu, address, a, b));
-    const operands = [this.constant(expr.name), ...expr.args.map((operand) => this.expression(operand))];
-    lines.push(
-      `${this.constant(this.addresses)}.locate(${this.record(kind, destination, address)}, ${operands.join(', ')})`,
-    );
+    const [target, ...operands] = expr.args.map((operand) => this.expression(operand));
+    const start = `${this.constant(this.addresses)}.`;
+    const record = this.record(kind, destination, address);
+    const isDeclared = expr.args[0].op === 'tensor';
+    if (expr.name === 'element' && isDeclared && operands.length <= 2)
+      lines.push(`${start}locateElement(${[record, target, ...['0', ...operands].slice(-2)].join(', ')})`);
+    else lines.push(`${start}locate(${[record, this.constant(expr.name), target, ...operands].join(', ')})`);
   }
 
   private kindOf({ name, type, args }: Call): number {

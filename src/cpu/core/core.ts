@@ -6,10 +6,11 @@ import type { Coprocessor } from '../coprocessor/coprocessor.ts';
 import type { CoreSpec } from '../definition.ts';
 import { Kind, TraceBatch, type Pause, type TraceRecord, type TraceSource } from '../trace.ts';
 import { Cause, CAUSE_NAMES, type WallReport } from '../wall.ts';
+import type { Entry } from './entry.ts';
 import { LINE_BYTES } from './front-end.ts';
-import { InstructionWindow, type Entry } from './window.ts';
+import { InstructionWindow } from './window.ts';
 
-const MOST_WINDOW_ENTRIES = 2 ** 12;
+const MOST_WINDOW_ENTRIES = 2 ** 11;
 
 export interface CoreLinks {
   readonly memory?: Memory;
@@ -120,14 +121,15 @@ export class CpuCore {
     return count;
   }
 
-  private mayDispatch({ kind, pc }: TraceRecord): boolean {
+  private mayDispatch(record: TraceRecord): boolean {
+    const { kind } = record;
     const { window } = this;
     for (;;) {
       const limitCycle = window.canTake(kind) ? window.makeRoomToIssue(kind, this.caughtUpCycle) : Infinity;
       if (limitCycle === 0) break;
       if (!this.serveEvent(limitCycle)) return false;
     }
-    if (window.frontEnd.hasLine(pc)) return true;
+    if (window.frontEnd.hasLine(record)) return true;
     this.needsLine = true;
     return false;
   }

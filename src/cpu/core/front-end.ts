@@ -2,8 +2,9 @@ import { fail } from '../../diagnostics/diagnostic.ts';
 import { LIMITS } from '../../diagnostics/limits.ts';
 import { RecentSet } from '../../memory/recent-set.ts';
 import type { CoreSpec } from '../definition.ts';
+import type { TraceRecord } from '../trace.ts';
 import { PREDICTORS, type Predictor } from './predictors.ts';
-import { InOrderStage } from './units.ts';
+import { InOrderStage, later } from './units.ts';
 
 export const LINE_BYTES = 64;
 /** How far fetch can run ahead of dispatch. */
@@ -37,7 +38,7 @@ export class FrontEnd {
   }
 
   /** Whether the line of `pc` is at hand. If not, it is from now on, and the caller must wait for it. */
-  hasLine(pc: number): boolean {
+  hasLine({ pc }: TraceRecord): boolean {
     if (!this.lines || (pc >= this.lineAddress && pc < this.lineAddress + LINE_BYTES)) return true;
     const line = Math.floor(pc / LINE_BYTES);
     this.lineAddress = line * LINE_BYTES;
@@ -49,17 +50,17 @@ export class FrontEnd {
   /** Gives the first cycle in which the next instruction is there, if all else would let it go in `wantedCycle`. */
   fetch(wantedCycle: number, isTakenBranch: boolean): number {
     if (!this.stage) return wantedCycle;
-    const cycle = this.stage.pass(Math.max(this.earliestCycle, wantedCycle - BUFFER_CYCLES));
+    const cycle = this.stage.pass(later(this.earliestCycle, wantedCycle - BUFFER_CYCLES));
     if (isTakenBranch) this.earliestCycle = cycle + 1;
-    return Math.max(cycle, wantedCycle);
+    return later(cycle, wantedCycle);
   }
 
   /** Empties the buffer. */
   restart(cycle: number): void {
-    this.earliestCycle = Math.max(this.earliestCycle, cycle);
+    this.earliestCycle = later(this.earliestCycle, cycle);
   }
 
-  predicts(pc: number, isTaken: boolean): boolean {
+  predicts({ pc, isTaken }: TraceRecord): boolean {
     if (this.predictor(pc | 0, isTaken)) return true;
     this.mispredictions++;
     return false;

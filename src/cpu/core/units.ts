@@ -1,38 +1,85 @@
 import { NumberQueue } from '../../engine/number-queue.ts';
+import type { CoreSpec } from '../definition.ts';
+import { Kind } from '../trace.ts';
 
-const HORIZON_CYCLES = 2 ** 14;
+const MOST_HORIZON_CYCLES = 2 ** 22;
+
+/** Quicker than `Math.max`, which has to look out for NaN and -0. */
+export function later(a: number, b: number): number {
+  return a > b ? a : b;
+}
 
 /** Pipelined functional units of one kind. Instructions book them out of time order, so bookings are kept by cycle. */
-export class UnitCalendar {
-  private readonly cycles = new Float64Array(HORIZON_CYCLES).fill(-1);
-  private readonly bookings = new Int32Array(HORIZON_CYCLES);
+class UnitCalendar {
+  private readonly cycles: Float64Array;
+  private readonly bookings: Int32Array;
+  private readonly mask: number;
 
-  constructor(private readonly unitCount: number) {}
+  /** Bookings that lie `horizonCycles` apart, a power of two, share a place. */
+  constructor(
+    private readonly unitCount: number,
+    horizonCycles: number,
+  ) {
+    this.cycles = new Float64Array(horizonCycles).fill(-1);
+    this.bookings = new Int32Array(horizonCycles);
+    this.mask = horizonCycles - 1;
+  }
 
   /** Books the first cycle from `readyCycle` on in which a unit is free for `busyCycles`, and gives it. */
   book(readyCycle: number, busyCycles = 1): number {
     let start = readyCycle;
     if (busyCycles === 1) {
       while (this.bookings[this.dayOf(start)] >= this.unitCount) start++;
-      this.bookings[start & (HORIZON_CYCLES - 1)]++;
+      this.bookings[start & this.mask]++;
       return start;
     }
     for (let cycle = start; cycle < start + busyCycles; cycle++) {
       if (this.bookings[this.dayOf(cycle)] >= this.unitCount) start = cycle + 1;
     }
-    for (let cycle = start; cycle < start + busyCycles; cycle++)
-      this.bookings[cycle & (HORIZON_CYCLES - 1)]++;
+    for (let cycle = start; cycle < start + busyCycles; cycle++) this.bookings[cycle & this.mask]++;
     return start;
   }
 
   private dayOf(cycle: number): number {
-    const day = cycle & (HORIZON_CYCLES - 1);
+    const day = cycle & this.mask;
     if (this.cycles[day] !== cycle) {
       this.cycles[day] = cycle;
       this.bookings[day] = 0;
     }
     return day;
   }
+}
+
+export interface Unit {
+  readonly calendar: UnitCalendar;
+  readonly latencyCycles: number;
+  readonly busyCycles: number;
+}
+
+export function unitsByKind(spec: CoreSpec): Unit[] {
+  const { window, divideLatency } = spec;
+  // A window full of divisions is as far ahead as bookings go.
+  const horizonCycles =
+    2 ** Math.ceil(Math.log2(Math.min(Math.max(window * divideLatency, 4096), MOST_HORIZON_CYCLES)));
+  const units: Unit[] = [];
+  const provide = (
+    kinds: number[],
+    count: number | undefined,
+    latencyCycles: number,
+    busyCycles = 1,
+  ): void => {
+    if (count === undefined) return;
+    const unit = { calendar: new UnitCalendar(count, horizonCycles), latencyCycles, busyCycles };
+    for (const kind of kinds) units[kind] = unit;
+  };
+  provide([Kind.alu, Kind.branch, Kind.matrix], spec.alus, 1);
+  provide([Kind.branch], spec.branchUnits, 1);
+  provide([Kind.multiply], spec.multipliers, spec.multiplyLatency);
+  provide([Kind.divide, Kind.floatDivide], spec.dividers, divideLatency, divideLatency);
+  provide([Kind.floatDivide], spec.floatDividers, divideLatency, divideLatency);
+  provide([Kind.float], spec.floatUnits, spec.floatLatency);
+  provide([Kind.load, Kind.store], spec.memoryPorts, 1);
+  return units;
 }
 
 /** A pipeline stage that passes up to `width` instructions a cycle, in program order. */
@@ -43,7 +90,7 @@ export class InOrderStage {
   constructor(private readonly width: number) {}
 
   earliest(readyCycle: number): number {
-    return Math.max(readyCycle, this.passed < this.width ? this.cycle : this.cycle + 1);
+    return later(readyCycle, this.passed < this.width ? this.cycle : this.cycle + 1);
   }
 
   pass(readyCycle: number): number {

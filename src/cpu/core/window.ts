@@ -1,12 +1,11 @@
 import { EventHeap } from '../../engine/event-heap.ts';
-import type { Requester } from '../../memory/memory.ts';
 import type { CoreSpec } from '../definition.ts';
-import { Kind, NO_REGISTER, type Command, type TraceRecord } from '../trace.ts';
+import { Kind, NO_REGISTER, type TraceRecord } from '../trace.ts';
 import { Cause, CauseTally } from '../wall.ts';
+import { Entry, UNKNOWN } from './entry.ts';
 import { FrontEnd } from './front-end.ts';
-import { InOrderSlots, InOrderStage, UnitCalendar } from './units.ts';
+import { InOrderSlots, InOrderStage, later, unitsByKind, type Unit } from './units.ts';
 
-const UNKNOWN = -1;
 const FORWARDING_WORDS = 256;
 const CAUSE_OF_KIND = Object.values(Kind).map((kind) =>
   kind === Kind.load
@@ -15,32 +14,6 @@ const CAUSE_OF_KIND = Object.values(Kind).map((kind) =>
       ? Cause.divide
       : Cause.scalar,
 );
-
-/** An instruction between dispatch and commit. */
-export class Entry implements Requester {
-  readonly priority = 0;
-  sequence = 0;
-  kind: number = Kind.alu;
-  destination = NO_REGISTER;
-  address = 0;
-  sizeBytes = 0;
-  owner = 0;
-  command: Command | undefined;
-  readyCycle = 0;
-  doneCycle = UNKNOWN;
-  commitCycle = -1;
-  /** Sources whose times are not known yet, and the entries that wait for this one's. */
-  unknownSources = 0;
-  readonly dependents: Entry[] = [];
-  isSent = false;
-  /** What the cycles in which it is the oldest instruction are charged to. */
-  cause: number = Cause.scalar;
-
-  constructor(
-    readonly place: number,
-    readonly complete: (cycle: number) => void,
-  ) {}
-}
 
 /**
  * The reorder buffer. An instruction's times follow in one pass from those of its sources. Only a load's answer is
@@ -78,7 +51,7 @@ export class InstructionWindow {
   private readonly stores = new Float64Array(FORWARDING_WORDS).fill(-1);
   private readonly dispatchStage: InOrderStage;
   private readonly commitStage: InOrderStage;
-  private readonly units: { calendar: UnitCalendar; latencyCycles: number; busyCycles: number }[] = [];
+  private readonly units: readonly Unit[];
 
   constructor(spec: CoreSpec, onLateAnswer: () => void) {
     this.issueCycles = new Float64Array(spec.window);
@@ -97,18 +70,7 @@ export class InstructionWindow {
     });
     this.dispatchStage = new InOrderStage(spec.width);
     this.commitStage = new InOrderStage(spec.width);
-    const provide = (kinds: number[], count: number, latencyCycles: number, busyCycles = 1): void => {
-      const unit = { calendar: new UnitCalendar(count), latencyCycles, busyCycles };
-      for (const kind of kinds) this.units[kind] = unit;
-    };
-    provide([Kind.alu, Kind.branch, Kind.matrix], spec.alus, 1);
-    if (spec.branchUnits) provide([Kind.branch], spec.branchUnits, 1);
-    provide([Kind.multiply], spec.multipliers, spec.multiplyLatency);
-    provide([Kind.divide, Kind.floatDivide], spec.dividers, spec.divideLatency, spec.divideLatency);
-    if (spec.floatDividers)
-      provide([Kind.floatDivide], spec.floatDividers, spec.divideLatency, spec.divideLatency);
-    provide([Kind.float], spec.floatUnits, spec.floatLatency);
-    provide([Kind.load, Kind.store], spec.memoryPorts, 1);
+    this.units = unitsByKind(spec);
   }
 
   /** Whether it is known when an instruction of this kind can be dispatched, the issue queue aside. */
@@ -121,17 +83,17 @@ export class InstructionWindow {
   /** When a fetch that misses is sent: once the instruction could be dispatched. `canTake` must hold. */
   missCycle(kind: number): number {
     const lastIssueCycle = this.isInOrder ? (this.issueCycles.at(this.tail - 1) ?? 0) : 0;
-    return Math.max(this.roomCycle(kind), lastIssueCycle);
+    return later(this.roomCycle(kind), lastIssueCycle);
   }
 
   private roomCycle(kind: number): number {
     const slots = kind === Kind.load ? this.loadSlots : kind === Kind.store ? this.storeSlots : undefined;
-    return slots ? Math.max(this.nextDispatchCycle, slots.freeCycle) : this.nextDispatchCycle;
+    return slots ? later(this.nextDispatchCycle, slots.freeCycle) : this.nextDispatchCycle;
   }
 
   private get nextDispatchCycle(): number {
     return this.dispatchStage.earliest(
-      Math.max(this.entries[this.tail].commitCycle + 1, this.earliestDispatchCycle),
+      later(this.entries[this.tail].commitCycle + 1, this.earliestDispatchCycle),
     );
   }
 
@@ -178,7 +140,7 @@ export class InstructionWindow {
 
   /** Starts fetching anew in `cycle`. */
   holdDispatchUntil(cycle: number, cause: number): void {
-    this.earliestDispatchCycle = Math.max(this.earliestDispatchCycle, cycle);
+    this.earliestDispatchCycle = later(this.earliestDispatchCycle, cycle);
     this.frontEnd.restart(cycle);
     this.holdCause = cause;
   }
@@ -202,8 +164,7 @@ export class InstructionWindow {
     this.readRegister(entry, record.sourceB);
     if (kind === Kind.load || kind === Kind.store) this.noteAccess(entry, record);
     else if (kind === Kind.matrix) entry.command = record.command;
-    else if (kind === Kind.branch && !this.frontEnd.predicts(record.pc, record.isTaken))
-      this.redirect = entry;
+    else if (kind === Kind.branch && !this.frontEnd.predicts(record)) this.redirect = entry;
     if (destination >= this.registers.length) this.growRegisters(destination);
     if (destination !== NO_REGISTER) this.registers[destination] = ~entry.place;
     if (entry.unknownSources === 0) {
@@ -246,11 +207,11 @@ export class InstructionWindow {
 
   private dependOn(entry: Entry, source: Entry): void {
     if (source.doneCycle !== UNKNOWN) {
-      entry.readyCycle = Math.max(entry.readyCycle, source.doneCycle);
+      entry.readyCycle = later(entry.readyCycle, source.doneCycle);
       return;
     }
     entry.unknownSources++;
-    source.dependents.push(entry);
+    source.dependents[source.dependentCount++] = entry;
   }
 
   /** A load waits for an older store to the same word that is still in the window. */
@@ -285,24 +246,28 @@ export class InstructionWindow {
       this.holdDispatchUntil(cycle + this.flushPenaltyCycles, Cause.branch);
     }
     if (this.registers[entry.destination] === ~entry.place) this.registers[entry.destination] = cycle;
-    if (entry.dependents.length === 0) return;
-    for (const dependent of entry.dependents) {
-      dependent.readyCycle = Math.max(dependent.readyCycle, cycle);
+    if (entry.dependentCount > 0) this.releaseDependents(entry);
+  }
+
+  private releaseDependents(entry: Entry): void {
+    const { dependents, dependentCount, doneCycle } = entry;
+    entry.dependentCount = 0;
+    for (let at = 0; at < dependentCount; at++) {
+      const dependent = dependents[at];
+      if (doneCycle > dependent.readyCycle) dependent.readyCycle = doneCycle;
       if (--dependent.unknownSources > 0) continue;
       this.unscheduled--;
       this.execute(dependent);
     }
-    entry.dependents.length = 0;
   }
 
   private commitFinished(): void {
-    for (
-      let entry = this.leaving;
-      entry && entry.kind !== Kind.store && entry.kind !== Kind.matrix;
-      entry = this.leaving
-    ) {
-      this.charge(entry);
+    while (this.committed < this.dispatched) {
+      const entry = this.entries[this.head];
+      if (entry.doneCycle === UNKNOWN || entry.kind === Kind.store || entry.kind === Kind.matrix) return;
+      const before = this.lastCommitCycle;
       this.retire(entry, entry.doneCycle);
+      if (entry.commitCycle > before) this.causes.add(entry.cause, entry.commitCycle - before);
     }
   }
 

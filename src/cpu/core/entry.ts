@@ -1,0 +1,33 @@
+import type { Requester } from '../../memory/memory.ts';
+import { Kind, NO_REGISTER, type Command } from '../trace.ts';
+import { Cause } from '../wall.ts';
+
+export const UNKNOWN = -1;
+
+/** An instruction between dispatch and commit. */
+export class Entry implements Requester {
+  readonly priority = 0;
+  sequence = 0;
+  kind: number = Kind.alu;
+  destination = NO_REGISTER;
+  address = 0;
+  sizeBytes = 0;
+  owner = 0;
+  command: Command | undefined;
+  readyCycle = 0;
+  doneCycle = UNKNOWN;
+  commitCycle = -1;
+  /** Sources whose times are not known yet, and the entries that wait for this one's. */
+  unknownSources = 0;
+  readonly dependents: Entry[] = [];
+  /** The list is not shortened, because that would give its storage away. */
+  dependentCount = 0;
+  isSent = false;
+  /** What the cycles in which it is the oldest instruction are charged to. */
+  cause: number = Cause.scalar;
+
+  constructor(
+    readonly place: number,
+    readonly complete: (cycle: number) => void,
+  ) {}
+}
