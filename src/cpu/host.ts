@@ -27,7 +27,6 @@ class HostEmitter extends SequentialEmitter {
   protected readonly watch = new LoopWatch(() => this.issued.count);
   private readonly registers = new Map<number | Expr, number>();
   private instructionCount = 0;
-  private isOffline = false;
 
   constructor(
     environment: Environment,
@@ -45,13 +44,6 @@ class HostEmitter extends SequentialEmitter {
   }
 
   protected override step(step: Step): string {
-    if (step.op === 'offline') {
-      const wasOffline = this.isOffline;
-      this.isOffline = true;
-      const script = super.step(step);
-      this.isOffline = wasOffline;
-      return script;
-    }
     if (step.op === 'leave' && !this.isOffline)
       return `${this.record(Kind.branch)}.isTaken = true; ${super.step(step)}`;
     if (step.op !== 'set') return super.step(step);

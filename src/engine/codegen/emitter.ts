@@ -43,6 +43,8 @@ export function isPinned(expr: Expr): expr is Call {
  * are printed from their values, and all else is passed in as a constant.
  */
 export class Emitter {
+  /** Inside `offline`, whose work is not the simulated machine's. */
+  protected isOffline = false;
   private readonly constants: unknown[] = [];
   private readonly locals = new Set<string>();
   private readonly spans: Span[] = [];
@@ -114,8 +116,13 @@ export class Emitter {
         return `L${Number(step.label)}: {\n${this.steps(step.body)}\n}`;
       case 'leave':
         return `break L${Number(step.label)};`;
-      case 'offline':
-        return this.steps(step.body);
+      case 'offline': {
+        const wasOffline = this.isOffline;
+        this.isOffline = true;
+        const script = this.steps(step.body);
+        this.isOffline = wasOffline;
+        return script;
+      }
       case 'refuse':
         return `${this.constant(() => refuseRequirement(step.message, step.span))}();`;
       case 'effect':
@@ -142,7 +149,7 @@ export class Emitter {
 
   private call(expr: Call): string {
     const operands = expr.args.map((operand) => this.expression(operand));
-    if (!isDataProduct(expr)) return this.apply(expr, operands);
+    if (this.isOffline || !isDataProduct(expr)) return this.apply(expr, operands);
     const [a, b] = [this.temporary(), this.temporary()];
     const count = `${a} !== 0 && ${b} !== 0 && ${this.constant(this.meter)}.multiplies++`;
     return `(${a} = ${operands[0]}, ${b} = ${operands[1]}, ${count}, ${this.apply(expr, [a, b])})`;

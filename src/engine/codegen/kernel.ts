@@ -1,12 +1,22 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
 import type { Environment } from '../../graph/evaluate.ts';
 import type { Leaf, Meter } from '../../graph/primitives/primitive.ts';
-import { walkCode, type Code, type LeafKind } from '../../language/code.ts';
+import { walkCode, type Code, type LeafKind, type Step } from '../../language/code.ts';
 import { Slot } from '../slot.ts';
 import { Emitter, isDataProduct } from './emitter.ts';
 
 /** Applies a function to the first `count` lanes of the slots that it was made for. */
 export type Kernel = (count: number) => void;
+
+function withoutOffline(steps: readonly Step[]): Step[] {
+  return steps
+    .filter(({ op }) => op !== 'offline')
+    .map((step) => {
+      if (step.op === 'if')
+        return { ...step, then: withoutOffline(step.then), otherwise: withoutOffline(step.otherwise) };
+      return 'body' in step ? { ...step, body: withoutOffline(step.body) } : step;
+    });
+}
 
 /** A function that an operator was given, ready to be compiled for the way that the operator uses it. */
 export class UserFunction {
@@ -19,7 +29,8 @@ export class UserFunction {
   /** The multipliers that one lane of it needs. */
   get multiplierCount(): number {
     let count = 0;
-    walkCode(this.code, (expr) => (count += Number(isDataProduct(expr))));
+    const body = withoutOffline(this.code.body);
+    walkCode({ ...this.code, body }, (expr) => (count += Number(isDataProduct(expr))));
     return count;
   }
 
