@@ -3,6 +3,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { collectAssignment, parseCount, withProgramOptions } from './options.ts';
 
 const PROGRAM = 'a .weir file, a compiled .json graph, or a name from `weir list`';
+const SEED = 'start the placement on the fabric from this seed';
 
 /** A command's code is loaded only when it runs, which keeps start-up short. The handler gives the exit code. */
 function lazily<Args extends unknown[]>(
@@ -58,6 +59,12 @@ export function createProgram(): Command {
         'run each layer of a SCALE-Sim topology, or of a list from `weir list`',
       ).conflicts(['output', 'trace', 'place', 'html', 'timeline', 'watch', 'window']),
     )
+    .addOption(
+      new Option('--fabric [NAME]', 'map it first, as `weir map` does, and run that').conflicts('layers'),
+    )
+    .addOption(
+      new Option('--seed <N>', SEED).argParser(parseCount).implies({ fabric: true }).conflicts('layers'),
+    )
     .option('--max-cycles <N>', 'stop after this many cycles', parseCount)
     .action(lazily(async () => (await import('./commands/run.ts')).run));
 
@@ -89,6 +96,15 @@ export function createProgram(): Command {
   )
     .option('--json', 'print the analysis as JSON')
     .action(lazily(async () => (await import('./commands/analyze.ts')).analyze));
+
+  withProgramOptions(
+    weir.command('map').description('place and route a program on a fabric').argument('<program>', PROGRAM),
+  )
+    .option('--fabric <NAME>', "a file, or a name under machines/; by default the program's own")
+    .option('--seed <N>', SEED, parseCount)
+    .option('--json', 'print the mapping as JSON')
+    .option('-o, --output <FILE>', 'draw the chip, as .svg or .html', endingIn('.svg', '.html'))
+    .action(lazily(async () => (await import('./commands/map.ts')).map));
 
   weir
     .command('inspect')

@@ -19,6 +19,7 @@ export const ERROR_CODES = {
   'missing-file': 'A file cannot be read or written.',
   'bad-file': 'A file is damaged, cut short, or not in the format that it claims.',
   'too-large': 'A size passes one of the stated limits.',
+  'does-not-fit': 'A program needs more of something than its fabric has.',
   'run-fault': 'The simulated program did something impossible, such as reading outside a tensor.',
   runaway: 'A loop goes on without time passing.',
   deadlock: 'Nothing can move, and work remains.',

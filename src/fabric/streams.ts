@@ -1,4 +1,5 @@
 import type { Span } from '../diagnostics/span.ts';
+import type { Bindings } from '../graph/bindings.ts';
 import type { GraphNode, ProgramGraph, Setting, Settings, StreamEdge } from '../graph/graph.ts';
 import { number, type Code, type Expr } from '../language/code.ts';
 import type { StreamType } from '../language/types.ts';
@@ -18,6 +19,11 @@ export function streamsInto(graph: ProgramGraph, node: string): string[] {
 export function exprOf({ settings }: Pick<GraphNode, 'settings'>, name: string): Expr | undefined {
   const setting = settings[name] as Setting | undefined;
   return setting?.kind === 'number' ? setting.value : undefined;
+}
+
+export function numberOf(node: GraphNode, name: string, bindings: Bindings): number | undefined {
+  const expr = exprOf(node, name);
+  return expr && bindings.number(expr);
 }
 
 export function codeOf({ settings }: GraphNode, name: string): Code | undefined {

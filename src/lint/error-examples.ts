@@ -70,6 +70,10 @@ input B: f32[K, N] in m = random(6, 4)`,
     commands: [['lint', 'example.weir', '-i', 'x=x.mtx']],
   },
   'too-large': { program: 'memory m = MainMemory()\ntensor huge: f32[4000000000, 4] in m' },
+  'does-not-fit': {
+    program: `let fabric = Fabric(rows: 2, cols: 2, generators: 1)\n${COPY}`,
+    commands: [['map', 'example.weir']],
+  },
   'run-fault': { program: COPY.replace('Range(N)', 'Range(N + 1)'), commands: RUN },
   runaway: {
     program: `process spin(input) {

@@ -6,13 +6,14 @@ import type { Report } from '../../simulate/report.ts';
 import { Simulation, type SimulationResult } from '../../simulate/simulation.ts';
 import { tensorWriter } from '../../tensor/files/write.ts';
 import { showSummary } from '../../view/summary.ts';
+import type { FabricRunOptions, Runnable } from '../fabric-run.ts';
 import type { ObserverOptions } from '../observers.ts';
 import { openGiven, type Assignments, type ProgramOptions } from '../options.ts';
 import { runWithProgress } from '../progress.ts';
 import { EXIT, printDiagnostics, printJson } from '../terminal.ts';
 import type { TraceOptions, Tracing } from '../trace-options.ts';
 
-export interface RunOptions extends ProgramOptions, ObserverOptions, TraceOptions {
+export interface RunOptions extends ProgramOptions, ObserverOptions, TraceOptions, FabricRunOptions {
   readonly output?: Assignments;
   readonly layers?: string;
   readonly json?: boolean;
@@ -26,8 +27,7 @@ export async function run(program: string, options: RunOptions): Promise<number>
     const { runLayers } = await import('./run-layers.ts');
     return exitCodeOf(await runLayers(program, options.layers, options));
   }
-  const given = openGiven(options);
-  const graph = await openProgram(program, given);
+  const { graph, given, fabric, heading = '' } = await openRunnable(program, options);
   const isTraced = (options.trace ?? options.record ?? options.place) !== undefined;
   const { trace, traceSink }: Tracing = isTraced
     ? (await import('../trace-options.ts')).openTracing(options)
@@ -47,13 +47,19 @@ export async function run(program: string, options: RunOptions): Promise<number>
   const savers = [...(options.output ?? [])].map(([name, path]) => outputSaver(simulation, name, path));
   await runWithProgress(simulation);
   const result = withDepthCure(simulation.finish(), simulation.system, { ...given, trace });
-  if (options.json) printJson(result.report);
-  else process.stdout.write(showSummary(program, result.report));
+  if (options.json) printJson({ ...result.report, fabric });
+  else process.stdout.write(heading + showSummary(program, result.report));
   printDiagnostics(result.diagnostics, graph.getAttribute('sources'));
   if (result.report.status === 'finished') traceSink?.save();
   for (const save of savers) save(result);
   if (saveViews) await saveViews(result);
   return exitCodeOf(result.report);
+}
+
+async function openRunnable(program: string, options: RunOptions): Promise<Runnable> {
+  const given = openGiven(options);
+  const plain = { graph: await openProgram(program, given), given };
+  return options.fabric === undefined ? plain : (await import('../fabric-run.ts')).onFabric(plain, options);
 }
 
 export function exitCodeOf({ status, check }: Pick<Report, 'status' | 'check'>): number {

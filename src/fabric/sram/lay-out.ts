@@ -102,7 +102,7 @@ class SramLayout {
     const { name, span, shape } = info;
     const own = this.accesses.filter(({ tensor }) => tensor === name);
     const depth = own.length > 0 ? sharedDepth(...own) : 0;
-    const stages = stagesAfter(this.accesses, this.accesses, this.forward, depth);
+    const stages = stagesAfter(own, this.accesses, this.forward, depth);
     const stageOf = (access: Access): number => stages.get(access) ?? 0;
     const spanned = Math.max(...own.map(stageOf)) - Math.min(...own.map(stageOf)) + 1;
     const isHandedOn =

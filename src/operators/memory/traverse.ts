@@ -16,6 +16,7 @@ export const Traverse = defineOperator({
   run: ({ input, via, links, outstanding }, context) =>
     readEachToken(input, context, outstanding, context.hostOwner, (transfer, slot) => {
       slot.copy(input.head);
-      for (const link of links) transfer.access(via, link, 1, false);
+      // As writes, because reads of one address would share a turn.
+      for (const link of links) transfer.access(via, link, 1, true);
     }),
 });

@@ -1,0 +1,158 @@
+import { attachSources, fail } from '../diagnostics/diagnostic.ts';
+import type { Bindings } from '../graph/bindings.ts';
+import type { ProgramGraph } from '../graph/graph.ts';
+import { leafTypes, type Type } from '../language/types.ts';
+import { Delays, type EarlyValue } from './delays.ts';
+import { refuseShortage, type Fabric } from './fabric.ts';
+import { siteCounts, type Site } from './layout/grid.ts';
+import { place } from './layout/place.ts';
+import { Router, type Route } from './layout/route.ts';
+import { netsOf, UNIT_KINDS, type Op, type Unit, type UnitKind } from './netlist/netlist.ts';
+import { Decomposition } from './netlist/operations.ts';
+import { narrowSwitches, Partition } from './netlist/partition.ts';
+import { StoragePlan } from './netlist/storage.ts';
+
+export interface MapOptions {
+  readonly seed?: number;
+  /** With false, queues on reconverging paths stay as the program has them. */
+  readonly retime?: boolean;
+}
+
+export interface Mapping {
+  readonly graph: ProgramGraph;
+  readonly bindings: Bindings;
+  readonly fabric: Fabric;
+  readonly seed: number;
+  readonly isRetimed: boolean;
+  readonly ops: readonly Op[];
+  readonly units: readonly Unit[];
+  readonly siteOf: (unit: Unit) => Site;
+  readonly routes: readonly Route[];
+  readonly delays: Delays;
+  /** Where the mapping is less exact than usual. */
+  readonly notes: readonly string[];
+}
+
+export const UNIT_NAMES: Record<UnitKind, string> = {
+  compute: 'compute units',
+  memory: 'memory units',
+  generator: 'address generators',
+};
+
+/** Splits a graph into units, places them, routes their nets and adds the queues that keep full rate. */
+export function mapGraph(
+  graph: ProgramGraph,
+  bindings: Bindings,
+  fabric: Fabric,
+  options: MapOptions = {},
+): Mapping {
+  const { seed = 1, retime = true } = options;
+  try {
+    checkMappable(graph, bindings, fabric);
+    const storage = new StoragePlan(graph, bindings, fabric);
+    const decomposed = new Decomposition(graph, bindings, fabric, storage).run();
+    const ops = narrowSwitches(decomposed.ops, fabric);
+    const units = new Partition(graph, ops, fabric).run();
+    // Queues take memory units, which changes the placement, which may call for more queues. Each round adds some.
+    for (;;) {
+      checkCapacity(graph, units, fabric);
+      const nets = netsOf(ops, units);
+      const siteOf = place(units, nets, fabric, seed);
+      const routes = new Router(graph, fabric, siteOf).run(nets);
+      const delays = new Delays(ops, units, routes, fabric);
+      const early = retime ? delays.earlyValues() : [];
+      const { notes } = decomposed;
+      if (early.length === 0)
+        return {
+          graph,
+          bindings,
+          fabric,
+          seed,
+          isRetimed: retime,
+          ops,
+          units,
+          siteOf,
+          routes,
+          delays,
+          notes,
+        };
+      for (const value of early) {
+        const words = value.cycles * (value.from.kind === 'vector' ? fabric.lanes : 1);
+        for (const home of storage.ofQueue(value.users[0].node, words)) {
+          units.push(home);
+          addQueue(ops, value, home);
+        }
+      }
+    }
+  } catch (error) {
+    throw attachSources(error, graph.getAttribute('sources'));
+  }
+}
+
+function addQueue(ops: Op[], { from, users }: EarlyValue, home: Unit): void {
+  const isEarly = (operand: Op['operands'][number]): boolean => operand.from === from && !operand.isFeedback;
+  const operands = users[0].operands.filter(isEarly).slice(0, 1);
+  const queue: Op = { node: users[0].node, name: 'queue', kind: from.kind, stages: 1, home, operands };
+  for (const user of users)
+    user.operands = user.operands.map((operand) => (isEarly(operand) ? { from: queue } : operand));
+  home.ops.push(queue);
+  ops.splice(ops.indexOf(users[0]), 0, queue);
+}
+
+function isWords(type: Type): boolean {
+  return leafTypes(type).every((leaf) =>
+    leaf.kind === 'buffer' ? isWords(leaf.item) : leaf.kind !== 'tile',
+  );
+}
+
+function checkMappable(graph: ProgramGraph, bindings: Bindings, fabric: Fabric): void {
+  graph.forEachNode((key, { kind, span, outputs }) => {
+    if (kind === 'coprocessor') {
+      fail('does-not-fit', 'a fabric runs `graph main`, and has no instructions', {
+        span,
+        help: 'Count the loops of `host` with Range and Count.',
+      });
+    }
+    for (const { element, lanes } of outputs) {
+      if (!isWords(element)) {
+        fail('does-not-fit', `\`${key}\` sends tiles, and a fabric's links carry words and vectors`, {
+          span,
+          help: 'Keep the tiles in an Sram and loop over their elements, as fabric/gemm does.',
+        });
+      }
+      const needed = lanes ? bindings.number(lanes) : 1;
+      if (needed <= fabric.lanes) continue;
+      const help = 'Use fewer lanes, and replicate the loop for more.';
+      refuseShortage(fabric, {
+        who: `\`${key}\``,
+        resource: 'lanes',
+        needed,
+        available: fabric.lanes,
+        span,
+        help,
+      });
+    }
+  });
+}
+
+/** Blames the line of the source that takes the most. */
+function checkCapacity(graph: ProgramGraph, units: readonly Unit[], fabric: Fabric): void {
+  for (const kind of UNIT_KINDS) {
+    const spans = units.flatMap((unit) =>
+      unit.kind === kind ? [graph.getNodeAttribute(unit.node, 'span')] : [],
+    );
+    const available = siteCounts(fabric)[kind];
+    if (spans.length <= available) continue;
+    const lines = spans.map(({ file, line }) => `${line} ${file}`);
+    const counts = lines.map((line) => lines.filter((other) => other === line).length);
+    const most = Math.max(...counts);
+    refuseShortage(fabric, {
+      who: 'the program',
+      resource: UNIT_NAMES[kind],
+      needed: spans.length,
+      available,
+      span: spans[counts.indexOf(most)],
+      help: `This line takes ${most} of them. Replicate less, or take a larger fabric.`,
+    });
+  }
+}

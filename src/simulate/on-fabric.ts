@@ -1,0 +1,65 @@
+import { basename } from 'node:path';
+import { attachSources, fail } from '../diagnostics/diagnostic.ts';
+import { readFabric, type Fabric } from '../fabric/fabric.ts';
+import { mapGraph, type MapOptions, type Mapping } from '../fabric/map.ts';
+import type { Bindings, Given } from '../graph/bindings.ts';
+import type { ProgramGraph } from '../graph/graph.ts';
+import { bundledPath } from '../language/bundled.ts';
+import { bind, compileSource, programPath } from './compile.ts';
+
+const DEFAULT_FABRIC = 'machines/default-fabric';
+
+export interface FabricOptions extends MapOptions {
+  /** A source file, or the name of one under `machines/`. */
+  readonly fabric?: string;
+}
+
+/**
+ * Maps a program on the fabric that is named, or else on its own, or else on the default. Parameters go to the
+ * program and to the fabric's file, whichever declares them. `given` of the result holds the program's.
+ */
+export function mapProgram(
+  graph: ProgramGraph,
+  all: Given,
+  options: FabricOptions = {},
+): { mapping: Mapping; given: Given } {
+  const name = options.fabric ?? (graph.getAttribute('fabric') ? undefined : DEFAULT_FABRIC);
+  const machine =
+    name === undefined
+      ? graph
+      : compileSource(bundledPath(`machines/${name}`) ?? programPath(name), { params: all.params });
+  const declares = (program: ProgramGraph, param: string): boolean =>
+    program.getAttribute('params').some((each) => each.name === param);
+  const paramsWhere = (keep: (param: string) => boolean): Given['params'] =>
+    new Map([...(all.params ?? [])].filter(([param]) => keep(param)));
+  const given = {
+    ...all,
+    params: paramsWhere((param) => declares(graph, param) || !declares(machine, param)),
+  };
+  const bindings = withSources(graph, () => bind(graph, given));
+  const fabric = withSources(machine, () =>
+    fabricOf(
+      machine,
+      machine === graph
+        ? bindings
+        : bind(machine, { params: paramsWhere((param) => declares(machine, param)) }),
+    ),
+  );
+  return { mapping: mapGraph(graph, bindings, fabric, options), given };
+}
+
+function withSources<T>(graph: ProgramGraph, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw attachSources(error, graph.getAttribute('sources'));
+  }
+}
+
+function fabricOf(machine: ProgramGraph, bindings: Bindings): Fabric {
+  const { fabric, file } = machine.getAttributes();
+  if (fabric) return readFabric(basename(fabric.span.file, '.weir'), fabric, bindings);
+  fail('bad-parameter', `${file} describes no fabric`, {
+    help: 'Give a file with `let fabric = Fabric(...)`. `weir list` shows those under machines/.',
+  });
+}
