@@ -11,7 +11,7 @@ class Cursor {
   fiber = 0;
   next = 0;
   end = 0;
-  /** Where the line that has been requested ends. */
+  /** Where the lines that have been requested end. */
   lineEnd = 0;
   /** The position of entry `next`, and its coordinate. */
   position = 0;
@@ -83,44 +83,56 @@ export class FiberReader {
     return chosen.lane;
   }
 
-  /** Requests the chosen fiber's next line if that is due, and gives how many entries of the line are left. */
-  request(transfer: Transfer): number {
-    const { tensor, lineEntries, firstLines } = this;
+  /** If the chosen fiber has used up its lines, requests up to `burst` more. Gives how many entries they have left. */
+  request(transfer: Transfer, burst: number): number {
+    const { tensor, lineEntries, memory } = this;
     const cursor = this.cursors[this.count - 1];
-    if (cursor.next === cursor.lineEnd) {
-      const place = firstLines
-        ? firstLines[cursor.fiber] * lineEntries + cursor.next - tensor.fiberStart(cursor.fiber)
-        : cursor.position;
-      const entries = Math.min(lineEntries - (place % lineEntries), cursor.end - cursor.next);
+    const isDue = cursor.next === cursor.lineEnd;
+    for (let line = 0; isDue && line < burst && cursor.lineEnd < cursor.end; line++) {
+      const place = this.placeOf(cursor, cursor.lineEnd);
+      const room = lineEntries - (place - Math.floor(place / lineEntries) * lineEntries);
+      const entries = Math.min(room, cursor.end - cursor.lineEnd);
       cursor.lineEnd += entries;
-      transfer.access(this.memory, tensor.address(place), entries * tensor.entryBytes, false);
-      if (this.pool) this.memory.discard?.(tensor.address(place));
+      transfer.access(memory, tensor.address(place), entries * tensor.entryBytes, false);
+      if (this.pool) memory.discard?.(tensor.address(place));
     }
     return cursor.lineEnd - cursor.next;
   }
 
   /** Puts the chosen fiber's next entries in the last three leaves of each element of `slot`. */
   read({ words, at, count, stride }: Slot): void {
-    const { pool, tensor, fiberLeaf } = this;
+    const { pool, tensor, fiberLeaf, lineEntries } = this;
     const cursor = this.cursors[this.count - 1];
     const coordinates = pool ? pool.coordinates : tensor.compressed?.columns;
     const { values } = pool ?? tensor;
-    const { fiber, position, coordinate } = cursor;
-    for (let step = 0, to = at + stride - 3; step < count; step++, to += stride) {
-      words[to + fiberLeaf] = fiber;
-      words[to + 1 - fiberLeaf] = coordinates ? coordinates[position + step] : coordinate + step;
-      words[to + 2] = values[position + step];
+    for (let left = count, to = at + stride - 3; left > 0;) {
+      const { fiber, position, coordinate } = cursor;
+      const offset = pool ? cursor.next % lineEntries : 0;
+      const run = pool ? Math.min(left, lineEntries - offset) : left;
+      for (let step = 0; step < run; step++, to += stride) {
+        words[to + fiberLeaf] = fiber;
+        words[to + 1 - fiberLeaf] = coordinates ? coordinates[position + step] : coordinate + step;
+        words[to + 2] = values[position + step];
+      }
+      left -= run;
+      cursor.next += run;
+      if (offset + run === lineEntries || cursor.next === cursor.end) pool?.free(position - offset);
+      if (cursor.next === cursor.end) this.count--;
+      else this.locate(cursor);
     }
-    cursor.next += count;
-    if (cursor.next === cursor.lineEnd) pool?.free(position - (position % this.lineEntries));
-    if (cursor.next === cursor.end) this.count--;
-    else this.locate(cursor);
+  }
+
+  /** Where an entry lies in memory, counted in entries from the start of the tensor. */
+  private placeOf({ fiber, lines }: Cursor, entry: number): number {
+    const { firstLines, lineEntries } = this;
+    if (this.pool) return lines[Math.floor(entry / lineEntries)] + (entry % lineEntries);
+    return firstLines ? firstLines[fiber] * lineEntries + entry - this.tensor.fiberStart(fiber) : entry;
   }
 
   private locate(cursor: Cursor): void {
-    const { pool, lineEntries } = this;
+    const { pool } = this;
     const { next } = cursor;
-    cursor.position = pool ? cursor.lines[Math.floor(next / lineEntries)] + (next % lineEntries) : next;
+    cursor.position = pool ? this.placeOf(cursor, next) : next;
     cursor.coordinate = pool ? pool.coordinates[cursor.position] : this.tensor.coordinateAt(next);
   }
 

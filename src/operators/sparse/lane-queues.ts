@@ -1,97 +1,77 @@
 import type { Slot } from '../../engine/slot.ts';
 import { refuseUnsorted } from './piece-heap.ts';
 
-/** A FIFO of entries. */
-class Entries {
-  length = 0;
-  private first = 0;
-  private mask = 15;
-  private leaves = new Float64Array(3 * 16);
+const NOT_KNOWN = -Infinity;
 
-  col(place: number): number {
-    return this.leaves[3 * ((this.first + place) & this.mask) + 1];
-  }
-
-  push(source: Float64Array, from: number): void {
-    if (this.length > this.mask) this.grow();
-    const to = 3 * ((this.first + this.length++) & this.mask);
-    this.leaves[to] = source[from];
-    this.leaves[to + 1] = source[from + 1];
-    this.leaves[to + 2] = source[from + 2];
-  }
-
-  moveTo(other: Entries): void {
-    other.push(this.leaves, this.shift());
-  }
-
-  /** Moves the head into the sorted part of `results` that starts at element `start`, or adds it to its equal. */
-  mergeInto(results: Slot, start: number, combine: (total: number, value: number) => number): void {
-    const { leaves } = this;
-    const { words } = results;
-    const from = this.shift();
-    let to = 3 * results.count;
-    while (to > 3 * start && words[to - 2] > leaves[from + 1]) to -= 3;
-    if (to > 3 * start && words[to - 2] === leaves[from + 1]) {
-      words[to - 1] = combine(words[to - 1], leaves[from + 2]);
-      return;
-    }
-    for (let leaf = 3 * results.count++ - 1; leaf >= to; leaf--) words[leaf + 3] = words[leaf];
-    for (let leaf = 0; leaf < 3; leaf++) words[to + leaf] = leaves[from + leaf];
-  }
-
-  private shift(): number {
-    const from = 3 * this.first;
-    this.first = (this.first + 1) & this.mask;
-    this.length--;
-    return from;
-  }
-
-  /** Two copies in a row hold the entries in order from `first` on. */
-  private grow(): void {
-    const larger = new Float64Array(2 * this.leaves.length);
-    larger.set(this.leaves);
-    larger.set(this.leaves, this.leaves.length);
-    this.leaves = larger;
-    this.mask = 2 * this.mask + 1;
-  }
-}
-
+/** One lane: the entries that it has fetched, and its queue. Both hold (row, col, value) between two leaf offsets. */
 export class Lane {
-  readonly fetched = new Entries();
-  readonly queue = new Entries();
+  fetched = new Float64Array(96);
+  next = 0;
+  end = 0;
   /** Whether the end of its fiber has been fetched. */
   hasEnded = true;
-  /** How many entries at the head of the queue belong to the task before the one that is being computed. */
-  older = 0;
+  /** The next column to compute: Infinity after the last, and `NOT_KNOWN` while it has yet to come. */
+  nextCol = Infinity;
+  queue = new Float64Array(192);
+  head = 0;
+  tail = 0;
+  /** Where the entries of the task before the one that is being computed end. */
+  olderTail = 0;
   private lastCol = -Infinity;
 
   /** A pair can take two entries from one lane in a cycle. */
   get isHungry(): boolean {
-    return !this.hasEnded && this.fetched.length < 2;
-  }
-
-  get isSpent(): boolean {
-    return this.hasEnded && this.fetched.length === 0;
-  }
-
-  /** The next column: Infinity after the last, and -Infinity while it is not known. */
-  get nextCol(): number {
-    if (this.fetched.length > 0) return this.fetched.col(0);
-    return this.hasEnded ? Infinity : -Infinity;
+    return this.end - this.next < 6 && !this.hasEnded;
   }
 
   startTask(): void {
     this.hasEnded = false;
-    this.older = this.queue.length;
-    this.lastCol = -Infinity;
+    this.olderTail = this.tail;
+    this.lastCol = this.nextCol = NOT_KNOWN;
   }
 
   fetch({ words, at, count }: Slot): void {
-    for (let from = at; from < at + 3 * count; from += 3) {
+    const old = this.fetched;
+    if (old.length < 3 * (count + 1)) this.fetched = new Float64Array(6 * (count + 1));
+    const { fetched } = this;
+    let to = 0;
+    for (let from = this.next; from < this.end;) fetched[to++] = old[from++];
+    for (let from = at; from < at + 3 * count;) {
       if (words[from + 1] <= this.lastCol) refuseUnsorted();
-      this.lastCol = words[from + 1];
-      this.fetched.push(words, from);
+      fetched[to++] = words[from++];
+      fetched[to++] = this.lastCol = words[from++];
+      fetched[to++] = words[from++];
     }
+    this.next = 0;
+    this.end = to;
+    if (to > 0) this.nextCol = fetched[1];
+  }
+
+  endFiber(): void {
+    this.hasEnded = true;
+    if (this.next === this.end) this.nextCol = Infinity;
+  }
+
+  /** Moves the next fetched entry of `source` into this lane's queue. */
+  computeFrom(source: Lane): void {
+    if (this.tail === this.queue.length) this.makeRoom();
+    const { queue, tail } = this;
+    const { fetched, next } = source;
+    queue[tail] = fetched[next];
+    queue[tail + 1] = fetched[next + 1];
+    queue[tail + 2] = fetched[next + 2];
+    this.tail = tail + 3;
+    source.next = next + 3;
+    source.nextCol = next + 3 < source.end ? fetched[next + 4] : source.hasEnded ? Infinity : NOT_KNOWN;
+  }
+
+  private makeRoom(): void {
+    const { queue, head, tail } = this;
+    if (2 * head < tail) this.queue = new Float64Array(2 * tail);
+    for (let from = head; from < tail; from++) this.queue[from - head] = queue[from];
+    this.olderTail -= head;
+    this.tail -= head;
+    this.head = 0;
   }
 }
 
@@ -113,14 +93,14 @@ export class LaneQueues {
   push(groupSize: number): boolean {
     const { lanes } = this;
     const pairBit = this.pairBit(groupSize);
+    const fullLeaves = 3 * this.depth;
     let hasMoved = false;
     for (let at = 0; at < lanes.length; at++) {
       const lane = lanes[at];
-      if (lane.queue.length >= this.depth) continue;
       const partner = lanes[at ^ pairBit];
       const source = partner.nextCol < lane.nextCol ? partner : lane;
-      if (source.fetched.length === 0) continue;
-      source.fetched.moveTo(lane.queue);
+      if (source.next === source.end || lane.tail - lane.head >= fullLeaves) continue;
+      lane.computeFrom(source);
       hasMoved = true;
     }
     return hasMoved;
@@ -128,43 +108,84 @@ export class LaneQueues {
 
   /** Each group adds to `results` what lies below its threshold. Gives whether any entry left a queue. */
   pop(groupSize: number, isOlderTask: boolean, results: Slot): boolean {
-    const { lanes, pops } = this;
-    const pairBit = this.pairBit(groupSize);
-    const countBefore = results.count;
+    const { lanes, combine } = this;
+    const { words } = results;
+    const before = 3 * results.count;
+    let end = before;
     for (let first = 0; first < lanes.length; first += groupSize) {
-      let threshold = Infinity;
+      const threshold = this.threshold(first, groupSize, isOlderTask);
+      const start = end;
       for (let at = first; at < first + groupSize; at++) {
         const lane = lanes[at];
         const { queue } = lane;
-        const length = isOlderTask ? lane.older : queue.length;
-        // A pair can put a column twice in one queue. With one pop a cycle, the two could never leave apart.
-        const reach = pops === 1 && length > 1 && queue.col(1) === queue.col(0) ? 2 : pops;
-        if (length > reach) threshold = Math.min(threshold, queue.col(reach));
-        else if (!isOlderTask && !(lane.isSpent && lanes[at ^ pairBit].isSpent))
-          threshold = Math.min(threshold, length > 0 ? queue.col(length - 1) : -Infinity);
-      }
-      const start = results.count;
-      for (let at = first; at < first + groupSize; at++) {
-        const lane = lanes[at];
-        while ((isOlderTask ? lane.older : lane.queue.length) > 0 && lane.queue.col(0) < threshold) {
-          lane.queue.mergeInto(results, start, this.combine);
-          if (isOlderTask) lane.older--;
+        const tail = isOlderTask ? lane.olderTail : lane.tail;
+        let { head } = lane;
+        for (; head < tail && queue[head + 1] < threshold; head += 3) {
+          // An insertion sort that adds equal columns, for the sorter and the tree.
+          const col = queue[head + 1];
+          let to = end;
+          while (to > start && words[to - 2] > col) to -= 3;
+          if (to > start && words[to - 2] === col) {
+            words[to - 1] = combine(words[to - 1], queue[head + 2]);
+            continue;
+          }
+          for (let from = end; from > to; from -= 3) {
+            words[from + 1] = words[from - 2];
+            words[from + 2] = words[from - 1];
+          }
+          words[end] = queue[head];
+          words[to + 1] = col;
+          words[to + 2] = queue[head + 2];
+          end += 3;
         }
+        lane.head = head;
       }
     }
-    return results.count > countBefore;
+    results.count = (end / 3) | 0;
+    return end > before;
   }
 
+  /** Whether every entry of the current task has been computed. */
   get areSpent(): boolean {
-    for (const lane of this.lanes) if (!lane.isSpent) return false;
+    const { lanes } = this;
+    for (let at = 0; at < lanes.length; at++) if (lanes[at].nextCol !== Infinity) return false;
     return true;
   }
 
   /** Whether the last entry of the older task, or else of the current one, has left. */
   areDrained(isOlderTask: boolean): boolean {
-    for (const lane of this.lanes)
-      if (isOlderTask ? lane.older > 0 : lane.queue.length > 0 || !lane.isSpent) return false;
-    return true;
+    const { lanes } = this;
+    for (let at = 0; at < lanes.length; at++)
+      if (lanes[at].head < (isOlderTask ? lanes[at].olderTail : lanes[at].tail)) return false;
+    return isOlderTask || this.areSpent;
+  }
+
+  /** The first lane from `from` on that wants more entries, or -1. */
+  nextHungry(from: number): number {
+    const { lanes } = this;
+    for (let at = from; at < lanes.length; at++) if (lanes[at].isHungry) return at;
+    return -1;
+  }
+
+  /** The lowest column that could still follow what the queues of a group can give up in this cycle. */
+  private threshold(first: number, groupSize: number, isOlderTask: boolean): number {
+    const { lanes, pops } = this;
+    const pairBit = this.pairBit(groupSize);
+    let threshold = Infinity;
+    for (let at = first; at < first + groupSize; at++) {
+      const lane = lanes[at];
+      const { queue, head } = lane;
+      const tail = isOlderTask ? lane.olderTail : lane.tail;
+      // A pair can put a column twice in one queue. With one pop a cycle, the two could never leave apart.
+      const isTwice = pops === 1 && head + 3 < tail && queue[head + 4] === queue[head + 1];
+      const stays = head + 3 * (isTwice ? 2 : pops);
+      let bound = Infinity;
+      if (stays < tail) bound = queue[stays + 1];
+      else if (!isOlderTask && (lane.nextCol !== Infinity || lanes[at ^ pairBit].nextCol !== Infinity))
+        bound = head < tail ? queue[tail - 2] : NOT_KNOWN;
+      if (bound < threshold) threshold = bound;
+    }
+    return threshold;
   }
 
   private pairBit(groupSize: number): number {

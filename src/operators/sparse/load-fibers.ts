@@ -1,12 +1,23 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { DATA, END } from '../../engine/channel.ts';
+import type { Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
-import { INDEX, isInteger, leafTypes, record, scalar, tuple } from '../../language/types.ts';
+import { INDEX, isInteger, leafKinds, leafTypes, record, scalar, tuple } from '../../language/types.ts';
 import { RequestWindow } from '../../memory/request-window.ts';
 import { READS_OUTSTANDING, VIA } from '../memory/reading.ts';
 import { defineOperator } from '../operator.ts';
+import { refuseElement } from '../rules.ts';
 import { FiberReader } from './fiber-reader.ts';
 import { requireMatrix } from './location.ts';
+
+/** Starts each element of `slot` with the leaves of one lane of `leaders`. */
+function repeatLane(leaders: Slot, lane: number, slot: Slot): void {
+  const { words, stride, count } = slot;
+  for (let leaf = 0; leaf < leaders.stride; leaf++) {
+    const value = leaders.words[leaders.at + lane * leaders.stride + leaf];
+    for (let to = slot.at + leaf, end = to + count * stride; to < end; to += stride) words[to] = value;
+  }
+}
 
 export const LoadFibers = defineOperator({
   name: 'LoadFibers',
@@ -22,8 +33,9 @@ export const LoadFibers = defineOperator({
     fiber: arg.function(
       'Takes an element, and gives the index of its fiber or, in an input, (i, from, to) for the coordinates `from..to`.',
     ),
-    lanes: arg.count('The most entries in a vector. None crosses the end of a line.', 16),
+    lanes: arg.count('The most entries in a vector. None goes beyond its burst of lines.', 16),
     line: arg.count('Entries in a line.', 16),
+    burst: arg.count('Lines of one fiber that are requested together.', 1),
     aligned: arg.flag('Whether each fiber of an input is addressed as if it started a line.', false),
     priority: arg.optional(
       arg.function('Takes an element, and gives an index for a cache with `replacement: "priority"`.'),
@@ -35,6 +47,7 @@ export const LoadFibers = defineOperator({
   inFlight: ({ outstanding }) => outstanding,
   build({ input, tensor, fiber, lanes, priority }, context) {
     requireMatrix(tensor);
+    if (leafKinds(input.element).includes('reference')) refuseElement(input, 'numbers or records of them');
     if (tensor.role === 'output') {
       fail('misplaced', `\`${tensor.name}\` is an output, and has no fixed fibers`, {
         help: 'Read it by coordinates, with Gather.',
@@ -54,7 +67,7 @@ export const LoadFibers = defineOperator({
       lanes,
     };
   },
-  *run({ input, tensor, fiber, lanes, line, aligned, priority, outstanding, via }, context) {
+  *run({ input, tensor, fiber, lanes, line, burst, aligned, priority, outstanding, via }, context) {
     const { actor, output } = context;
     const { head } = input;
     const reader = new FiberReader(tensor, via ?? context.memoryOf(tensor), line, aligned);
@@ -72,10 +85,9 @@ export const LoadFibers = defineOperator({
     };
     const readPiece = (): void => {
       const lane = reader.choose();
-      const left = reader.request(window.begin(tensor.owner, priorities?.words[lane]));
+      const left = reader.request(window.begin(tensor.owner, priorities?.words[lane]), burst);
       const slot = output.reserve(Math.min(lanes, left));
-      for (let to = 0; to < slot.count; to++)
-        slot.copyLeaves(to * slot.stride, head, lane * head.stride, head.stride);
+      repeatLane(head, lane, slot);
       reader.read(slot);
       window.issue();
     };

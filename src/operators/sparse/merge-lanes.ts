@@ -1,4 +1,5 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
 import { earliestInput, NOT_YET_KNOWN } from '../../engine/arrival-order.ts';
 import { DATA, END } from '../../engine/channel.ts';
 import { refuseMisaligned } from '../../engine/lockstep.ts';
@@ -54,7 +55,9 @@ export const MergeLanes = defineOperator({
     const queues = new LaneQueues(inputs.length, args.queue, args.pops, args.pairs, args.combine.direct());
     const entries = apply.resultSlot(true);
     const kernels = inputs.map(({ head }) => apply.kernel(entries, [head]));
-    const results = new Slot(output.layout).resize(lanes + inputs.length * (args.pops + 1)).resize(0);
+    const results = new Slot(output.layout)
+      .resize(lanes + inputs.length * Math.min(args.pops + 1, args.queue, LIMITS.lanes))
+      .resize(0);
     // The group sizes of the task that is being computed, of the one that drains before it, and of the tree.
     let [current, older, configured] = [NO_TASK, NO_TASK, NO_TASK];
     for (let popCycle = 0; ;) {
@@ -74,7 +77,7 @@ export const MergeLanes = defineOperator({
           }
         }
       }
-      for (let at = 0; at < inputs.length; at++) {
+      for (let at = queues.nextHungry(0); at >= 0; at = queues.nextHungry(at + 1)) {
         const input = inputs[at];
         for (const lane = queues.lanes[at]; lane.isHungry; hasMoved = true) {
           while (input.isEmpty && !actor.hasTurn()) yield;
@@ -84,7 +87,7 @@ export const MergeLanes = defineOperator({
           if (input.level === DATA) {
             kernels[at](entries.resize(input.head.count).count);
             lane.fetch(entries);
-          } else lane.hasEnded = true;
+          } else lane.endFiber();
           input.take();
         }
       }
