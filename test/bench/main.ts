@@ -5,6 +5,7 @@ import { files } from './suites/files.ts';
 import { step } from './suites/step.ts';
 import { traces } from './suites/traces.ts';
 import { gemmini } from './suites/gemmini.ts';
+import { mergingDesigns } from './suites/merging-designs.ts';
 
 await runSuites({
   gustavson,
@@ -13,4 +14,5 @@ await runSuites({
   step,
   traces,
   gemmini,
+  mergingDesigns,
 });

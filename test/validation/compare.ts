@@ -45,3 +45,7 @@ export function compare(title: string, rows: Row[], bounds: Bounds = {}) {
     claim(`every row within ${showError(bounds.each)}`, rows.length > 0 && worst <= bounds.each);
   console.log();
 }
+
+export function geometricMean(values: number[]) {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}

@@ -7,6 +7,9 @@ import { matrices } from './suites/matrices.ts';
 import { analysis } from './suites/analysis.ts';
 import { step } from './suites/step.ts';
 import { mcar } from './suites/mcar.ts';
+import { flexagon } from './suites/flexagon.ts';
+import { sparch } from './suites/sparch.ts';
+import { spada } from './suites/spada.ts';
 
 await runSuites({
   sstStonne,
@@ -17,4 +20,7 @@ await runSuites({
   step,
   analysis,
   mcar,
+  flexagon,
+  sparch,
+  spada,
 });

@@ -14,7 +14,7 @@ const GROUPS: { best: Dataflow; layers: string[]; gains: Partial<Record<Dataflow
 ];
 const QUICK_LAYERS = ['SQ11', 'MB215'];
 /** Layers are cut to an eighth: the tall ones in M, the others in N and with caches an eighth of the size. */
-const SCALE = Number(process.env.SCALE ?? 8);
+const SCALE = 8;
 
 function runLayer(name: string) {
   const { M, N, K, densityA, densityB } = openLayers('sparse').find((layer) => layer.name === name)!;
