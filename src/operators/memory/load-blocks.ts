@@ -67,7 +67,12 @@ class BlockCursor {
       this.position = this.isDense ? this.fiber * this.fiberSize + this.from : this.nonzero;
       this.end = this.isDense
         ? this.position + this.to - this.from
-        : firstAtLeast(columns, this.nonzero, storedEnd, this.to);
+        : firstAtLeast(
+            columns,
+            this.nonzero,
+            Math.min(storedEnd, this.nonzero + this.to - this.from),
+            this.to,
+          );
     }
     return true;
   }
