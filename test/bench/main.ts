@@ -6,6 +6,7 @@ import { step } from './suites/step.ts';
 import { traces } from './suites/traces.ts';
 import { gemmini } from './suites/gemmini.ts';
 import { mergingDesigns } from './suites/merging-designs.ts';
+import { aespa, iops, spahet } from './suites/planned-designs.ts';
 
 await runSuites({
   gustavson,
@@ -15,4 +16,7 @@ await runSuites({
   traces,
   gemmini,
   mergingDesigns,
+  iops,
+  aespa,
+  spahet,
 });

@@ -10,6 +10,9 @@ import { mcar } from './suites/mcar.ts';
 import { flexagon } from './suites/flexagon.ts';
 import { sparch } from './suites/sparch.ts';
 import { spada } from './suites/spada.ts';
+import { iops } from './suites/iops.ts';
+import { aespa } from './suites/aespa.ts';
+import { spahet } from './suites/spahet.ts';
 
 await runSuites({
   sstStonne,
@@ -23,4 +26,7 @@ await runSuites({
   flexagon,
   sparch,
   spada,
+  iops,
+  aespa,
+  spahet,
 });

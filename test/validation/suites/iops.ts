@@ -1,0 +1,139 @@
+import { toSparse } from '../../../src/tensor/entry-list.ts';
+import { openSource } from '../../../src/tensor/source.ts';
+import type { Tensor } from '../../../src/tensor/tensor.ts';
+import { reportOf } from '../../support/simulate.ts';
+import { claim, compare, finding } from '../compare.ts';
+
+/** Tables 9 and 10 of the IOPS paper (Sun et al.). A is V x V and B is V x F. Fills are percentages. */
+const SETS = [
+  {
+    name: 'Cora',
+    V: 2708,
+    F: 1433,
+    densities: [0.0014, 0.0127],
+    tile: [339, 2708, 1],
+    Tm: 1,
+    Tn: 180,
+    fillA: 63,
+    fillPsum: 66,
+  },
+  {
+    name: 'Citeseer',
+    V: 3327,
+    F: 3703,
+    densities: [0.00083, 0.0085],
+    tile: [416, 3327, 1],
+    Tm: 1,
+    Tn: 463,
+    fillA: 56,
+    fillPsum: 81,
+  },
+  {
+    name: 'Facebook',
+    V: 22470,
+    F: 4714,
+    densities: [0.00034, 0.003],
+    tile: [201, 11235, 43],
+    Tm: 14,
+    Tn: 14,
+    fillA: 75,
+    fillB: 71,
+  },
+  {
+    name: 'Twitch',
+    V: 9498,
+    F: 2514,
+    densities: [0.0017, 0.0081],
+    tile: [92, 9498, 14],
+    Tm: 13,
+    fillA: 72,
+    fillB: 53,
+  },
+];
+const BUFFER_ENTRIES = 8 * 2048;
+const ENTRY_BYTES = 12;
+
+const uniform = (rows: number, cols: number, density: number, seed: number) =>
+  `random:${rows}x${cols}:density=${density}:seed=${seed}`;
+
+function run(A: string, B: string, params: Record<string, string | number>) {
+  const report = reportOf('sparse/iops', { inputs: { A, B }, params });
+  const { traffic } = report.memories.dram;
+  return {
+    ...report,
+    readA: traffic.A.readBytes / ENTRY_BYTES,
+    readB: traffic.B.readBytes / ENTRY_BYTES,
+    writtenBytes: traffic.C.writeBytes,
+  };
+}
+
+/** Each count and fill comes from the traffic of a run. */
+function tableTen({ name, V, F, densities, tile, ...paper }: (typeof SETS)[number]) {
+  const [A, B] = [uniform(V, V, densities[0], 1), uniform(V, F, densities[1], 2)];
+  const [sizeA, sizeB] = [A, B].map(nonzerosOf);
+  const params = { tile_m: tile[0], tile_k: tile[1], tile_n: tile[2], reuse: 'a' };
+  const { readA, readB, nodes } = run(A, B, params);
+  const Tm = readB / sizeB;
+  const Tn = nodes.find((node) => node.name === 'room')!.busyCycles / Tm;
+  claim(`${name}: A is read once, and B ${paper.Tm} times`, readA === sizeA && Tm === paper.Tm);
+  if (paper.Tn) claim(`${name}: Tn is ${paper.Tn}`, Tn === paper.Tn);
+  const fills = [{ label: `${name}, A`, weir: (100 * readA) / Tm / BUFFER_ENTRIES, reference: paper.fillA }];
+  if (paper.fillB) {
+    const blocks = Tm * Tn * Math.ceil(V / tile[1]);
+    fills.push({
+      label: `${name}, B`,
+      weir: (100 * readB) / blocks / BUFFER_ENTRIES,
+      reference: paper.fillB,
+    });
+  }
+  if (paper.fillPsum) {
+    const oneTile = run(A, uniform(V, 8, 1, 2), { ...params, mode: 'dense' });
+    fills.push({
+      label: `${name}, psums`,
+      weir: (100 * oneTile.writtenBytes) / 8 / (64 * 512),
+      reference: paper.fillPsum,
+    });
+  }
+  return fills;
+}
+
+function nonzerosOf(source: string) {
+  return toSparse((openSource(source) as { tensor: Tensor }).tensor).values.length;
+}
+
+function tableSix() {
+  const [A, B] = [uniform(500, 400, 0.01, 1), uniform(400, 300, 0.02, 2)];
+  const [sizeA, sizeB] = [A, B].map(nonzerosOf);
+  // 500 rows make 3 blocks of 8 x 25, and 300 columns make 4 of 8 x 10.
+  for (const [reuse, timesA, timesB] of [
+    ['a', 1, 3],
+    ['b', 4, 1],
+    ['neither', 4, 3],
+  ] as const) {
+    const { readA, readB } = run(A, B, { tile_m: 25, tile_k: 150, tile_n: 10, reuse });
+    claim(
+      `reuse=${reuse}: the traffic is ${timesA} x A + ${timesB} x B`,
+      readA === timesA * sizeA && readB === timesB * sizeB,
+    );
+  }
+}
+
+function gridSizes(name: string, A: string, B: string) {
+  const [small, base, large] = [4, 8, 16].map((grid) => 1 / (run(A, B, { grid }).cycles * grid * grid));
+  finding(
+    `${name}: for each PE, 8 x 8 is ${(base / small).toFixed(2)} times as fast as 4 x 4 (paper: 0.56 to 0.92)`,
+    base < small,
+  );
+  finding(
+    `${name}: and ${(base / large).toFixed(2)} times as fast as 16 x 16 (paper: 1.15 to 1.68)`,
+    base > large,
+  );
+}
+
+export function iops(isQuick: boolean) {
+  compare('Buffer fill, %', SETS.slice(0, isQuick ? 1 : undefined).flatMap(tableTen), { each: 0.04 });
+  tableSix();
+  const side = isQuick ? 1024 : 4096;
+  gridSizes('uniform', uniform(side, side, 0.0017, 1), uniform(side, 1024, 0.0081, 2));
+  if (!isQuick) gridSizes('power law', `rmat:${side}x${side}:density=0.0017`, uniform(side, 1024, 0.0081, 2));
+}

@@ -1,0 +1,77 @@
+import { reportOf } from '../../support/simulate.ts';
+import { claim, finding } from '../compare.ts';
+
+/** The paper's R15 matrices have 256 times the nonzeros of these, so the cache is that much smaller too. */
+const SIDE = 2048;
+const CACHE = `${4_800_000 / 256} B`;
+const FIXED_GRID = { windows: 'fixed', reorder: 'false', sort: 'false' };
+
+/** Runs the product of Kronecker matrices with the densities 10^-y and 10^-z. */
+function run([y, z]: number[], params: Record<string, string> = {}) {
+  const [A, B] = [y, z].map(
+    (exponent, at) => `rmat:${SIDE}x${SIDE}:density=${(10 ** -exponent).toFixed(exponent)}:seed=${at + 1}`,
+  );
+  return reportOf('sparse/spahet', { inputs: { A, B }, params: { cache: CACHE, ...params } });
+}
+
+const geomean = (ratios: number[]) =>
+  Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
+
+export function spahet(isQuick: boolean) {
+  const pairs = isQuick
+    ? [
+        [3, 3],
+        [2, 5],
+      ]
+    : [
+        [3, 3],
+        [2, 3],
+        [3, 2],
+        [2, 4],
+        [4, 2],
+        [2, 5],
+        [5, 2],
+      ];
+  const results = pairs.map((pair) => {
+    const steps = [FIXED_GRID, { reorder: 'false', sort: 'false' }, { sort: 'false' }, {}].map((params) =>
+      run(pair, params),
+    );
+    const ideal = run(pair, { cache: '1 GB' });
+    const [grid, , , full] = steps;
+    const name = pair.join(' x ');
+    const gains = steps.slice(1).map(({ cycles }, at) => steps[at].cycles / cycles);
+    const [excess, ourExcess] = [grid, full].map(({ offChipBytes }) => offChipBytes / ideal.offChipBytes);
+    console.log(
+      `${name}: DT, ADR and PAM gain ${gains.map((gain) => gain.toFixed(2)).join(', ')}; ` +
+        `traffic over the ideal: fixed grid ${excess.toFixed(2)}, SpaHet ${ourExcess.toFixed(2)}`,
+    );
+    const reads = [...steps, ideal].map(({ memories }) => memories.hbm.traffic.A.readBytes);
+    claim(`${name}: A is read once, whatever the tiling`, new Set(reads).size === 1);
+    return { name, gains, excess, gap: Math.abs(pair[0] - pair[1]), speedup: grid.cycles / full.cycles };
+  });
+
+  const [dt, adr, pam] = [0, 1, 2].map((step) => geomean(results.map(({ gains }) => gains[step])));
+  finding(`DT gains ${dt.toFixed(2)} (paper: 2.13)`, dt > 1.01);
+  finding(`ADR gains ${adr.toFixed(2)} (paper: 1.13)`, adr > 1.01);
+  finding(`PAM gains ${pam.toFixed(2)} (paper: 1.42)`, pam > 1.01);
+  finding('DT gains more than PAM, and PAM more than ADR', dt > pam && pam > adr);
+
+  const [alike, ...unlike] = results;
+  const worst = Math.max(...unlike.map(({ excess }) => excess));
+  finding(
+    `the fixed grid moves ${alike.excess.toFixed(2)} times the ideal at like densities (paper: near 1)`,
+    alike.excess < 1.5,
+  );
+  finding(`and up to ${worst.toFixed(2)} times at unlike ones (paper: 4.7)`, worst > alike.excess);
+
+  const best = results.reduce((most, result) => (result.speedup > most.speedup ? result : most));
+  const mean = geomean(results.map(({ speedup }) => speedup));
+  finding(
+    `the mean speedup over the fixed grid is ${mean.toFixed(2)} (paper, over Spaghetti: 2.74)`,
+    mean > 1,
+  );
+  finding(
+    `it peaks at ${best.speedup.toFixed(2)} on ${best.name} (paper: the densest A with the sparsest B)`,
+    best.name === '2 x 5',
+  );
+}
