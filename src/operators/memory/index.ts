@@ -1,5 +1,6 @@
 import type { Operator } from '../operator.ts';
 import { Gather } from './gather.ts';
+import { LoadBitTrees } from './load-bit-trees.ts';
 import { LoadBlocks } from './load-blocks.ts';
 import { Load } from './load.ts';
 import { LoadParts } from './load-parts.ts';
@@ -17,6 +18,7 @@ export const MEMORY: readonly Operator[] = [
   ReplayStreams,
   LoadParts,
   LoadBlocks,
+  LoadBitTrees,
   StoreBlocks,
   Spill,
 ];

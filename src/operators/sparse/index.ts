@@ -1,4 +1,5 @@
 import type { Operator } from '../operator.ts';
+import { AccumSlots } from './accum-slots.ts';
 import { Entries } from './entries.ts';
 import { Fiber } from './fiber.ts';
 import { Fibers } from './fibers.ts';
@@ -32,6 +33,7 @@ export const SPARSE: readonly Operator[] = [
   LookAhead,
   JoinWindows,
   ScatterAccum,
+  AccumSlots,
   Join,
   JoinRuns,
   Sort,

@@ -48,13 +48,14 @@ class Chains {
   }
 }
 
-/** The pairs of a group in their order, in full vectors. */
-function* sendEvenly(
+/** The pairs of a group in their order, in full vectors or token by token. */
+function* sendInOrder(
   held: Chains,
   streamed: Channel,
   keysOfHead: () => Float64Array,
   pairs: Slot,
   lanes: number,
+  packs: boolean,
   output: Output,
 ): Behaviour {
   const { head } = streamed;
@@ -62,6 +63,7 @@ function* sendEvenly(
     while (!streamed.ready()) yield;
     if (streamed.level !== DATA) break;
     const keys = keysOfHead();
+    let hasSent = false;
     for (let lane = 0; lane < head.count; lane++) {
       for (let match = held.firsts.get(keys[lane]); match !== ABSENT; match = held.nexts[match]) {
         writePair(pairs, pairs.resize(pairs.count + 1).count - 1, held.elements, match, head, lane);
@@ -69,8 +71,13 @@ function* sendEvenly(
         while (!output.ready()) yield;
         output.sendCopy(pairs);
         pairs.count = 0;
+        hasSent = true;
       }
     }
+    if (packs || (hasSent && pairs.count === 0)) continue;
+    while (!output.ready()) yield;
+    output.sendCopy(pairs);
+    pairs.count = 0;
   }
   if (pairs.count === 0) return;
   while (!output.ready()) yield;
@@ -133,6 +140,7 @@ export const Join = defineOperator({
           'and each lane makes its own pairs, one a cycle.',
       ),
     ),
+    packs: arg.flag('Whether a vector may mix the pairs of streamed tokens. If not, each gives one at least.', true),
   },
   build({ held, streamed, heldKey, streamedKey, lanes, unit }, context) {
     heldKey.apply([held.element], INDEX);
@@ -140,7 +148,7 @@ export const Join = defineOperator({
     unit?.apply([streamed.element], INDEX);
     return pairsType(held, streamed, lanes, context);
   },
-  *run({ held, streamed, heldKey, streamedKey, lanes, unit }, { output }) {
+  *run({ held, streamed, heldKey, streamedKey, lanes, packs, unit }, { output }) {
     const chains = new Chains(held, heldKey);
     const owned = unit && new Chains(streamed, unit);
     const source = owned?.elements ?? streamed.head;
@@ -150,7 +158,7 @@ export const Join = defineOperator({
       yield* chains.fill();
       yield* owned
         ? sendByUnit(chains, owned, keys, lanes, output)
-        : sendEvenly(chains, streamed, keys, pairs, lanes, output);
+        : sendInOrder(chains, streamed, keys, pairs, lanes, packs, output);
       if (held.level !== streamed.level) refuseMisaligned(held, streamed);
       if (held.level === END) return;
       while (!output.ready(held.level)) yield;
