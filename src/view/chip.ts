@@ -55,7 +55,7 @@ function box({ x, y }: Point, style: string): Markup {
 }
 
 function contentOf({ kind, operations, sizeBytes = 0, isQueue }: UnitReport, { fabric }: MapReport): string {
-  if (kind === 'memory') return `${isQueue ? 'queue, ' : ''}${showBytes(sizeBytes)}`;
+  if (kind === 'memory') return isQueue ? 'queue' : showBytes(sizeBytes);
   if (kind === 'generator') return operations[0].name;
   return `${operations.reduce((sum, { stages }) => sum + stages, 0)} of ${fabric.stages} stages`;
 }
@@ -142,7 +142,7 @@ function drawKey(y: number, hasRouters: boolean): Markup {
     ...(hasRouters ? [['routed', 'through routers']] : []),
   ];
   const items = [...units, ...nets].map(([style, name], at): Content => {
-    const x = 16 + at * 104;
+    const x = 16 + at * 112;
     const sample =
       at < units.length
         ? tag('rect', { class: style, x, y: y - 10, width: 18, height: 12, rx: 2 })
@@ -154,7 +154,7 @@ function drawKey(y: number, hasRouters: boolean): Markup {
 
 function drawChip(title: string, report: MapReport, style?: string): Markup {
   const { fabric, units, routes } = report;
-  const width = Math.max(760, 2 * MARGIN.x + fabric.cols * PITCH.x);
+  const width = Math.max(820, 2 * MARGIN.x + fabric.cols * PITCH.x);
   const height = 2 * MARGIN.y + fabric.rows * PITCH.y + KEY_HEIGHT;
   const switches = Array.from({ length: (fabric.rows + 1) * (fabric.cols + 1) }, (_, at) => {
     const { x, y } = pointAt(Math.floor(at / (fabric.cols + 1)), at % (fabric.cols + 1));

@@ -2,6 +2,7 @@ import { runSuites } from '../support/suites.ts';
 import { dram } from './suites/dram.ts';
 import { gustavson } from './suites/gustavson.ts';
 import { files } from './suites/files.ts';
+import { mapping } from './suites/mapping.ts';
 import { step } from './suites/step.ts';
 import { traces } from './suites/traces.ts';
 import { gemmini } from './suites/gemmini.ts';
@@ -19,4 +20,5 @@ await runSuites({
   iops,
   aespa,
   spahet,
+  mapping,
 });

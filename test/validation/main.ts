@@ -1,4 +1,5 @@
 import { runSuites } from '../support/suites.ts';
+import { plasticine, sara, spatial } from './suites/fabrics.ts';
 import { dramsim3 } from './suites/dramsim3.ts';
 import { gemmini } from './suites/gemmini.ts';
 import { scaleSim } from './suites/scalesim.ts';
@@ -29,4 +30,7 @@ await runSuites({
   iops,
   aespa,
   spahet,
+  spatial,
+  plasticine,
+  sara,
 });

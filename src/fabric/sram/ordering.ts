@@ -47,7 +47,10 @@ export function stagesAfter(
       if (earlier === access || sharedDepth(earlier, access) < depth) continue;
       const order = forward.find(({ from, to }) => from === earlier && to === access);
       if (!order && !access.upstream.has(earlier.node)) continue;
-      stages.set(access, Math.max(stages.get(access) ?? 0, stage + Number(order?.depth === depth)));
+      const reached = stage + Number(order?.depth === depth);
+      // Accesses in one inner loop start together.
+      for (const each of accesses.filter((other) => other === access || sharedDepth(other, access) > depth))
+        stages.set(each, Math.max(stages.get(each) ?? 0, reached));
     }
   }
   return stages;
