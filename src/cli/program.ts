@@ -106,6 +106,21 @@ export function createProgram(): Command {
     .option('-o, --output <FILE>', 'draw the chip, as .svg or .html', endingIn('.svg', '.html'))
     .action(lazily(async () => (await import('./commands/map.ts')).map));
 
+  withProgramOptions(
+    weir
+      .command('compare')
+      .description('run several designs on the same inputs; -p applies to those that have it')
+      .argument('<program...>', PROGRAM),
+  )
+    .option('--json', 'print the comparison as JSON')
+    .option(
+      '-o, --output <FILE>',
+      'write it as .csv, .json or .html too; may be repeated',
+      (path, earlier: string[] = []) => [...earlier, endingIn('.csv', '.json', '.html')(path)],
+    )
+    .option('--max-cycles <N>', 'stop each design after this many cycles', parseCount)
+    .action(lazily(async () => (await import('./commands/compare.ts')).compare));
+
   weir
     .command('inspect')
     .description('describe a tensor or a trace')

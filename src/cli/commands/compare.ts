@@ -1,0 +1,59 @@
+import { WeirError } from '../../diagnostics/diagnostic.ts';
+import { printable } from '../../diagnostics/print.ts';
+import { checkWritable, writeWhole } from '../../io/write-file.ts';
+import { compareDesigns, type Comparison, type DesignResult } from '../../simulate/compare.ts';
+import { showComparison } from '../../view/comparison/text.ts';
+import { openGiven, type ProgramOptions } from '../options.ts';
+import { runWithProgress } from '../progress.ts';
+import { EXIT, printDiagnostics, printJson } from '../terminal.ts';
+
+interface Options extends ProgramOptions {
+  readonly output?: readonly string[];
+  readonly json?: boolean;
+  readonly maxCycles?: number;
+}
+
+const EXIT_CODES: Record<DesignResult['status'], number> = {
+  finished: EXIT.done,
+  error: EXIT.fault,
+  deadlock: EXIT.stopped,
+  limit: EXIT.stopped,
+  wrong: EXIT.wrongOutput,
+  interrupted: EXIT.interrupted,
+};
+
+/** The exit code is the highest that any design would give alone. */
+export async function compare(programs: readonly string[], options: Options): Promise<number> {
+  const { output = [], maxCycles } = options;
+  const { stderr } = process;
+  output.forEach(checkWritable);
+  let hasMetBug = false;
+  const comparison = await compareDesigns(programs, {
+    ...openGiven(options),
+    maxCycles,
+    drive(simulation, design) {
+      if (stderr.isTTY) stderr.write(`Running ${printable(design)}\n`);
+      return runWithProgress(simulation);
+    },
+    onFault(error, design) {
+      stderr.write(`In ${printable(design)}:\n`);
+      if (error instanceof WeirError) return printDiagnostics(error.diagnostics, error.sources);
+      console.error('This is a bug in Weir. Please report it, with the program and the command.\n', error);
+      hasMetBug = true;
+    },
+  });
+  if (options.json) printJson(comparison);
+  else process.stdout.write(showComparison(comparison));
+  for (const path of output) writeWhole(path, await contentFor(path.toLowerCase(), comparison));
+  return Math.max(
+    hasMetBug ? EXIT.bug : EXIT.done,
+    ...comparison.designs.map(({ status }) => EXIT_CODES[status]),
+  );
+}
+
+async function contentFor(name: string, comparison: Comparison): Promise<string> {
+  if (name.endsWith('.csv')) return (await import('../../view/comparison/csv.ts')).comparisonCsv(comparison);
+  if (name.endsWith('.html'))
+    return (await import('../../view/comparison/page.ts')).comparisonPage(comparison);
+  return `${JSON.stringify(comparison, undefined, 2)}\n`;
+}

@@ -1,0 +1,39 @@
+import { stringify } from 'csv-stringify/sync';
+import type { Comparison } from '../../simulate/compare.ts';
+
+/** Free text comes last. */
+const COLUMNS = [
+  'format',
+  'design',
+  'status',
+  'check',
+  'multipliers',
+  'clockHz',
+  'bytesPerSecond',
+  'cycles',
+  'seconds',
+  'multiplies',
+  'utilisation',
+  'multipliesPerSecondPerMultiplier',
+  'offChipBytes',
+  'quantised',
+  'params',
+  'inputs',
+  'limitedBy',
+  'problem',
+];
+
+const assignments = (pairs: readonly (readonly string[])[]): string =>
+  pairs.map((pair) => pair.join('=')).join(' ');
+
+/** A row for each design. Text that a spreadsheet would take for a formula gets an apostrophe. */
+export function comparisonCsv({ format, inputs, designs }: Comparison): string {
+  const rows = designs.map((design) => ({
+    ...design,
+    format,
+    quantised: assignments(Object.entries(design.quantised)),
+    params: assignments(Object.entries(design.params)),
+    inputs: assignments(Object.entries(inputs).map(([name, { source }]) => [name, source])),
+  }));
+  return stringify(rows, { header: true, columns: COLUMNS, escape_formulas: true, quoted_match: /[\r;\t]/ });
+}
