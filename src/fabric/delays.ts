@@ -1,12 +1,13 @@
 import type { Fabric } from './fabric.ts';
 import type { Route } from './layout/route.ts';
-import { lookUp, unitsByOp, usersOf, type Op, type Operand, type Unit } from './netlist/netlist.ts';
+import { lookUp, unitsByOp, usersOf, type Op, type Unit } from './netlist/netlist.ts';
 
 /** A value that reaches a unit `cycles` before the last of those that it meets there. */
 export interface EarlyValue {
   readonly from: Op;
-  readonly users: Op[];
-  cycles: number;
+  /** The operations of the unit. */
+  readonly users: readonly Op[];
+  readonly cycles: number;
 }
 
 /** What stages and routes cost in time. */
@@ -61,31 +62,35 @@ export class Delays {
 
   /** The short sides of reconverging paths that a unit's input queue cannot hold at full rate. */
   earlyValues(): EarlyValue[] {
-    const done = new Map<Op, number>();
-    const ancestors = new Map<Op, bigint>();
     const early: EarlyValue[] = [];
-    this.ops.forEach((op, at) => {
-      const operands = op.operands.filter(({ from, isFeedback }) => !isFeedback && from.kind !== 'control');
-      const arrival = ({ from }: Operand): number => lookUp(done)(from) + this.between(from, op);
-      const lineage = ({ from }: Operand): bigint => lookUp(ancestors)(from);
-      done.set(op, Math.max(0, ...operands.map(arrival)) + op.stages + (op.waitCycles ?? 0));
-      ancestors.set(
-        op,
-        operands.reduce((all, operand) => all | lineage(operand), 1n << BigInt(at)),
-      );
-      for (const operand of operands) {
-        const { from, isHeld } = operand;
-        const related = operands.filter((other) => (lineage(other) & lineage(operand)) !== 0n);
-        const cycles = Math.max(...related.map(arrival)) - arrival(operand);
-        if (isHeld || from.home?.isQueue || cycles <= this.fabric.queue) continue;
-        const known = early.find(
-          (each) => each.from === from && this.unitOf(each.users[0]) === this.unitOf(op),
-        );
-        if (known) known.cycles = Math.max(known.cycles, cycles);
-        if (known) known.users.push(op);
-        else early.push({ from, users: [op], cycles });
+    const timed = new Map<Op, { readonly doneCycle: number; readonly ancestors: bigint }>();
+    const time = (op: Op): { doneCycle: number; ancestors: bigint } => {
+      const known = timed.get(op);
+      if (known) return known;
+      // A compute unit works in step, so it starts when the last of its inputs has come.
+      const users = op.home ? [op] : this.unitOf(op).ops;
+      const operands = users.flatMap((user) => user.operands).filter(({ from }) => !users.includes(from));
+      const inputs = operands
+        .filter(({ from, isFeedback }) => !isFeedback && from.kind !== 'control')
+        .map(({ from }) => ({ from, ...time(from), cycle: time(from).doneCycle + this.between(from, op) }));
+      for (const { from, ancestors, cycle } of inputs) {
+        const related = inputs.filter((other) => (other.ancestors & ancestors) !== 0n);
+        const cycles = Math.max(...related.map((other) => other.cycle)) - cycle;
+        const isPlain = operands.every((each) => each.from !== from || !(each.isHeld || each.isFeedback));
+        const isKnown = early.some((each) => each.from === from && each.users === users);
+        if (cycles > this.fabric.queue && isPlain && !from.home?.isQueue && !isKnown)
+          early.push({ from, users, cycles });
       }
-    });
+      const ancestors = inputs.reduce(
+        (all, input) => all | input.ancestors,
+        1n << BigInt(this.ops.indexOf(op)),
+      );
+      let doneCycle = Math.max(0, ...inputs.map(({ cycle }) => cycle));
+      for (const user of users)
+        timed.set(user, { doneCycle: (doneCycle += user.stages + (user.waitCycles ?? 0)), ancestors });
+      return time(op);
+    };
+    this.ops.forEach(time);
     return early;
   }
 

@@ -2,7 +2,7 @@ import { attachSources, fail } from '../diagnostics/diagnostic.ts';
 import type { Bindings } from '../graph/bindings.ts';
 import type { ProgramGraph } from '../graph/graph.ts';
 import { leafTypes, type Type } from '../language/types.ts';
-import { Delays, type EarlyValue } from './delays.ts';
+import { Delays } from './delays.ts';
 import { refuseShortage, type Fabric } from './fabric.ts';
 import { siteCounts, type Site } from './layout/grid.ts';
 import { place } from './layout/place.ts';
@@ -76,12 +76,10 @@ export function mapGraph(
           delays,
           notes,
         };
-      for (const value of early) {
-        const words = value.cycles * (value.from.kind === 'vector' ? fabric.lanes : 1);
-        for (const home of storage.ofQueue(value.users[0].node, words)) {
-          units.push(home);
-          addQueue(ops, value, home);
-        }
+      for (const { from, users, cycles } of early) {
+        const homes = storage.ofQueue(users[0].node, cycles * (from.kind === 'vector' ? fabric.lanes : 1));
+        units.push(...homes);
+        homes.reduce((before, home) => addQueue(ops, before, users, home), from);
       }
     }
   } catch (error) {
@@ -89,14 +87,19 @@ export function mapGraph(
   }
 }
 
-function addQueue(ops: Op[], { from, users }: EarlyValue, home: Unit): void {
-  const isEarly = (operand: Op['operands'][number]): boolean => operand.from === from && !operand.isFeedback;
-  const operands = users[0].operands.filter(isEarly).slice(0, 1);
-  const queue: Op = { node: users[0].node, name: 'queue', kind: from.kind, stages: 1, home, operands };
-  for (const user of users)
-    user.operands = user.operands.map((operand) => (isEarly(operand) ? { from: queue } : operand));
+/** Leads a value through a memory unit on its way to `users`. */
+function addQueue(ops: Op[], from: Op, users: readonly Op[], home: Unit): Op {
+  const readers = users.filter(({ operands }) => operands.some((operand) => operand.from === from));
+  const [first] = readers;
+  const operands = first.operands.filter((operand) => operand.from === from).slice(0, 1);
+  const queue: Op = { node: first.node, name: 'queue', kind: from.kind, stages: 1, home, operands };
+  for (const reader of readers)
+    reader.operands = reader.operands.map((operand) =>
+      operand.from === from ? { ...operand, from: queue } : operand,
+    );
   home.ops.push(queue);
-  ops.splice(ops.indexOf(users[0]), 0, queue);
+  ops.splice(ops.indexOf(first), 0, queue);
+  return queue;
 }
 
 function isWords(type: Type): boolean {

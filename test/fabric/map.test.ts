@@ -67,6 +67,7 @@ test('random functions split legally on random chips, and keep their values', ()
     vectorOutputs: fc.integer({ min: 1, max: 3 }),
     vectorLinks: fc.integer({ min: 1, max: 2 }),
     hop: fc.integer({ min: 1, max: 4 }),
+    queue: fc.integer({ min: 2, max: 16 }),
     network: fc.constantFrom('"hybrid"', '"dynamic"', '"ideal"'),
   });
   fc.assert(
