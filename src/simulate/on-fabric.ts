@@ -23,11 +23,8 @@ export function mapProgram(
   all: Given,
   options: FabricOptions = {},
 ): { mapping: Mapping; given: Given } {
-  const name = options.fabric ?? (graph.getAttribute('fabric') ? undefined : DEFAULT_FABRIC);
-  const machine =
-    name === undefined
-      ? graph
-      : compileSource(bundledPath(`machines/${name}`) ?? programPath(name), { params: all.params });
+  const path = fabricPath(graph, options.fabric);
+  const machine = path === undefined ? graph : compileSource(path, { params: all.params });
   const declares = (program: ProgramGraph, param: string): boolean =>
     program.getAttribute('params').some((each) => each.name === param);
   const paramsWhere = (keep: (param: string) => boolean): Given['params'] =>
@@ -46,6 +43,12 @@ export function mapProgram(
     ),
   );
   return { mapping: mapGraph(graph, bindings, fabric, options), given };
+}
+
+/** The file that describes the fabric, unless the program's own is meant. */
+export function fabricPath(graph: ProgramGraph, fabric: string | undefined): string | undefined {
+  const name = fabric ?? (graph.getAttribute('fabric') ? undefined : DEFAULT_FABRIC);
+  return name === undefined ? undefined : (bundledPath(`machines/${name}`) ?? programPath(name));
 }
 
 function withSources<T>(graph: ProgramGraph, action: () => T): T {
