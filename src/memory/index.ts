@@ -6,5 +6,15 @@ import type { MemoryDefinition } from './memory.ts';
 import { Scratchpad } from './scratchpad.ts';
 import { Sram } from './sram.ts';
 import { Tlb } from './tlb.ts';
+import { VectorScratchpad } from './vector/vector-scratchpad.ts';
 
-export const MEMORIES: readonly MemoryDefinition[] = [Cache, Dram, MainMemory, Hbm, Scratchpad, Sram, Tlb];
+export const MEMORIES: readonly MemoryDefinition[] = [
+  Cache,
+  Dram,
+  MainMemory,
+  Hbm,
+  Scratchpad,
+  VectorScratchpad,
+  Sram,
+  Tlb,
+];

@@ -6,30 +6,35 @@ import { outerShape } from '../rules.ts';
 
 export const Filter = defineOperator({
   name: 'Filter',
-  summary:
-    'Keeps the elements for which a condition holds. A vector closes its gaps, and is sent even if it is empty.',
+  summary: 'Keeps the elements for which a condition holds. A vector closes its gaps.',
   parameters: {
     input: arg.stream('Its stops pass, so a group may become empty.'),
     keep: arg.function('Takes an element, and gives a bool.'),
+    sendsEmpty: arg.flag('Whether a vector with nothing left is sent, so that the shape stays.', true),
   },
-  build({ input, keep }, context) {
+  build({ input, keep, sendsEmpty }, context) {
     keep.apply([input.element], BOOL);
-    if (input.lanes) return input;
+    if (input.lanes && sendsEmpty) return input;
     return {
       ...input,
       shape: [...outerShape(input, 1), context.unknown(rankOf(input) > 0 ? 'ragged' : 'dynamic')],
     };
   },
-  *run({ input, keep }, { output }) {
+  *run({ input, keep, sendsEmpty }, { output }) {
     const { head } = input;
     const verdicts = keep.resultSlot(true);
     const judge = keep.kernel(verdicts, [head]);
+    const sendsAll = sendsEmpty && output.layout.isVector;
+    const keepsAny = (): boolean => {
+      for (let lane = 0; lane < head.count; lane++) if (verdicts.words[lane] !== 0) return true;
+      return false;
+    };
     for (;;) {
       while (!input.ready()) yield;
       const { level } = input;
       if (level === END) return;
       if (level === DATA) judge(verdicts.resize(head.count).count);
-      if (level !== DATA || output.layout.isVector || verdicts.words[0] !== 0) {
+      if (level !== DATA || sendsAll || keepsAny()) {
         while (!output.ready(level)) yield;
         const slot = output.reserve(head.count);
         slot.count = 0;

@@ -1,9 +1,24 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
-import { arg } from '../../graph/definition.ts';
-import { isInteger, leafTypes, scalar, showType, tuple } from '../../language/types.ts';
+import { arg, type FunctionArgument } from '../../graph/definition.ts';
+import type { TensorInfo } from '../../graph/graph.ts';
+import { BOOL, isInteger, leafTypes, scalar, showType, tuple, type Type } from '../../language/types.ts';
 import { COALESCE, Coalescer } from '../../memory/coalescer.ts';
 import { defineOperator } from '../operator.ts';
+import { laneNumbers } from '../routing/units.ts';
 import { entryTraffic, readEachToken, READS_OUTSTANDING, VIA } from './reading.ts';
+
+export function requireCoordinates(tensor: TensorInfo, coordinates: Type, at?: FunctionArgument): void {
+  if (leafTypes(coordinates).length !== tensor.shape.length || !leafTypes(coordinates).every(isInteger)) {
+    fail(
+      'type-mismatch',
+      `\`${tensor.name}\` needs ${tensor.shape.length} coordinates, but is given ${showType(coordinates)}`,
+      {
+        span: at?.span,
+        help: 'Give a function for them, as in `Gather(T, x => (x.row, x.col))`.',
+      },
+    );
+  }
+}
 
 export const Gather = defineOperator({
   name: 'Gather',
@@ -19,40 +34,42 @@ export const Gather = defineOperator({
     outstanding: READS_OUTSTANDING,
     via: VIA,
     coalesce: COALESCE,
+    when: arg.optional(
+      arg.function('Takes an element. If it gives false, the value is zero and nothing is read.'),
+    ),
   },
   access: 'read',
   inFlight: ({ outstanding }) => outstanding,
-  build({ input, tensor, at }) {
+  build({ input, tensor, at, when }) {
     const coordinates = at?.apply([input.element]) ?? input.element;
-    if (leafTypes(coordinates).length !== tensor.shape.length || !leafTypes(coordinates).every(isInteger)) {
-      fail(
-        'type-mismatch',
-        `\`${tensor.name}\` needs ${tensor.shape.length} coordinates, but is given ${showType(coordinates)}`,
-        {
-          span: at?.span,
-          help: 'Give a function for them, as in `Gather(T, x => (x.row, x.col))`.',
-        },
-      );
-    }
+    requireCoordinates(tensor, coordinates, at);
+    when?.apply([input.element], BOOL);
     return {
       ...input,
       element: at ? tuple([input.element, scalar(tensor.element)]) : scalar(tensor.element),
     };
   },
-  trafficBytes: ({ input, tensor }) => (tensor.format === 'dense' ? entryTraffic(input, tensor) : undefined),
-  run({ input, tensor, at, outstanding, via, coalesce }, context) {
+  trafficBytes: ({ input, tensor, when }) =>
+    tensor.format === 'dense' && !when ? entryTraffic(input, tensor) : undefined,
+  run({ input, tensor, at, outstanding, via, coalesce, when }, context) {
     const requests = new Coalescer(via ?? context.memoryOf(tensor), false, coalesce);
     const { head } = input;
     const coordinates = at?.resultSlot(true) ?? head;
     const locate = at?.kernel(coordinates, [head]);
+    const wanted = when && laneNumbers(when, head);
     return readEachToken(input, context, outstanding, tensor.owner, (transfer, slot) => {
       locate?.(coordinates.resize(head.count).count);
+      const isWanted = wanted?.();
       for (let lane = 0; lane < head.count; lane++) {
+        slot.copyLeaves(lane * slot.stride, head, lane * head.stride, slot.stride - 1);
+        if (isWanted?.[lane] === 0) {
+          slot.words[slot.at + (lane + 1) * slot.stride - 1] = 0;
+          continue;
+        }
         const first = coordinates.at + lane * coordinates.stride;
         const row = tensor.rowOf(coordinates.words, first);
         const col = tensor.columnOf(coordinates.words, first);
         const position = tensor.find(row, col);
-        slot.copyLeaves(lane * slot.stride, head, lane * head.stride, slot.stride - 1);
         slot.words[slot.at + (lane + 1) * slot.stride - 1] = tensor.get(row, col);
         if (position >= 0) requests.add(transfer, tensor.address(position), tensor.entryBytes);
       }

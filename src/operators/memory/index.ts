@@ -9,11 +9,13 @@ import { ReplayStreams } from './replay-streams.ts';
 import { Spill } from './spill.ts';
 import { StoreBlocks } from './store-blocks.ts';
 import { Store } from './store.ts';
+import { Update } from './update.ts';
 
 export const MEMORY: readonly Operator[] = [
   Load,
   Gather,
   Store,
+  Update,
   Replay,
   ReplayStreams,
   LoadParts,

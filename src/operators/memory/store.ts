@@ -9,12 +9,16 @@ import { defineOperator } from '../operator.ts';
 import { entryParts, refuseElement } from '../rules.ts';
 import { entryTraffic, VIA } from './reading.ts';
 
-export function requireStorable(input: StreamArgument, tensor: TensorInfo, combine?: FunctionArgument): void {
+export function requireWritable(tensor: TensorInfo): void {
   if (tensor.role === 'input') {
     fail('misplaced', `\`${tensor.name}\` is an input, and cannot be written`, {
       help: 'Declare it as an `output` or a `tensor`.',
     });
   }
+}
+
+export function requireStorable(input: StreamArgument, tensor: TensorInfo, combine?: FunctionArgument): void {
+  requireWritable(tensor);
   const { value } = entryParts(input, [tensor.shape.length]);
   if (!sameType(value, scalar(tensor.element)))
     refuseElement(input, `entries whose value is ${tensor.element}`);

@@ -1,8 +1,20 @@
 import type { Operator } from '../operator.ts';
+import { Allocate } from './allocate.ts';
+import { Converge } from './converge.ts';
 import { Deal } from './deal.ts';
 import { EagerMerge } from './eager-merge.ts';
 import { Partition } from './partition.ts';
 import { Reassemble } from './reassemble.ts';
+import { Recirculate } from './recirculate.ts';
 import { Ring } from './ring.ts';
 
-export const ROUTING: readonly Operator[] = [Partition, Reassemble, EagerMerge, Ring, Deal];
+export const ROUTING: readonly Operator[] = [
+  Partition,
+  Reassemble,
+  EagerMerge,
+  Converge,
+  Recirculate,
+  Allocate,
+  Ring,
+  Deal,
+];

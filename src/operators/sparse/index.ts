@@ -14,6 +14,7 @@ import { MergeLanes } from './merge-lanes.ts';
 import { MergeSorted } from './merge-sorted.ts';
 import { MergeRuns } from './merge-runs.ts';
 import { ReduceSegments } from './reduce-segments.ts';
+import { ScanBits } from './scan-bits.ts';
 import { ScatterAccum } from './scatter-accum.ts';
 import { Sort } from './sort.ts';
 import { StoreFibers } from './store-fibers.ts';
@@ -37,4 +38,5 @@ export const SPARSE: readonly Operator[] = [
   Join,
   JoinRuns,
   Sort,
+  ScanBits,
 ];
