@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { collectAssignment, parseCount, withProgramOptions } from './options.ts';
+import { collectAssignment, parseCount, parsePercent, withProgramOptions } from './options.ts';
 
 const PROGRAM = 'a .weir file, a compiled .json graph, or a name from `weir list`';
 const SEED = 'start the placement on the fabric from this seed';
@@ -65,6 +65,11 @@ export function createProgram(): Command {
     .addOption(
       new Option('--seed <N>', SEED).argParser(parseCount).implies({ fabric: true }).conflicts('layers'),
     )
+    .addOption(
+      new Option('--energy <FILE>', 'a table of energies and areas in place of the bundled one').conflicts(
+        'layers',
+      ),
+    )
     .option('--max-cycles <N>', 'stop after this many cycles', parseCount)
     .action(lazily(async () => (await import('./commands/run.ts')).run));
 
@@ -80,6 +85,17 @@ export function createProgram(): Command {
     .option('--json', 'print the diagnostics as JSON')
     .option('--strict', 'fail on warnings too')
     .action(lazily(async () => (await import('./commands/lint.ts')).lint));
+
+  withProgramOptions(
+    weir
+      .command('size-queues')
+      .description('find the smallest depths that keep the cycles')
+      .argument('<program>', 'a .weir file, or a name from `weir list`'),
+  )
+    .option('--margin <PERCENT>', 'how much slower the run may get', parsePercent, 1)
+    .option('-o, --output <FILE.weir>', 'write the edited program', endingIn('.weir'))
+    .option('--json', 'print the edits as JSON')
+    .action(lazily(async () => (await import('./commands/size-queues.ts')).sizeQueues));
 
   withProgramOptions(weir.command('graph').description('draw a program').argument('<program>', PROGRAM))
     .requiredOption('-o, --output <FILE>', 'an .svg, .html or .dot file', endingIn('.svg', '.html', '.dot'))

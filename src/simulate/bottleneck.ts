@@ -1,3 +1,4 @@
+import type { WallReport } from '../cpu/wall.ts';
 import type { NodeTimes } from '../engine/actor.ts';
 
 interface Candidate extends NodeTimes {
@@ -15,8 +16,12 @@ export function percent(part: number, whole: number): string {
 }
 
 /** One sentence on what limited a run, from where its nodes spent their time. */
-export function explainLimit(nodes: readonly Candidate[], cycles: number): string {
-  const busiest = nodes.reduce<Candidate | undefined>(
+export function explainLimit(nodes: readonly Candidate[], cycles: number, wall?: WallReport): string {
+  if (wall && wall.acceleratorWaitCycles >= SIGNIFICANT_SHARE * cycles)
+    return `The host: the accelerator waited for the CPU for ${percent(wall.acceleratorWaitCycles, cycles)} of the run.`;
+  // A core that keeps its accelerator fed may be busy all the time, and still limit nothing.
+  const candidates = wall ? nodes.filter(({ operator }) => operator !== 'Core') : nodes;
+  const busiest = candidates.reduce<Candidate | undefined>(
     (best, node) => (best && best.busyCycles >= node.busyCycles ? best : node),
     undefined,
   );

@@ -5,6 +5,7 @@ import type { Deadlock } from '../engine/deadlock.ts';
 import type { Memory } from '../memory/memory.ts';
 import type { TensorSummary } from '../tensor/tensor.ts';
 import { explainLimit } from './bottleneck.ts';
+import { reportEnergy, type EnergyReport, type EnergyTable } from './energy.ts';
 import type { System } from './system.ts';
 
 export const REPORT_FORMAT = 1;
@@ -54,6 +55,7 @@ export interface Report {
   readonly inputs: Readonly<Record<string, { readonly shape: readonly number[]; readonly source: string }>>;
   readonly outputs: Readonly<Record<string, TensorSummary>>;
   readonly memories: Readonly<Record<string, MemoryReport>>;
+  readonly energy: EnergyReport;
   readonly cpu: CpuReport;
   /** Present if the program has instructions. */
   readonly wall?: WallReport;
@@ -79,7 +81,11 @@ export interface Outcome {
   readonly deadlock?: Deadlock;
 }
 
-export function gatherReport(system: System, { status, check, outputs, deadlock }: Outcome): Report {
+export function gatherReport(
+  system: System,
+  { status, check, outputs, deadlock }: Outcome,
+  energyTable: EnergyTable,
+): Report {
   const { graph, bindings, memories, network, core } = system;
   const cycles = Math.min(system.cycles, system.scheduler.limitCycle);
   const nodes = graph
@@ -106,7 +112,7 @@ export function gatherReport(system: System, { status, check, outputs, deadlock 
     multipliers: system.multipliers,
     offChipBytes: total(offChip.map(({ readBytes, writeBytes }) => total(readBytes) + total(writeBytes))),
     check,
-    limitedBy: explainLimit(nodes, cycles),
+    limitedBy: explainLimit(nodes, cycles, core?.wall),
     inputs: Object.fromEntries(
       inputs.map((info) => [
         info.name,
@@ -122,6 +128,7 @@ export function gatherReport(system: System, { status, check, outputs, deadlock 
           reportMemory(definition.name, memory, memories.owners),
         ]),
     ),
+    energy: reportEnergy(system, cycles, energyTable),
     cpu: core?.report ?? { instructions: 0, matrixInstructions: 0, mispredictions: 0, instructionMisses: 0 },
     ...(core?.wall && { wall: core.wall }),
     nodes,

@@ -8,6 +8,7 @@ import { seededRandom } from '../tensor/generate.ts';
 import { summarize, type Tensor } from '../tensor/tensor.ts';
 import { checkOutput } from './check.ts';
 import { bind } from './compile.ts';
+import { BUNDLED_ENERGY_TABLE, type EnergyTable } from './energy.ts';
 import { gatherReport, type CheckResult, type Report, type RunStatus } from './report.ts';
 import { System } from './system.ts';
 import { timingNeedsTileValues } from './tile-values.ts';
@@ -17,6 +18,7 @@ export interface SimulationOptions extends Given {
   /** Gives the same cycles, but no outputs and no check. */
   readonly timingOnly?: boolean;
   readonly maxCycles?: number;
+  readonly energyTable?: EnergyTable;
   /** Runs in place of `host`. */
   readonly trace?: TraceFile;
   /** Takes the trace of what the CPU runs. */
@@ -105,7 +107,11 @@ export class Simulation {
     }
     const summaries = Object.fromEntries([...outputs].map(([name, tensor]) => [name, summarize(tensor)]));
     return {
-      report: gatherReport(system, { status, check, outputs: summaries, deadlock }),
+      report: gatherReport(
+        system,
+        { status, check, outputs: summaries, deadlock },
+        this.options.energyTable ?? BUNDLED_ENERGY_TABLE,
+      ),
       outputs,
       diagnostics,
     };

@@ -17,6 +17,10 @@ export function showSeconds(seconds: number): string {
   return scaled(seconds * 1e9, 1000, ['ns', 'us', 'ms', 's']);
 }
 
+export function showJoules(joules: number): string {
+  return scaled(joules * 1e12, 1000, ['pJ', 'nJ', 'uJ', 'mJ', 'J']);
+}
+
 export function showHertz(hertz: number): string {
   return scaled(hertz, 1000, ['Hz', 'kHz', 'MHz', 'GHz']);
 }

@@ -2,7 +2,7 @@ import { plural } from '../diagnostics/suggest.ts';
 import { percent } from '../simulate/bottleneck.ts';
 import type { Report, RunStatus } from '../simulate/report.ts';
 import { showShape } from '../tensor/tensor.ts';
-import { showBytes, showCount, showHertz, showPage, showSeconds, showTable } from './format.ts';
+import { showBytes, showCount, showHertz, showJoules, showPage, showSeconds, showTable } from './format.ts';
 import { wallRows } from './wall.ts';
 
 const NODES_SHOWN = 5;
@@ -38,6 +38,11 @@ function headline(report: Report): string[][] {
     rows.push(['Multiplies', `${showCount(multiplies)} useful`], ['Utilisation', share]);
   }
   rows.push(['Off-chip traffic', showBytes(report.offChipBytes)]);
+  const { totalJoules, areaMm2, table } = report.energy;
+  rows.push([
+    'Energy, area',
+    `roughly ${showJoules(totalJoules)} and ${Number(areaMm2.toPrecision(2))} mm2, by the table "${table}"`,
+  ]);
   if (cpu.instructions > 0) {
     rows.push([
       'CPU',

@@ -8,7 +8,7 @@ import { tensorWriter } from '../../tensor/files/write.ts';
 import { showSummary } from '../../view/summary.ts';
 import type { FabricRunOptions, Runnable } from '../fabric-run.ts';
 import type { ObserverOptions } from '../observers.ts';
-import { openGiven, type Assignments, type ProgramOptions } from '../options.ts';
+import { openEnergyTable, openGiven, type Assignments, type ProgramOptions } from '../options.ts';
 import { runWithProgress } from '../progress.ts';
 import { EXIT, printDiagnostics, printJson } from '../terminal.ts';
 import type { TraceOptions, Tracing } from '../trace-options.ts';
@@ -19,6 +19,7 @@ export interface RunOptions extends ProgramOptions, ObserverOptions, TraceOption
   readonly json?: boolean;
   readonly timingOnly?: boolean;
   readonly maxCycles?: number;
+  readonly energy?: string;
   readonly optimize?: boolean;
 }
 
@@ -37,6 +38,7 @@ export async function run(program: string, options: RunOptions): Promise<number>
     ...given,
     timingOnly: options.timingOnly,
     maxCycles: options.maxCycles,
+    energyTable: await openEnergyTable(options.energy),
     // Shortcuts change no result, but they would hide single events from an observer.
     optimize: isObserved ? false : options.optimize,
     trace,

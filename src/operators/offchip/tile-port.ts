@@ -147,6 +147,8 @@ export class TilePort {
       }
     }
     while (!transfer.isDone) yield;
+    // The cycle of the last request is work. Only what follows is a stall.
+    actor.work(Math.min(1, transfer.doneCycle - actor.clock));
     actor.waitForMemory(transfer.doneCycle);
   }
 }
