@@ -14,11 +14,11 @@ export const Spill = defineOperator({
   name: 'Spill',
   summary:
     'Counts each group into a buffer, or into one buffer for each unit. Elements that find no room are written ' +
-    'to a memory or read from it, and the stream halts until the write is accepted or the read has returned.',
+    'to memory or read from it, and the stream halts until the write is accepted or the read has returned.',
   parameters: {
     input: arg.stream('It passes unchanged.'),
     room: arg.stream('For each group, the elements that a buffer holds. Its stops are ignored.'),
-    via: arg.memory('Where the rest lies.'),
+    tensor: arg.tensor('Whose traffic it is. The rest lies in its memory, and its values are not touched.'),
     size: arg.bytes('What an element takes there.'),
     access: arg.choice('Whether the elements are on their way into the buffer, or out of it.', [
       'write',
@@ -35,7 +35,7 @@ export const Spill = defineOperator({
     unit?.apply([input.element], INDEX);
     return input;
   },
-  *run({ input, room, via, size, access, rank, unit, units }, { actor, output, hostOwner }) {
+  *run({ input, room, tensor, size, access, rank, unit, units }, { actor, output, memoryOf }) {
     const { head } = input;
     const isWrite = access === 'write';
     const window = new RequestWindow(actor, isWrite ? Infinity : 1);
@@ -63,8 +63,8 @@ export const Spill = defineOperator({
       }
       if (sizeBytes > 0) {
         while (!actor.hasTurn()) yield;
-        const transfer = window.begin(hostOwner);
-        transfer.access(via, address, sizeBytes, isWrite);
+        const transfer = window.begin(tensor.owner);
+        transfer.access(memoryOf(tensor), address, sizeBytes, isWrite);
         address += sizeBytes;
         actor.waitForMemory(transfer.acceptedCycle);
         window.issue();

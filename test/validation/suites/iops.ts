@@ -1,6 +1,9 @@
+import { compileSource, programPath } from '../../../src/simulate/compile.ts';
+import { simulate } from '../../../src/simulate/simulation.ts';
 import { toSparse } from '../../../src/tensor/entry-list.ts';
-import { openSource } from '../../../src/tensor/source.ts';
-import type { Tensor } from '../../../src/tensor/tensor.ts';
+import { generate } from '../../../src/tensor/generate.ts';
+import { toDense, type SparseTensor } from '../../../src/tensor/tensor.ts';
+import { given } from '../../support/given.ts';
 import { reportOf } from '../../support/simulate.ts';
 import { claim, compare, finding } from '../compare.ts';
 
@@ -53,10 +56,15 @@ const SETS = [
 const BUFFER_ENTRIES = 8 * 2048;
 const ENTRY_BYTES = 12;
 
-const uniform = (rows: number, cols: number, density: number, seed: number) =>
-  `random:${rows}x${cols}:density=${density}:seed=${seed}`;
+const matrix = (
+  rows: number,
+  cols: number,
+  density: number,
+  seed: number,
+  kind: 'random' | 'rmat' = 'random',
+) => toSparse(generate({ kind, shape: [rows, cols], density, seed }, 'f64'));
 
-function run(A: string, B: string, params: Record<string, string | number>) {
+function run(A: SparseTensor, B: SparseTensor, params: Record<string, string | number>) {
   const report = reportOf('sparse/iops', { inputs: { A, B }, params });
   const { traffic } = report.memories.dram;
   return {
@@ -67,16 +75,33 @@ function run(A: string, B: string, params: Record<string, string | number>) {
   };
 }
 
+/** The Mt, Kt and Nt that the search chooses. */
+function searched(A: SparseTensor, B: SparseTensor) {
+  const options = given({ inputs: { A, B } });
+  const { outputs } = simulate(compileSource(programPath('sparse/iops'), options), options);
+  return [...toDense(outputs.get('tiling')!).values.subarray(0, 3)];
+}
+
 /** Each count and fill comes from the traffic of a run. */
 function tableTen({ name, V, F, densities, tile, ...paper }: (typeof SETS)[number]) {
-  const [A, B] = [uniform(V, V, densities[0], 1), uniform(V, F, densities[1], 2)];
-  const [sizeA, sizeB] = [A, B].map(nonzerosOf);
+  const [A, B] = [matrix(V, V, densities[0], 1), matrix(V, F, densities[1], 2)];
+  const [sizeA, sizeB] = [A, B].map(({ values }) => values.length);
   const params = { tile_m: tile[0], tile_k: tile[1], tile_n: tile[2], reuse: 'a' };
   const { readA, readB, nodes } = run(A, B, params);
   const Tm = readB / sizeB;
   const Tn = nodes.find((node) => node.name === 'room')!.busyCycles / Tm;
-  claim(`${name}: A is read once, and B ${paper.Tm} times`, readA === sizeA && Tm === paper.Tm);
+  claim(
+    `${name}: A is read once, and B ${paper.Tm === 1 ? 'once' : `${paper.Tm} times`}`,
+    readA === sizeA && Tm === paper.Tm,
+  );
   if (paper.Tn) claim(`${name}: Tn is ${paper.Tn}`, Tn === paper.Tn);
+  if (paper.fillB) {
+    const chosen = searched(A, B);
+    finding(
+      `${name}: the search chooses the tiles ${chosen.join(', ')} (paper: ${tile.join(', ')})`,
+      `${chosen}` === `${tile}`,
+    );
+  }
   const fills = [{ label: `${name}, A`, weir: (100 * readA) / Tm / BUFFER_ENTRIES, reference: paper.fillA }];
   if (paper.fillB) {
     const blocks = Tm * Tn * Math.ceil(V / tile[1]);
@@ -87,7 +112,7 @@ function tableTen({ name, V, F, densities, tile, ...paper }: (typeof SETS)[numbe
     });
   }
   if (paper.fillPsum) {
-    const oneTile = run(A, uniform(V, 8, 1, 2), { ...params, mode: 'dense' });
+    const oneTile = run(A, matrix(V, 8, 1, 2), { ...params, mode: 'dense' });
     fills.push({
       label: `${name}, psums`,
       weir: (100 * oneTile.writtenBytes) / 8 / (64 * 512),
@@ -97,13 +122,9 @@ function tableTen({ name, V, F, densities, tile, ...paper }: (typeof SETS)[numbe
   return fills;
 }
 
-function nonzerosOf(source: string) {
-  return toSparse((openSource(source) as { tensor: Tensor }).tensor).values.length;
-}
-
 function tableSix() {
-  const [A, B] = [uniform(500, 400, 0.01, 1), uniform(400, 300, 0.02, 2)];
-  const [sizeA, sizeB] = [A, B].map(nonzerosOf);
+  const [A, B] = [matrix(500, 400, 0.01, 1), matrix(400, 300, 0.02, 2)];
+  const [sizeA, sizeB] = [A, B].map(({ values }) => values.length);
   // 500 rows make 3 blocks of 8 x 25, and 300 columns make 4 of 8 x 10.
   for (const [reuse, timesA, timesB] of [
     ['a', 1, 3],
@@ -118,7 +139,7 @@ function tableSix() {
   }
 }
 
-function gridSizes(name: string, A: string, B: string) {
+function gridSizes(name: string, A: SparseTensor, B: SparseTensor) {
   const [small, base, large] = [4, 8, 16].map((grid) => 1 / (run(A, B, { grid }).cycles * grid * grid));
   finding(
     `${name}: for each PE, 8 x 8 is ${(base / small).toFixed(2)} times as fast as 4 x 4 (paper: 0.56 to 0.92)`,
@@ -134,6 +155,6 @@ export function iops(isQuick: boolean) {
   compare('Buffer fill, %', SETS.slice(0, isQuick ? 1 : undefined).flatMap(tableTen), { each: 0.04 });
   tableSix();
   const side = isQuick ? 1024 : 4096;
-  gridSizes('uniform', uniform(side, side, 0.0017, 1), uniform(side, 1024, 0.0081, 2));
-  if (!isQuick) gridSizes('power law', `rmat:${side}x${side}:density=0.0017`, uniform(side, 1024, 0.0081, 2));
+  gridSizes('uniform', matrix(side, side, 0.0017, 1), matrix(side, 1024, 0.0081, 2));
+  if (!isQuick) gridSizes('power law', matrix(side, side, 0.0017, 1, 'rmat'), matrix(side, 1024, 0.0081, 2));
 }

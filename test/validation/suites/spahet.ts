@@ -20,7 +20,7 @@ const geomean = (ratios: number[]) =>
 export function spahet(isQuick: boolean) {
   const pairs = isQuick
     ? [
-        [3, 3],
+        [4, 4],
         [2, 5],
       ]
     : [
@@ -37,6 +37,7 @@ export function spahet(isQuick: boolean) {
       run(pair, params),
     );
     const ideal = run(pair, { cache: '1 GB' });
+    const sortedGrid = run(pair, { ...FIXED_GRID, sort: 'true' });
     const [grid, , , full] = steps;
     const name = pair.join(' x ');
     const gains = steps.slice(1).map(({ cycles }, at) => steps[at].cycles / cycles);
@@ -47,13 +48,23 @@ export function spahet(isQuick: boolean) {
     );
     const reads = [...steps, ideal].map(({ memories }) => memories.hbm.traffic.A.readBytes);
     claim(`${name}: A is read once, whatever the tiling`, new Set(reads).size === 1);
-    return { name, gains, excess, gap: Math.abs(pair[0] - pair[1]), speedup: grid.cycles / full.cycles };
+    const windowGain = sortedGrid.cycles / full.cycles;
+    return {
+      name,
+      gains,
+      windowGain,
+      excess,
+      gap: Math.abs(pair[0] - pair[1]),
+      speedup: grid.cycles / full.cycles,
+    };
   });
 
   const [dt, adr, pam] = [0, 1, 2].map((step) => geomean(results.map(({ gains }) => gains[step])));
   finding(`DT gains ${dt.toFixed(2)} (paper: 2.13)`, dt > 1.01);
   finding(`ADR gains ${adr.toFixed(2)} (paper: 1.13)`, adr > 1.01);
   finding(`PAM gains ${pam.toFixed(2)} (paper: 1.42)`, pam > 1.01);
+  const withSorting = geomean(results.map(({ windowGain }) => windowGain));
+  finding(`with PAM on both sides, DT and ADR gain ${withSorting.toFixed(2)}`, withSorting > 1.01);
   finding('DT gains more than PAM, and PAM more than ADR', dt > pam && pam > adr);
 
   const [alike, ...unlike] = results;
