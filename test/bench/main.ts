@@ -8,6 +8,7 @@ import { traces } from './suites/traces.ts';
 import { gemmini } from './suites/gemmini.ts';
 import { mergingDesigns } from './suites/merging-designs.ts';
 import { aespa, iops, spahet } from './suites/planned-designs.ts';
+import { int8Designs } from './suites/int8-designs.ts';
 
 await runSuites({
   gustavson,
@@ -20,5 +21,6 @@ await runSuites({
   iops,
   aespa,
   spahet,
+  int8Designs,
   mapping,
 });

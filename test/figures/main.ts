@@ -9,6 +9,8 @@ import { launchChromium, openPage } from '../support/browser.ts';
 /** The arguments of `weir graph`, by the name of the picture. */
 const DRAWINGS = {
   'gustavson.svg': ['sparse/gustavson'],
+  'zed.svg': ['sparse/zed'],
+  'canon.svg': ['sparse/canon', '-p', 'rows=2'],
   'gemmini.svg': ['dense/gemmini'],
   'moe.svg': ['llm/moe', '-p', 'model=qwen'],
 };

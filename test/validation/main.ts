@@ -14,6 +14,9 @@ import { spada } from './suites/spada.ts';
 import { iops } from './suites/iops.ts';
 import { aespa } from './suites/aespa.ts';
 import { spahet } from './suites/spahet.ts';
+import { zed } from './suites/zed.ts';
+import { canon } from './suites/canon.ts';
+import { comparison } from './suites/comparison.ts';
 
 await runSuites({
   sstStonne,
@@ -30,6 +33,9 @@ await runSuites({
   iops,
   aespa,
   spahet,
+  zed,
+  canon,
+  comparison,
   spatial,
   plasticine,
   sara,
