@@ -14,13 +14,19 @@ const scripts = {
   docs: 'src/editor/reference/main.ts',
   figures: 'test/figures/main.ts',
 };
-const product = { weir: 'src/cli/main.ts', 'editor-worker': 'src/editor/worker.ts' };
+const product = {
+  weir: 'src/cli/main.ts',
+  'editor-worker': 'src/editor/worker.ts',
+  'sweep-worker': 'src/sweep/worker.ts',
+};
 const common = {
   bundle: true,
   splitting: true,
   format: 'esm',
   platform: 'node',
   target: 'node20',
+  // It finds the script of its threads by its own path.
+  external: ['piscina'],
   // Some dependencies are CommonJS, and need `require` inside the ES bundle.
   banner: {
     js: "import { createRequire as bundleRequire } from 'node:module'; const require = bundleRequire(import.meta.url);",

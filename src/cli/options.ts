@@ -25,6 +25,13 @@ export function parseCount(text: string): number {
   return count;
 }
 
+export function endingIn(...endings: string[]): (path: string) => string {
+  return (path) => {
+    if (endings.some((ending) => path.toLowerCase().endsWith(ending))) return path;
+    throw new InvalidArgumentError(`The name must end in ${endings.join(' or ')}.`);
+  };
+}
+
 /** Adds the options that every command with a PROGRAM takes. */
 export function withProgramOptions(command: Command): Command {
   return command

@@ -1,6 +1,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { collectAssignment, parseCount, parsePercent, withProgramOptions } from './options.ts';
+import { withSweepOptions } from './commands/sweep-options.ts';
+import { collectAssignment, endingIn, parseCount, parsePercent, withProgramOptions } from './options.ts';
 
 const PROGRAM = 'a .weir file, a compiled .json graph, or a name from `weir list`';
 const SEED = 'start the placement on the fabric from this seed';
@@ -20,13 +21,6 @@ function parseWindow(text: string): { from: number; to: number } {
   const window = ends && { from: Number(ends[1]), to: Number(ends[2] || Infinity) };
   if (window && window.from < window.to) return window;
   throw new InvalidArgumentError('Write it as FROM..TO, such as 1000..2000, with FROM below TO.');
-}
-
-function endingIn(...endings: string[]): (path: string) => string {
-  return (path) => {
-    if (endings.some((ending) => path.toLowerCase().endsWith(ending))) return path;
-    throw new InvalidArgumentError(`The name must end in ${endings.join(' or ')}.`);
-  };
 }
 
 export function createProgram(): Command {
@@ -136,6 +130,15 @@ export function createProgram(): Command {
     )
     .option('--max-cycles <N>', 'stop each design after this many cycles', parseCount)
     .action(lazily(async () => (await import('./commands/compare.ts')).compare));
+
+  withSweepOptions(
+    weir.command('sweep').description('run many points of a design space').argument('<program>', PROGRAM),
+  ).action(lazily(async () => (await import('./commands/sweep.ts')).sweep));
+
+  // What each task of a Slurm array runs.
+  weir
+    .command('sweep-task <plan> <task>', { hidden: true })
+    .action(lazily(async () => (await import('./commands/sweep.ts')).sweepTask));
 
   weir
     .command('inspect')

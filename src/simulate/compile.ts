@@ -24,10 +24,14 @@ export function compileSource(path: string, given: Given = {}, text?: string): P
   return graph;
 }
 
+export function isCompiled(path: string): boolean {
+  return /\.json(\.gz)?$/i.test(path);
+}
+
 /** Opens a PROGRAM: a source file, a compiled `.json` graph, or the name of a bundled program. */
 export async function openProgram(program: string, given: Given = {}): Promise<ProgramGraph> {
   const path = programPath(program);
-  if (!/\.json(\.gz)?$/i.test(path)) return compileSource(path, given);
+  if (!isCompiled(path)) return compileSource(path, given);
   const { restoreGraph } = await import('../graph/restore.ts');
   return restoreGraph(path, readText(path, MOST_GRAPH_BYTES), LIBRARY);
 }

@@ -47,8 +47,11 @@ export function mapProgram(
 
 /** The file that describes the fabric, unless the program's own is meant. */
 export function fabricPath(graph: ProgramGraph, fabric: string | undefined): string | undefined {
-  const name = fabric ?? (graph.getAttribute('fabric') ? undefined : DEFAULT_FABRIC);
-  return name === undefined ? undefined : (bundledPath(`machines/${name}`) ?? programPath(name));
+  return fabric === undefined && graph.getAttribute('fabric') ? undefined : fabricFile(fabric);
+}
+
+export function fabricFile(name = DEFAULT_FABRIC): string {
+  return bundledPath(`machines/${name}`) ?? programPath(name);
 }
 
 function withSources<T>(graph: ProgramGraph, action: () => T): T {

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { attachSources, fail, WeirError } from '../diagnostics/diagnostic.ts';
 import { Bindings } from '../graph/bindings.ts';
@@ -5,7 +6,6 @@ import type { ParamInfo, ProgramGraph } from '../graph/graph.ts';
 import { checkGivenNames } from '../graph/param-values.ts';
 import { compileSource, openProgram } from '../simulate/compile.ts';
 import { fabricPath } from '../simulate/on-fabric.ts';
-import { seededRandom } from '../tensor/generate.ts';
 import { splitAtPath } from '../tensor/source.ts';
 import { Legality } from './legality.ts';
 import { InputReader, type Point } from './point.ts';
@@ -97,13 +97,17 @@ async function openAnyPoint(
   }
 }
 
+/** A comma separates sources, unless it is part of a file's name. */
+function splitSources(text: string): string[] {
+  const [path, ...words] = splitAtPath(text);
+  return existsSync(path) && !words.some((word) => word.includes(',')) ? [text] : text.split(',');
+}
+
 function inputAxes({ inputs = new Map(), isPaired }: SpaceRequest): Axis[] {
-  // A comma separates sources, unless it is part of a file's name.
-  const split = (text: string): string[] =>
-    existsSync(splitAtPath(text)[0]) && !/:.*,/.test(text.slice(splitAtPath(text)[0].length))
-      ? [text]
-      : text.split(',');
-  const lists = [...(inputs as Lists)].map(([name, texts]) => ({ name, sources: texts.flatMap(split) }));
+  const lists = [...(inputs as Lists)].map(([name, texts]) => ({
+    name,
+    sources: texts.flatMap(splitSources),
+  }));
   if (!isPaired)
     return lists.map(({ name, sources }) =>
       axisOf([...new Set(sources)], (source) => ({ inputs: { [name]: source } })),
@@ -193,7 +197,10 @@ function* allPlaces(axes: readonly Axis[], outer: number[] = []): Generator<numb
 
 /** Uniform, without repeats. A larger sample starts with the smaller one, and so reuses its results. */
 function* drawPlaces(axes: readonly Axis[], size: number, seed: number): Generator<number[]> {
-  const random = seededRandom(seed);
+  let draws = 0;
+  // Successive numbers of a congruential generator lie on a lattice, which would favour some points of a grid.
+  const random = (): number =>
+    createHash('sha256').update(`${seed} ${draws++}`).digest().readUIntBE(0, 6) / 2 ** 48;
   const seen = new Set<string>();
   while (seen.size < Math.min(size, 5 * MOST_POINTS)) {
     const place = axes.map(({ length }) => Math.floor(random() * length));

@@ -48,6 +48,7 @@ const PREFIXES = ['', 'k', 'M', 'G', 'T'];
 
 /** Three digits and a decimal prefix, as in `1.25M`. */
 export function showBriefly(value: number): string {
+  if (value !== 0 && Math.abs(value) < 1e-3) return Number(value.toPrecision(3)).toExponential();
   const power = Math.max(0, Math.min(PREFIXES.length - 1, Math.floor(Math.log10(Math.abs(value)) / 3)));
   return COMPACT.format(value / 1000 ** power) + PREFIXES[power];
 }

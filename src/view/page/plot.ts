@@ -7,6 +7,8 @@ export interface Point {
   readonly y: number;
   /** Written beside a mark. */
   readonly label?: string;
+  /** Names a mark under the pointer, where a label for each would crowd the plot. */
+  readonly hint?: string;
 }
 
 export interface PlotSeries extends Series {
@@ -74,7 +76,7 @@ export function plot({ title, x, y, series, height = 280 }: Plot): Markup {
     const marks = (hasMarks(each) ? points : []).map((point) => {
       const [px, py] = [xOf(point.x), yOf(point.y)];
       const side = px > WIDTH / 2 ? -1 : 1;
-      const hint = `${point.label ?? each.name}\n${x.label}: ${showBriefly(point.x)}\n${y.label}: ${showBriefly(point.y)}`;
+      const hint = `${point.hint ?? point.label ?? each.name}\n${x.label}: ${showBriefly(point.x)}\n${y.label}: ${showBriefly(point.y)}`;
       const anchor = side < 0 ? 'end' : 'start';
       return [
         mark(each, at, px, py, hint),

@@ -1,0 +1,69 @@
+import { WeirError, type Diagnostic } from '../diagnostics/diagnostic.ts';
+import { printable } from '../diagnostics/print.ts';
+import { mappedGraph } from '../fabric/mapped-graph.ts';
+import type { Given } from '../graph/bindings.ts';
+import { openProgram } from '../simulate/compile.ts';
+import type { EnergyTable } from '../simulate/energy.ts';
+import { mapProgram } from '../simulate/on-fabric.ts';
+import { Simulation, type SimulationResult } from '../simulate/simulation.ts';
+import type { Method, Outcome, Study } from './study.ts';
+
+const SLICE_MS = 50;
+
+export interface Measuring {
+  readonly study: Study;
+  readonly energyTable: EnergyTable;
+  /** Is called between slices of the work, and may throw to end it. */
+  guard(): void;
+}
+
+/** Does for one point what `weir run` or `weir analyze` would. */
+export async function measure(
+  method: Method,
+  all: Given,
+  { study, energyTable, guard }: Measuring,
+): Promise<Outcome> {
+  const { program, fabric, seed, timingOnly, maxCycles } = study;
+  let [graph, given] = [await openProgram(program, all), all];
+  if (fabric !== undefined) {
+    const mapped = mapProgram(graph, all, { fabric: fabric === true ? undefined : fabric, seed });
+    [graph, given] = [mappedGraph(mapped.mapping), mapped.given];
+  }
+  const simulation = new Simulation(graph, { ...given, timingOnly, maxCycles, energyTable });
+  for (let steps = 16, isRunning = true; isRunning;) {
+    const startMs = performance.now();
+    isRunning = simulation.advance(steps);
+    steps = performance.now() - startMs < SLICE_MS ? steps * 2 : Math.ceil(steps / 2);
+    guard();
+  }
+  return outcomeOf(simulation.finish());
+}
+
+function outcomeOf({ report, diagnostics }: SimulationResult): Outcome {
+  const { status, cycles, clockHz, multiplies, multipliers, offChipBytes, energy, check, limitedBy } = report;
+  const reason = diagnostics.length > 0 ? reasonOf(diagnostics) : undefined;
+  if (status !== 'finished') return { status: status === 'deadlock' ? status : 'limit', reason };
+  const figures = {
+    cycles,
+    seconds: cycles / clockHz,
+    multiplies,
+    utilisation: multipliers * cycles > 0 ? multiplies / (multipliers * cycles) : undefined,
+    offChipBytes,
+    energyJoules: energy.totalJoules,
+    areaMm2: energy.areaMm2,
+    energyDelayJouleSeconds: energy.energyDelayJouleSeconds,
+  };
+  return { status, figures, check, limitedBy, reason };
+}
+
+export function failureOf(error: unknown): Outcome {
+  if (error instanceof WeirError) return { status: 'error', reason: reasonOf(error.diagnostics) };
+  return {
+    status: 'bug',
+    reason: printable(`This is a bug in Weir, which the point's command shows in full: ${error}`),
+  };
+}
+
+function reasonOf([{ span, message, help }]: readonly Diagnostic[]): string {
+  return printable(`${span ? `${span.file}:${span.line}: ` : ''}${message}. ${help}`);
+}

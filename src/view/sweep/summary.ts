@@ -1,0 +1,108 @@
+import { percent } from '../../simulate/bottleneck.ts';
+import { objectiveValue, type Objective, type Row, type Sweep } from '../../sweep/rows.ts';
+import { STATUSES, type Figure } from '../../sweep/study.ts';
+import { showBytes, showCount, showJoules, showPage, showSeconds, showTable } from '../format.ts';
+
+const MOST_LINES = 20;
+const MOST_FAILURES = 5;
+
+const brief = (value: number): string => String(Number(value.toPrecision(4)));
+
+export const FIGURE_STYLES: Readonly<
+  Record<Figure, { title: string; unit?: string; show(value: number): string }>
+> = {
+  cycles: { title: 'cycles', show: showCount },
+  seconds: { title: 'time', unit: 's', show: showSeconds },
+  multiplies: { title: 'multiplies', show: showCount },
+  utilisation: { title: 'utilisation', show: (share) => percent(share, 1) },
+  offChipBytes: { title: 'off-chip traffic', unit: 'bytes', show: showBytes },
+  energyJoules: { title: 'energy', unit: 'J', show: showJoules },
+  areaMm2: { title: 'area', unit: 'mm²', show: (area) => `${brief(area)} mm²` },
+  energyDelayJouleSeconds: {
+    title: 'energy × delay',
+    unit: 'J·s',
+    show: (product) => `${product.toExponential(2)} J·s`,
+  },
+};
+
+export function objectiveTitle({ name, isParam }: Objective): string {
+  return isParam ? name : FIGURE_STYLES[name as Figure].title;
+}
+
+export function describeObjectives({ objectives }: Sweep): string {
+  return objectives
+    .map((each) => `${each.isMaximised ? 'most' : 'least'} ${objectiveTitle(each)}`)
+    .join(', ');
+}
+
+/** The parameters and inputs that differ between rows. */
+export function sweptColumns({ rows }: Sweep): { title: string; value(row: Row): string }[] {
+  return (['params', 'inputs'] as const)
+    .flatMap((kind) =>
+      Object.keys(rows[0].point[kind]).map((title) => ({
+        title,
+        value: (row: Row) => row.point[kind][title],
+      })),
+    )
+    .filter(({ value }) => rows.length === 1 || rows.some((row) => value(row) !== value(rows[0])));
+}
+
+export function describeCounts({ rows }: Sweep): string {
+  const counts = [
+    ...STATUSES.map(
+      (status) =>
+        [
+          rows.filter(({ outcome }) => outcome.status === status).length,
+          status === 'estimated' ? 'only estimated' : status,
+        ] as const,
+    ),
+    [rows.filter(({ outcome }) => outcome.check === 'failed').length, 'with a wrong output'] as const,
+  ];
+  return counts.flatMap(([count, label]) => (count > 0 ? `${showCount(count)} ${label}` : [])).join(', ');
+}
+
+export function describeEstimator({ estimatorError: error }: Sweep): string[] {
+  if (!error) return [];
+  return [
+    `Over the ${showCount(error.points)} simulated, the estimated cycles err by ${percent(error.mean, 1)} on average, and ${percent(error.worst, 1)} at worst.`,
+  ];
+}
+
+/** The counts, the front, and the first failures. */
+export function showSweep(sweep: Sweep): string {
+  const { study, objectives, rows, front } = sweep;
+  const swept = sweptColumns(sweep);
+  const figures = objectives.filter(({ isParam }) => !isParam);
+  const table = showTable(
+    [
+      [...swept.map(({ title }) => title), ...figures.map(objectiveTitle)],
+      ...front
+        .slice(0, MOST_LINES)
+        .map((row) => [
+          ...swept.map(({ value }) => value(row)),
+          ...figures.map((each) =>
+            FIGURE_STYLES[each.name as Figure].show(objectiveValue(each, row.point, row.outcome)),
+          ),
+        ]),
+    ],
+    0,
+  );
+  const more = (count: number): string[] => (count > 0 ? [`and ${showCount(count)} more`] : []);
+  const failed = rows.filter(({ simulated }) => simulated?.reason);
+  const failures = failed
+    .slice(0, MOST_FAILURES)
+    .map(
+      (row) =>
+        `${swept.map(({ title, value }) => `${title}=${value(row)}`).join(' ')}: ${row.outcome.reason}`,
+    );
+  return showPage([
+    [
+      `${study.program}, ${showCount(rows.length)} ${rows.length === 1 ? 'point' : 'points'}: ${describeCounts(sweep)}`,
+    ],
+    front.length > 0
+      ? [`Pareto front (${describeObjectives(sweep)})`, ...table, ...more(front.length - MOST_LINES)]
+      : [],
+    describeEstimator(sweep),
+    [...failures, ...more(failed.length - MOST_FAILURES)],
+  ]);
+}
