@@ -61,9 +61,10 @@ function expectShape(
  * Compiles `body`, which uses the streams named in `ranks` and gives a list of streams of whole numbers. The result
  * runs it on nested arrays, and checks each output against its inferred shape.
  */
-export function streamFunction(ranks: Record<string, number>, body: string) {
+export function streamFunction(ranks: Record<string, number>, body: string, declarations = '') {
   const names = Object.keys(ranks);
   const graph = compileText(`
+    ${declarations}
     memory m = MainMemory()
     ${names.map((name) => `input ${name}_entries: index[${name}_count] in m = random(1)`).join('\n')}
     output log: index[4, 1024] in m

@@ -17,6 +17,8 @@ import { spahet } from './suites/spahet.ts';
 import { zed } from './suites/zed.ts';
 import { canon } from './suites/canon.ts';
 import { comparison } from './suites/comparison.ts';
+import { revet } from './suites/revet.ts';
+import { capstan } from './suites/capstan.ts';
 
 await runSuites({
   sstStonne,
@@ -39,4 +41,6 @@ await runSuites({
   spatial,
   plasticine,
   sara,
+  revet,
+  capstan,
 });
