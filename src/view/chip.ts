@@ -60,10 +60,11 @@ function contentOf({ kind, operations, sizeBytes = 0, isQueue }: UnitReport, { f
   return `${operations.reduce((sum, { stages }) => sum + stages, 0)} of ${fabric.stages} stages`;
 }
 
-/** The end of a node's path says the most. A memory's own name comes after that of its Sram. */
-function shortName({ node, kind, isQueue }: UnitReport): string {
+/** The innermost name that the program gave. A generator is told apart better by the outermost. */
+function shortName({ node, kind }: UnitReport): string {
   const parts = node.split('.');
-  const name = kind === 'memory' && !isQueue ? (parts.at(-1) ?? node) : parts[0];
+  const name =
+    (kind === 'generator' ? undefined : parts.findLast((part) => !/^[A-Z][a-z]/.test(part))) ?? parts[0];
   return name.length > MOST_LETTERS ? `${name.slice(0, MOST_LETTERS - 1)}…` : name;
 }
 

@@ -6,6 +6,7 @@ import type { MapReport } from '../../src/fabric/report.ts';
 import { scratchFolder, weir } from '../support/command.ts';
 import { fabricPrograms, mapped } from '../support/fabric.ts';
 import { violationsOf } from '../support/legality.ts';
+import { randomGraph, randomProgram } from '../support/random-graph.ts';
 import { faultsOf, runProgram, runText } from '../support/run.ts';
 import { reconvergingPaths } from '../support/stages.ts';
 
@@ -84,6 +85,19 @@ test('random functions split legally on random chips, and keep their values', ()
     }),
     { seed: 10, numRuns: 20 },
   );
+});
+
+test('random graphs with loops, merges and processes map legally, and still finish', () => {
+  let finished = 0;
+  for (let seed = 0; seed < 16; seed++) {
+    const text = randomProgram(randomGraph(seed));
+    const { report, run } = mapped(text, { params: { network: seed % 2 ? 'static' : 'dynamic' } });
+    expect(violationsOf(report), `seed ${seed}`).toEqual([]);
+    if (runText(text).report.status !== 'finished') continue;
+    expect(run().status, `seed ${seed}`).toBe('finished');
+    finished++;
+  }
+  expect(finished).toBeGreaterThan(8);
 });
 
 test('the checker finds each kind of fault', () => {
@@ -195,6 +209,19 @@ test.each([
 
 test.each(['llm/swiglu', 'sparse/gustavson'])('%s is refused', (program) => {
   expect(faultsOf(() => mapped(program))[0].code).toBe('does-not-fit');
+});
+
+test('what static links cannot carry goes through the routers of a hybrid', () => {
+  // Six values cross a chip that has two links in each direction.
+  const firsts = [1, 2, 3, 4, 5, 6].map((n) => `let t${n} = (a + ${n}) * (a ^ ${n})`).join('; ');
+  const body = `v |> Map(a => { ${firsts}; (t1 * t2 * t3 * t4 * t5 * t6) * t1 * t2 * t3 * t4 * t5 * t6 }) |> ${SUM}`;
+  const narrow = (network: string) =>
+    onChip(body, { rows: 1, cols: 40, stages: 3, queue: 99, vectorLinks: 1, network: `"${network}"` });
+  expect(faultsOf(() => mapped(narrow('static')))[0].message).toContain('vector links side by side');
+  const { report, run } = mapped(narrow('hybrid'));
+  expect(violationsOf(report)).toEqual([]);
+  expect(new Set(report.routes.map(({ isDynamic }) => isDynamic)).size).toBe(2);
+  expect(run().values('y')).toEqual(runText(narrow('hybrid')).values('y'));
 });
 
 test('a seed decides the placement', () => {

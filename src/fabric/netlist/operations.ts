@@ -200,15 +200,17 @@ export class Decomposition {
   private access(site: Site, memory: string): Bundle[] {
     const { key, node, leaves } = site;
     const storage = this.storage.ofMemory(memory);
-    const passesInput = node.definition === 'Gather' && codeOf(node, 'at') !== undefined;
-    const wires = [...this.apply(site, 'at'), ...(passesInput ? [] : leaves)];
+    // With `at`, the element goes on beside the answer, and only a write needs more of it than its address.
+    const passesInput = codeOf(node, 'at') !== undefined;
+    const isWrite = WRITERS.includes(node.definition);
+    const wires = [...this.apply(site, 'at'), ...(passesInput && !isWrite ? [] : leaves)];
     const homes: readonly Unit[] = !storage
       ? [{ kind: 'generator', node: key, ops: [] }]
-      : WRITERS.includes(node.definition)
+      : isWrite
         ? storage.slices.flat()
         : storage.slices[storage.readCount++ % storage.slices.length];
     const outstanding = numberOf(node, 'outstanding', this.bindings) ?? 1;
-    const isWaitedFor = !storage && !WRITERS.includes(node.definition) && outstanding < Infinity;
+    const isWaitedFor = !storage && node.definition !== 'Store' && outstanding < Infinity;
     const outputs = this.reach(site, homes, wires, isWaitedFor ? outstanding : ON_CHIP_WAIT_CYCLES);
     return passesInput ? [made([...leaves, ...outputs[0].pace])] : outputs;
   }

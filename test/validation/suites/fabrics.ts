@@ -1,5 +1,5 @@
 import { WeirError } from '../../../src/diagnostics/diagnostic.ts';
-import { mapped } from '../../support/fabric.ts';
+import { fabricPrograms, mapped } from '../../support/fabric.ts';
 import type { Setup } from '../../support/given.ts';
 import { violationsOf } from '../../support/legality.ts';
 import { reconvergingPaths, stagedLoop, THREE_WRITERS } from '../../support/stages.ts';
@@ -22,7 +22,8 @@ const SHORT = {
 };
 
 const times = (ratio: number) => `${ratio.toFixed(2)}x`;
-const cyclesOf = (program: string, setup: Setup) => mapped(program, setup).run({ timingOnly: true }).cycles;
+const cyclesOf = (program: string, setup: Setup & { seed?: number }) =>
+  mapped(program, setup).run({ timingOnly: true }).cycles;
 
 /** These programs take the same time for any values. */
 function streamed(name: keyof typeof COLUMNS, params: Params, records = SHORT[name]) {
@@ -151,7 +152,7 @@ export function plasticine(isQuick: boolean) {
 }
 
 /** Zhang, "Scaling a Reconfigurable Dataflow Accelerator". */
-export function sara() {
+export function sara(isQuick: boolean) {
   const TOKENS = 8000;
   const [plain, retimed] = [false, true].map((retime) => mapped(reconvergingPaths(48, TOKENS), { retime }));
   const [short] = retimed.report.streams.toSorted((a, b) => b.slackCycles - a.slackCycles);
@@ -196,19 +197,23 @@ export function sara() {
     );
   }
   const tiles = { tile_m: 64, tile_n: 64, tile_k: 64 };
-  const gemm = (network: string) =>
-    [1, 8].map((par_k) => cyclesOf('fabric/gemm', { params: { ...tiles, network, par_k } }));
-  const [onStatic, onDynamic] = ['static', 'dynamic'].map(gemm).map(([one, eight]) => one / eight);
+  // Which streams share a router's links depends on the placement, so this takes the median of several.
+  const seeds = isQuick ? [1] : [1, 2, 3, 4, 5];
+  const gemm = (network: string, par_k: number) =>
+    seeds
+      .map((seed) => cyclesOf('fabric/gemm', { params: { ...tiles, network, par_k }, seed }))
+      .sort((a, b) => a - b)[seeds.length >> 1];
+  const [onStatic, onDynamic] = ['static', 'dynamic'].map((network) => gemm(network, 1) / gemm(network, 8));
   finding(
     `GEMM scales until the network stops it: 8 times the multipliers give ${times(onStatic)} on static links, ${times(onDynamic)} on routers`,
     onStatic > 2 && onDynamic < 0.9 * onStatic,
   );
-  const refusals = [
-    refusalOf('fabric/gemm', { vector_links: 1, par_k: 8 }),
-    refusalOf('fabric/black-scholes', { vector_links: 1, options: 16 }),
-  ].filter(Boolean);
+  const programs = fabricPrograms().filter(({ label }) => !isQuick || label === 'fabric/murmur3');
+  const unrouted = programs.filter(({ program, params }) =>
+    refusalOf(program, { ...params, network: 'static', vector_links: 1 })?.includes('vector links'),
+  );
   finding(
-    `one static vector link cannot route some programs: ${refusals.length} of GEMM and Black-Scholes`,
-    refusals.length > 0,
+    `one static vector link cannot route ${unrouted.length} of ${programs.length} programs: ${unrouted.map(({ label }) => label).join(', ')}`,
+    unrouted.length > 0,
   );
 }
