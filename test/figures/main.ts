@@ -21,6 +21,7 @@ const weir = (...args: string[]) =>
   execFileSync(process.execPath, [join(packageRoot(), 'dist/weir.js'), ...args]);
 
 for (const [name, args] of Object.entries(DRAWINGS)) weir('graph', ...args, '-o', image(name));
+weir('map', 'fabric/black-scholes', '-o', image('chip.svg'));
 
 const folder = mkdtempSync(join(tmpdir(), 'weir-'));
 const browser = await launchChromium();
