@@ -12,7 +12,7 @@ import { matrixSize, showShape, summarize, type SparseTensor, type Tensor } from
 /** The expected values, a row at a time. */
 interface ExpectedRows {
   /** Prepares a row, and gives the columns in it that may be nonzero. */
-  open(row: number): Iterable<number>;
+  open(row: number): Int32Array;
   value(col: number): number;
   allowance(col: number): number;
 }
@@ -87,7 +87,7 @@ function plainRows(expected: SparseTensor, element: ElementName, tolerance?: num
     open(row) {
       current.clear();
       for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) current.set(columns[at], values[at]);
-      return current.keys();
+      return columns.subarray(rowStarts[row], rowStarts[row + 1]);
     },
     value: (col) => current.get(col) ?? 0,
     allowance: (col) => share * (Math.abs(current.get(col) ?? 0) + typical),
@@ -109,14 +109,16 @@ function findFirstWrong(
   const actualRow = new Float64Array(cols);
   let wrong: WrongElement | undefined;
   const compare = (row: number, col: number): void => {
-    const [got, wanted] = [actualRow[col], expected.value(col)];
+    const got = actualRow[col];
+    const wanted = expected.value(col);
     const isClose = Number.isFinite(wanted) && Math.abs(got - wanted) <= expected.allowance(col);
     if (!isClose && !Object.is(got, wanted) && (!wrong || col < wrong.col)) wrong = { row, col, got, wanted };
   };
   for (let row = 0; row < rows && !wrong; row++) {
     const [start, end] = [rowStarts[row], rowStarts[row + 1]];
     for (let at = start; at < end; at++) actualRow[columns[at]] = values[at];
-    for (const col of expected.open(row)) compare(row, col);
+    const wantedCols = expected.open(row);
+    for (let at = 0; at < wantedCols.length; at++) compare(row, wantedCols[at]);
     for (let at = start; at < end; at++) if (expected.value(columns[at]) === 0) compare(row, columns[at]);
     for (let at = start; at < end; at++) actualRow[columns[at]] = 0;
   }

@@ -133,7 +133,9 @@ function sortRow(columns: Int32Array, values: Float64Array, start: number, end: 
 
 export function toSparse(tensor: Tensor): SparseTensor {
   if (tensor.kind === 'sparse') return tensor;
-  const entries = new EntryList();
+  let nonzeros = 0;
+  for (let at = 0; at < tensor.values.length; at++) if (tensor.values[at] !== 0) nonzeros++;
+  const entries = new EntryList(nonzeros);
   forEachNonzero(tensor, (row, col, value) => entries.push(row, col, value));
   return entries.compress(tensor.shape);
 }

@@ -48,7 +48,8 @@ export function generate(spec: GeneratorSpec, element: ElementName): Tensor {
     for (let at = 0; at < dense.values.length; at++) dense.values[at] = nextValue();
     return dense;
   }
-  const entries = new EntryList();
+  // With a margin for chance, so that the list seldom has to grow.
+  const entries = new EntryList(Math.ceil(rows * cols * spec.density * 1.02) + 256);
   const place = spec.kind === 'rmat' ? placeRecursively : placeUniformly;
   place(rows, cols, spec.density, seededRandom(spec.seed), (row, col) => entries.push(row, col, nextValue()));
   return entries.compress(spec.shape);

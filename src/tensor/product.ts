@@ -4,11 +4,12 @@ import { matrixSize, type SparseTensor, type Tensor } from './tensor.ts';
 /** The rows of a plain matrix product, one at a time, with what is needed to bound their rounding error. */
 export class ProductRows {
   /** The columns that the current row touches, in no order. */
-  readonly touched: number[] = [];
+  touched: Int32Array = new Int32Array(0);
   readonly sums: Float64Array;
   /** For each column, the sum of its terms' magnitudes, and their number. */
   readonly magnitudes: Float64Array;
   readonly terms: Int32Array;
+  private readonly reached: Int32Array;
   private readonly left: SparseTensor;
   private readonly right: SparseTensor;
 
@@ -20,22 +21,34 @@ export class ProductRows {
     this.sums = new Float64Array(cols);
     this.magnitudes = new Float64Array(cols);
     this.terms = new Int32Array(cols);
+    this.reached = new Int32Array(cols + 1);
   }
 
   compute(row: number): void {
-    const { left, right, touched, sums, magnitudes, terms } = this;
-    for (const col of touched) sums[col] = magnitudes[col] = terms[col] = 0;
-    touched.length = 0;
-    for (let a = left.rowStarts[row]; a < left.rowStarts[row + 1]; a++) {
-      const end = right.rowStarts[left.columns[a] + 1];
-      for (let b = right.rowStarts[left.columns[a]]; b < end; b++) {
-        const col = right.columns[b];
-        const term = left.values[a] * right.values[b];
-        if (terms[col]++ === 0) touched.push(col);
-        sums[col] += term;
-        magnitudes[col] += Math.abs(term);
-      }
+    const { left, touched, sums, magnitudes, terms } = this;
+    for (let at = 0; at < touched.length; at++)
+      sums[touched[at]] = magnitudes[touched[at]] = terms[touched[at]] = 0;
+    let count = 0;
+    for (let a = left.rowStarts[row]; a < left.rowStarts[row + 1]; a++)
+      count = this.addRow(left.columns[a], left.values[a], count);
+    this.touched = this.reached.subarray(0, count);
+  }
+
+  /** Adds a multiple of a row of the right side. Takes and gives the number of columns reached. */
+  private addRow(row: number, scale: number, reachedCount: number): number {
+    const { reached, sums, magnitudes, terms } = this;
+    const { rowStarts, columns, values } = this.right;
+    let count = reachedCount;
+    for (let at = rowStarts[row], end = rowStarts[row + 1]; at < end; at++) {
+      const col = columns[at];
+      const term = scale * values[at];
+      // It stays only if the column is new, which a branch would mispredict.
+      reached[count] = col;
+      count += (terms[col]++ - 1) >>> 31;
+      sums[col] += term;
+      magnitudes[col] += Math.abs(term);
     }
+    return count;
   }
 }
 

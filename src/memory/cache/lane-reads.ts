@@ -7,42 +7,57 @@ import { SetAssociativeCache } from './set-associative.ts';
  * that they are counted together. Every other lane takes the ordinary way, in its turn.
  */
 export class LaneReadingCache extends SetAssociativeCache {
+  private readonly lineShift = Math.log2(this.lineBytes) | 0;
+  private readonly hasPlainHits = 2 ** this.lineShift === this.lineBytes && this.lineShift < 31;
+
   readEach(transfer: Transfer, addresses: Float64Array, count: number, sizeBytes: number): void {
-    const { replacement, readyCycles, lineBusyCycles, latencyCycles, lineBytes, ports, stats } = this;
+    this.checkOrder(transfer.cycle);
+    for (let lane = 0; lane < count; lane++) {
+      if (this.hasPlainHits) lane = this.readHits(transfer, addresses, lane, count, sizeBytes);
+      if (lane < count) transfer.access(this, addresses[lane], sizeBytes, false);
+    }
+  }
+
+  /** Serves lanes up to the first that is no plain hit, and gives that. With no call in it, the loop stays in registers. */
+  private readHits(
+    transfer: Transfer,
+    addresses: Float64Array,
+    first: number,
+    count: number,
+    sizeBytes: number,
+  ): number {
+    const { replacement, readyCycles, lineBusyCycles, latencyCycles, lineShift, ports, stats } = this;
     const { lines, guesses, guessMask } = this.tags;
-    const linesPerByte = 1 / lineBytes;
     const { cycle } = transfer;
-    let hits = 0;
+    const lastByte = (sizeBytes - 1) | 0;
     let readCycles = 0;
     let lastStartCycle = cycle;
     let lastDoneCycle = cycle;
-    this.checkOrder(cycle);
-    for (let lane = 0; lane < count; lane++) {
-      const address = addresses[lane];
-      const line = Math.floor(address * linesPerByte);
+    let lane = first;
+    for (; lane < count; lane++) {
+      const address = addresses[lane] | 0;
+      const line = address >> lineShift;
       const frame = guesses[line & guessMask];
-      const offset = address - line * lineBytes;
-      const isPlainHit = lines[frame] === line && offset >= 0 && offset + sizeBytes <= lineBytes;
-      if (!isPlainHit || readyCycles[frame] === PENDING) {
-        transfer.access(this, address, sizeBytes, false);
-        continue;
-      }
-      hits++;
+      if (address !== addresses[lane] || line < 0 || (address + lastByte) >> lineShift !== line) break;
+      const readyCycle = readyCycles[frame];
+      if (lines[frame] !== line || readyCycle === PENDING) break;
       replacement.onHit(frame, transfer);
       const startCycle = ports === undefined ? cycle : ports.reserve(line % ports.bankCount, cycle);
       const hitCycle = startCycle + latencyCycles;
-      const doneCycle = readyCycles[frame] > hitCycle ? readyCycles[frame] : hitCycle;
+      const doneCycle = readyCycle > hitCycle ? readyCycle : hitCycle;
       if (lineBusyCycles > 0) readyCycles[frame] = doneCycle + lineBusyCycles;
       readCycles += doneCycle - cycle;
       if (startCycle > lastStartCycle) lastStartCycle = startCycle;
       if (doneCycle > lastDoneCycle) lastDoneCycle = doneCycle;
     }
-    if (hits === 0) return;
+    const hits = lane - first;
+    if (hits === 0) return lane;
     stats.hits += hits;
     stats.reads += hits;
     stats.readBytes[transfer.owner] += hits * sizeBytes;
     stats.readLatencyCycles += readCycles;
     if (lastDoneCycle > stats.lastCycle) stats.lastCycle = lastDoneCycle;
     transfer.note(lastStartCycle, lastDoneCycle);
+    return lane;
   }
 }

@@ -35,6 +35,8 @@ export class MissQueue {
   private unanswered = 0;
   private lastIssueCycle = 0;
   private readonly alarm: Alarm;
+  /** The optimisation `direct-misses`: with no limit and no other client of `next`, nothing ever has to wait. */
+  private readonly isDirect: boolean;
 
   constructor(
     private readonly next: Memory,
@@ -42,6 +44,7 @@ export class MissQueue {
     private readonly context: MemoryContext,
   ) {
     this.unusedRegisters = registers;
+    this.isDirect = context.optimize && registers === Infinity && !context.isNextShared;
     this.alarm = new Alarm(context.order, () => this.drain());
   }
 
@@ -61,6 +64,12 @@ export class MissQueue {
     miss.isWrite = isWrite;
     miss.owner = owner;
     miss.priority = priority;
+    if (this.isDirect) {
+      this.lastIssueCycle = cycle > this.lastIssueCycle ? cycle : this.lastIssueCycle;
+      const doneCycle = this.next.access(this.lastIssueCycle, address, sizeBytes, isWrite, miss);
+      if (doneCycle === PENDING) this.spare = new Miss(this);
+      return doneCycle;
+    }
     const goesNow = this.waiting.length === 0 && this.mayIssue(miss);
     if (!goesNow) this.waiting.push(miss);
     const doneCycle = goesNow ? this.issue(miss) : PENDING;
@@ -83,7 +92,7 @@ export class MissQueue {
   }
 
   private release(miss: Miss, doneCycle: number): void {
-    if (miss.isWrite) return;
+    if (miss.isWrite || this.isDirect) return;
     this.unanswered--;
     if (this.registers !== Infinity) this.freeCycles.push(doneCycle);
   }

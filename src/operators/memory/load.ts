@@ -4,6 +4,7 @@ import { INDEX, isTuple, record, sameType, scalar, type Type } from '../../langu
 import { defineOperator } from '../operator.ts';
 import { refuseElement } from '../rules.ts';
 import { LOCATION } from '../sparse/location.ts';
+import { ReadAhead } from './read-ahead.ts';
 import { entryTraffic, readEachToken, READS_OUTSTANDING, VIA } from './reading.ts';
 
 /** The type with the location at its end replaced by `entry`. */
@@ -36,16 +37,19 @@ export const Load = defineOperator({
     const { baseAddress, entryBytes } = tensor;
     const values = tensor.spec.isWritable ? new Float64Array(0) : tensor.values;
     const addresses = new Slot(numberLayout(1, true));
+    const readAhead = new ReadAhead(values);
     return readEachToken(input, context, outstanding, tensor.owner, (transfer, slot) => {
       slot.copy(input.head);
+      readAhead.pass(slot);
       const { words, stride, count } = slot;
       const lanes = addresses.resize(count).words;
       // The values are fetched in a loop of their own, so that the host's cache misses overlap.
       for (let lane = 0, last = slot.at + stride - 1; lane < count; lane++, last += stride) {
         const position = words[last];
         lanes[lane] = baseAddress + position * entryBytes;
-        words[last] =
-          position >= 0 && position < values.length ? values[position | 0] : tensor.valueAt(position);
+        const index = position | 0;
+        const isHeld = index === position && index >= 0 && index < values.length;
+        words[last] = isHeld ? values[index] : tensor.valueAt(position);
       }
       transfer.readEach(memory, lanes, count, entryBytes);
     });

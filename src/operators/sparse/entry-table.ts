@@ -1,6 +1,10 @@
 import type { Slot } from '../../engine/slot.ts';
 
 const EMPTY = -1;
+/** While the table holds one row, columns below this each get a cell of their own. */
+const MOST_DIRECT_COLUMNS = 2 ** 20;
+/** Entries that fill this share of their bounding box are put in order without a sort. */
+const DENSE_SHARE = 1 / 8;
 
 /** Combines entries that have the same coordinates, and gives them back in row-major order. */
 export class EntryTable {
@@ -12,13 +16,20 @@ export class EntryTable {
   private cells = new Int32Array(256).fill(EMPTY);
   private order = new Int32Array(64);
   private keys = new Float64Array(64);
+  private grid = new Int32Array(0);
+  /** Whether all entries are of one row and no two columns share a cell, so that no keys need comparing. */
+  private isDirect = true;
 
   constructor(private readonly combine: (total: number, value: number) => number) {}
 
   /** Adds every lane of a token of (col, value) or (row, col, value). */
   addAll({ words, at, count, stride }: Slot): void {
-    for (let from = at + stride - 2, end = at + count * stride; from < end; from += stride) {
+    const end = at + count * stride;
+    for (let from = at + stride - 2; from < end; from += stride) {
+      if (this.count > 0 && this.isDirect) from = this.addDirectly(words, from, end, stride);
+      if (from >= end) return;
       const row = stride === 3 ? words[from - 1] : 0;
+      if (this.isDirect) this.stayDirect(row, words[from]);
       const cell = this.cellOf(row, words[from]);
       const entry = this.cells[cell];
       if (entry !== EMPTY) this.values[entry] = this.combine(this.values[entry], words[from + 1]);
@@ -38,6 +49,7 @@ export class EntryTable {
     }
     const width = lastCol - firstCol + 1;
     const places = (lastRow - firstRow + 1) * width;
+    if (places * DENSE_SHARE <= count) return this.orderOnGrid(firstRow, firstCol, width, places);
     if (!(places * count <= Number.MAX_SAFE_INTEGER)) {
       for (let entry = 0; entry < count; entry++) order[entry] = entry;
       return order.subarray(0, count).sort((a, b) => rows[a] - rows[b] || cols[a] - cols[b]);
@@ -51,8 +63,57 @@ export class EntryTable {
   }
 
   clear(): void {
+    if (this.count * 32 > this.cells.length) this.cells.fill(EMPTY);
     // Later entries go first, because finding a cell passes over those of earlier ones.
-    while (this.count > 0) this.cells[this.cellOf(this.rows[--this.count], this.cols[this.count])] = EMPTY;
+    else
+      for (let at = this.count - 1; at >= 0; at--)
+        this.cells[this.cellOf(this.rows[at], this.cols[at])] = EMPTY;
+    this.count = 0;
+    this.isDirect = true;
+  }
+
+  /** Adds lanes for as long as they keep the table direct and fit in it. Gives the first that does not. */
+  private addDirectly(words: Float64Array, first: number, end: number, stride: number): number {
+    const { cells, rows, cols, values, combine } = this;
+    const row = rows[0];
+    const mask = cells.length - 1;
+    const offset = Math.imul(row, 0x9e3779b1);
+    let { count } = this;
+    let from = first;
+    for (; from < end && count + 1 < values.length; from += stride) {
+      const col = words[from] & mask;
+      if (col !== words[from] || (stride === 3 && words[from - 1] !== row)) break;
+      const cell = (col + offset) & mask;
+      const entry = cells[cell];
+      if (entry !== EMPTY) {
+        values[entry] = combine(values[entry], words[from + 1]);
+        continue;
+      }
+      cells[cell] = count;
+      rows[count] = row;
+      cols[count] = words[from];
+      values[count++] = words[from + 1];
+    }
+    this.count = count;
+    return from;
+  }
+
+  private stayDirect(row: number, col: number): void {
+    this.isDirect = (this.count === 0 || row === this.rows[0]) && col >= 0 && col < MOST_DIRECT_COLUMNS;
+    if (this.isDirect && col >= this.cells.length) this.rehash(2 ** (32 - Math.clz32(col)));
+  }
+
+  private orderOnGrid(firstRow: number, firstCol: number, width: number, places: number): Int32Array {
+    if (this.grid.length < places) this.grid = new Int32Array(2 * places);
+    const { count, rows, cols, order, grid } = this;
+    grid.fill(EMPTY, 0, places);
+    for (let entry = 0; entry < count; entry++)
+      grid[(rows[entry] - firstRow) * width + cols[entry] - firstCol] = entry;
+    for (let place = 0, at = 0; at < count; place++) {
+      order[at] = grid[place];
+      at += 1 + (grid[place] >> 31);
+    }
+    return order;
   }
 
   private cellOf(row: number, col: number): number {
@@ -86,7 +147,11 @@ export class EntryTable {
       this[column] = larger;
     }
     this.order = new Int32Array(capacity);
-    this.cells = new Int32Array(capacity * 4).fill(EMPTY);
+    if (this.cells.length < capacity * 4) this.rehash(capacity * 4);
+  }
+
+  private rehash(cellCount: number): void {
+    this.cells = new Int32Array(cellCount).fill(EMPTY);
     for (let entry = 0; entry < this.count; entry++)
       this.cells[this.cellOf(this.rows[entry], this.cols[entry])] = entry;
   }

@@ -3,6 +3,7 @@ import { Slot, type Layout } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
 import { INDEX, tuple } from '../../language/types.ts';
 import type { LiveTensor } from '../../tensor/live-tensor.ts';
+import { ReadAhead } from '../memory/read-ahead.ts';
 import { defineOperator } from '../operator.ts';
 import { LOCATION, LOCATION_LEAVES, requireMatrix } from './location.ts';
 
@@ -16,6 +17,7 @@ class Cursors {
   /** The step at which the next lane runs out. */
   private shortest = 0;
   private readonly coordinates: Int32Array | undefined;
+  private readonly readAhead: ReadAhead | undefined;
   private readonly fiberLeaf: number;
   private readonly coordinateLeaf: number;
 
@@ -25,6 +27,7 @@ class Cursors {
   ) {
     this.pattern = new Slot(layout).resize(0);
     this.coordinates = tensor.compressed?.columns;
+    this.readAhead = this.coordinates && new ReadAhead(this.coordinates);
     const [rowLeaf, colLeaf] = [
       this.pattern.stride - LOCATION_LEAVES,
       this.pattern.stride - LOCATION_LEAVES + 1,
@@ -58,6 +61,7 @@ class Cursors {
       words[at + coordinateLeaf] = coordinates === undefined ? step : coordinates[position];
       words[at + stride - 1] = position;
     }
+    this.readAhead?.pass(slot);
     if (++this.step === this.shortest) this.dropFinished();
   }
 

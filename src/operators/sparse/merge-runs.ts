@@ -5,6 +5,7 @@ import { arg, type StreamArgument } from '../../graph/definition.ts';
 import { isInteger, isTuple } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { entryParts, innerRank, outerShape } from '../rules.ts';
+import { RESULT_LANES, RESULT_RATE } from './merge.ts';
 import { RunStore } from './run-store.ts';
 
 /** The stream of entries alone, if they come as (tag, entry). */
@@ -18,13 +19,14 @@ function untagged(input: StreamArgument): StreamArgument {
   return isTagged ? { ...input, element: element.fields[1].type } : input;
 }
 
-function* sendRun(run: Float64Array, lanes: number, output: Output): Behaviour {
+function* sendRun(run: Float64Array, lanes: number, rate: number, output: Output): Behaviour {
   for (let from = 0; from < run.length;) {
     while (!output.ready()) yield;
     const { words, at, count, stride } = output.reserve(
       Math.min(lanes, (run.length - from) / output.slot.stride),
     );
     for (let to = at; to < at + count * stride;) words[to++] = run[from++];
+    output.actor.work(Math.ceil(count / rate) - 1);
     output.send();
   }
 }
@@ -43,7 +45,8 @@ export const MergeRuns = defineOperator({
     radix: arg.count('Runs that the tree merges in one pass.', Infinity, 2),
     rank: arg.count('How many inner dimensions a group has. They become one.', 1),
     cycles: arg.cycles('Spent before the first result of each pass. Passes do not overlap.', 0),
-    lanes: arg.optional(arg.count('Results a cycle, sent as vectors. Without it, one entry a cycle.')),
+    lanes: RESULT_LANES,
+    rate: RESULT_RATE,
   },
   build({ input, combine, rank, lanes }, context) {
     const entries = untagged(input);
@@ -52,10 +55,10 @@ export const MergeRuns = defineOperator({
     const shape = [...outerShape(input, innerRank(input, rank, context)), context.unknown('ragged')];
     return { element: entries.element, shape, lanes };
   },
-  *run({ input, combine, radix, rank, cycles, lanes = 1 }, { actor, output }) {
+  *run({ input, combine, radix, rank, cycles, lanes = 1, rate = lanes }, { actor, output }) {
     const store = new RunStore(radix, combine.direct());
     const passCycles = (run: Float64Array): number =>
-      cycles + Math.ceil(run.length / output.slot.stride / lanes);
+      cycles + Math.ceil(run.length / output.slot.stride / rate);
     for (;;) {
       while (!input.ready()) yield;
       const { level } = input;
@@ -75,7 +78,7 @@ export const MergeRuns = defineOperator({
           runs = merged;
         }
         actor.work(cycles);
-        yield* sendRun(runs[0], lanes, output);
+        yield* sendRun(runs[0], lanes, rate, output);
       }
       while (!output.ready(level - rank + 1)) yield;
       output.send(level - rank + 1);

@@ -4,6 +4,13 @@ import { defineOperator } from '../operator.ts';
 import { entryParts, innerRank, outerShape } from '../rules.ts';
 import { EntryTable } from './entry-table.ts';
 
+export const RESULT_LANES = arg.optional(
+  arg.count('Sends vectors of this many. Without it, one entry a cycle.'),
+);
+export const RESULT_RATE = arg.optional(
+  arg.count('Results a cycle, by default `lanes`. A vector is sent in the cycle of its last result.'),
+);
+
 export const Merge = defineOperator({
   name: 'Merge',
   summary:
@@ -13,7 +20,8 @@ export const Merge = defineOperator({
     input: arg.stream('Records of one or two coordinates and then a value.'),
     combine: arg.function('Takes two values, and gives one of the same type.'),
     rank: arg.count('How many inner dimensions a group has. They become one.', 1),
-    lanes: arg.optional(arg.count('Sends vectors of this many. Without it, one entry a cycle.')),
+    lanes: RESULT_LANES,
+    rate: RESULT_RATE,
   },
   build({ input, combine, rank, lanes }, context) {
     const { value } = entryParts(input, [1, 2]);
@@ -21,7 +29,7 @@ export const Merge = defineOperator({
     const shape = [...outerShape(input, innerRank(input, rank, context)), context.unknown('ragged')];
     return { element: input.element, shape, lanes };
   },
-  *run({ input, combine, rank, lanes = 1 }, { output }) {
+  *run({ input, combine, rank, lanes = 1, rate = lanes }, { actor, output }) {
     const table = new EntryTable(combine.direct());
     for (;;) {
       while (!input.ready()) yield;
@@ -40,6 +48,7 @@ export const Merge = defineOperator({
           words[to + stride - 2] = table.cols[entry];
           words[to + stride - 1] = table.values[entry];
         }
+        actor.work(Math.ceil(count / rate) - 1);
         output.send();
       }
       table.clear();

@@ -1,0 +1,31 @@
+import type { Slot } from '../../engine/slot.ts';
+
+/** The bytes in a line of the host's own cache. */
+const HOST_LINE_BYTES = 64;
+
+/**
+ * Lanes that each walk along an array are more streams than the host's prefetcher follows, and their misses come one
+ * by one. Once a line, this reads ahead for all lanes in one tight loop, so that the misses overlap. It changes no result.
+ */
+export class ReadAhead {
+  /** Keeps the compiler from dropping the reads. */
+  checksum = 0;
+  private readonly lineEntries: number;
+  private tokens = 0;
+
+  constructor(private readonly entries: Float64Array | Int32Array) {
+    this.lineEntries = HOST_LINE_BYTES / entries.BYTES_PER_ELEMENT;
+  }
+
+  /** Call for each token, whose elements end in a position. */
+  pass({ words, at, count, stride }: Slot): void {
+    const { entries, lineEntries } = this;
+    if ((this.tokens = (this.tokens + 1) & (lineEntries - 1)) !== 0) return;
+    let sum = 0;
+    for (let last = at + stride - 1, end = at + count * stride; last < end; last += stride) {
+      const position = (words[last] | 0) + lineEntries;
+      if (position >= 0 && position < entries.length) sum += entries[position];
+    }
+    this.checksum = sum;
+  }
+}
