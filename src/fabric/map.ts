@@ -141,20 +141,24 @@ function checkMappable(graph: ProgramGraph, bindings: Bindings, fabric: Fabric):
 /** Blames the line of the source that takes the most. */
 function checkCapacity(graph: ProgramGraph, units: readonly Unit[], fabric: Fabric): void {
   for (const kind of UNIT_KINDS) {
-    const spans = units.flatMap((unit) =>
-      unit.kind === kind ? [graph.getNodeAttribute(unit.node, 'span')] : [],
-    );
+    const nodes = units.flatMap((unit) => (unit.kind === kind ? [graph.getNodeAttributes(unit.node)] : []));
     const available = siteCounts(fabric)[kind];
-    if (spans.length <= available) continue;
-    const lines = spans.map(({ file, line }) => `${line} ${file}`);
-    const counts = lines.map((line) => lines.filter((other) => other === line).length);
-    const most = Math.max(...counts);
+    if (nodes.length <= available) continue;
+    const lines = nodes.map(({ span }) => `${span.line} ${span.file}`);
+    const counts = new Map<string, number>();
+    for (const line of lines) counts.set(line, (counts.get(line) ?? 0) + 1);
+    const most = Math.max(...counts.values());
+    const { span, regions } = nodes[lines.findIndex((line) => counts.get(line) === most)];
+    const file = graph.getAttribute('file');
+    const call =
+      span.file === file ? undefined : regions.findLast((region) => region.call?.file === file)?.call;
     refuseShortage(fabric, {
       who: 'the program',
       resource: UNIT_NAMES[kind],
-      needed: spans.length,
+      needed: nodes.length,
       available,
-      span: spans[counts.indexOf(most)],
+      span,
+      notes: call ? [{ message: 'called from here', span: call }] : [],
       help: `This line takes ${most} of them. Replicate less, or take a larger fabric.`,
     });
   }

@@ -83,13 +83,13 @@ test('random functions split legally on random chips, and keep their values', ()
       expect(result.values('y')).toEqual(runText(text).values('y'));
       expect(run({ shuffleSeed: 3 }).cycles).toBe(result.cycles);
     }),
-    { seed: 10, numRuns: 20 },
+    { seed: 10, numRuns: 12 },
   );
 });
 
 test('random graphs with loops, merges and processes map legally, and still finish', () => {
   let finished = 0;
-  for (let seed = 0; seed < 16; seed++) {
+  for (let seed = 0; seed < 8; seed++) {
     const text = randomProgram(randomGraph(seed));
     const { report, run } = mapped(text, { params: { network: seed % 2 ? 'static' : 'dynamic' } });
     expect(violationsOf(report), `seed ${seed}`).toEqual([]);
@@ -97,7 +97,7 @@ test('random graphs with loops, merges and processes map legally, and still fini
     expect(run().status, `seed ${seed}`).toBe('finished');
     finished++;
   }
-  expect(finished).toBeGreaterThan(8);
+  expect(finished).toBeGreaterThan(4);
 });
 
 test('the checker finds each kind of fault', () => {

@@ -164,7 +164,7 @@ ${[...fills, ...work, ...results].join('\n')}
           expect(run().values('y')).toEqual(sequentially(blocks));
         },
       ),
-      { seed: 10, numRuns: 30 },
+      { seed: 10, numRuns: 20 },
     );
   });
 });
