@@ -196,9 +196,11 @@ export function sara(isQuick: boolean) {
       spread < 1.1,
     );
   }
+  if (isQuick) return;
+
   const tiles = { tile_m: 64, tile_n: 64, tile_k: 64 };
   // Which streams share a router's links depends on the placement, so this takes the median of several.
-  const seeds = isQuick ? [1] : [1, 2, 3, 4, 5];
+  const seeds = [1, 2, 3, 4, 5];
   const gemm = (network: string, par_k: number) =>
     seeds
       .map((seed) => cyclesOf('fabric/gemm', { params: { ...tiles, network, par_k }, seed }))
@@ -208,7 +210,7 @@ export function sara(isQuick: boolean) {
     `GEMM scales until the network stops it: 8 times the multipliers give ${times(onStatic)} on static links, ${times(onDynamic)} on routers`,
     onStatic > 2 && onDynamic < 0.9 * onStatic,
   );
-  const programs = fabricPrograms().filter(({ label }) => !isQuick || label === 'fabric/murmur3');
+  const programs = fabricPrograms();
   const unrouted = programs.filter(({ program, params }) =>
     refusalOf(program, { ...params, network: 'static', vector_links: 1 })?.includes('vector links'),
   );
