@@ -31,12 +31,14 @@ export async function measure(
   }
   const simulation = new Simulation(graph, { ...given, timingOnly, maxCycles, energyTable });
   for (let steps = 16, isRunning = true; isRunning;) {
+    guard();
     const startMs = performance.now();
     isRunning = simulation.advance(steps);
     steps = performance.now() - startMs < SLICE_MS ? steps * 2 : Math.ceil(steps / 2);
-    guard();
   }
-  return outcomeOf(simulation.finish());
+  const result = simulation.finish();
+  guard();
+  return outcomeOf(result);
 }
 
 function outcomeOf({ report, diagnostics }: SimulationResult): Outcome {

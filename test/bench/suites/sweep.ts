@@ -1,0 +1,39 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { packageRoot } from '../../../src/io/package-root.ts';
+import { target } from '../measure.ts';
+
+const POINTS = ['sparse/gustavson', '-p', 'multipliers=4..513:x2', '-p', 'l1_size=2KiB..257KiB:x2'];
+
+/** The whole command on 64 points. This is wall time, so it needs two idle cores. */
+export function sweep() {
+  const folder = mkdtempSync(join(tmpdir(), 'weir-'));
+  try {
+    const [one, two] = [1, 2].map((jobs) => {
+      const output = join(folder, `${jobs}.csv`);
+      const startMs = performance.now();
+      const command = [
+        join(packageRoot(), 'dist/weir.js'),
+        'sweep',
+        ...POINTS,
+        `--jobs=${jobs}`,
+        '-o',
+        output,
+      ];
+      execFileSync(process.execPath, command, { stdio: 'pipe' });
+      return { seconds: (performance.now() - startMs) / 1000, rows: readFileSync(output, 'utf8') };
+    });
+    if (one.rows !== two.rows) throw new Error('One worker and two gave different rows.');
+    const ratio = one.seconds / two.seconds;
+    target(
+      'two workers against one, on 64 points',
+      `${ratio.toFixed(2)} times, ${two.seconds.toFixed(1)} s against ${one.seconds.toFixed(1)} s`,
+      '1.7 times',
+      ratio >= 1.7,
+    );
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
