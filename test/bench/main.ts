@@ -4,6 +4,7 @@ import { gustavson } from './suites/gustavson.ts';
 import { files } from './suites/files.ts';
 import { mapping } from './suites/mapping.ts';
 import { step } from './suites/step.ts';
+import { sweep } from './suites/sweep.ts';
 import { traces } from './suites/traces.ts';
 import { gemmini } from './suites/gemmini.ts';
 import { mergingDesigns } from './suites/merging-designs.ts';
@@ -23,4 +24,5 @@ await runSuites({
   spahet,
   int8Designs,
   mapping,
+  sweep,
 });

@@ -15,6 +15,7 @@ const DRAWINGS = {
   'moe.svg': ['llm/moe', '-p', 'model=qwen'],
 };
 const REPORT = { program: 'sparse/gustavson', width: 1280, height: 1000 };
+const SWEEP = 'fabric/gemm -p tile_m=16,64 -p par_j=4,16 -p buffers=1,2 --over par_k';
 
 const image = (name: string) => join(packageRoot(), 'docs/images', name);
 const weir = (...args: string[]) =>
@@ -31,6 +32,11 @@ try {
   const { page } = await openPage(browser, join(folder, 'report.html'));
   await page.setViewportSize(size);
   await page.screenshot({ path: image('report.png') });
+
+  weir('sweep', ...SWEEP.split(' '), '-o', join(folder, 'sweep.csv'), '--html', join(folder, 'sweep.html'));
+  const sweep = await openPage(browser, join(folder, 'sweep.html'));
+  await sweep.page.setViewportSize(size);
+  await sweep.page.screenshot({ path: image('sweep.png') });
 } finally {
   await browser.close();
   rmSync(folder, { recursive: true });
