@@ -97,7 +97,10 @@ function ranking(title: string, variants: Variant[], each: Kernel[]) {
     showTable([[`${title}: Weir (paper)`, ...each.map(([name]) => name), 'mean'], ...cells]).join('\n'),
   );
   rows.slice(1).forEach(({ name, times }, at) => {
-    finding(`${name} is slower than ${rows[at].name}`, times[each.length] > rows[at].times[each.length]);
+    finding(
+      `${name} is over 1% slower than ${rows[at].name}`,
+      times[each.length] > 1.01 * rows[at].times[each.length],
+    );
   });
   console.log();
 }
