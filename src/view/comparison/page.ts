@@ -79,7 +79,7 @@ function figures(designs: readonly MeasuredDesign[], notes: readonly string[]): 
     ),
     section(
       'What limited each',
-      'From where its nodes spent their time. `weir run --html` shows more.',
+      'From where its nodes spent their time. The page of a single run shows more.',
       table(designs, [NAME, { title: 'Limited by', value: ({ limitedBy }) => limitedBy }]),
     ),
   ];

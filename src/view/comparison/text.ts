@@ -3,7 +3,7 @@ import { showPage, showTable } from '../format.ts';
 import { caveats, DEFINITIONS, faults, inputRows, MEASURES, type Measure } from './columns.ts';
 
 /** A heading, and a row for each design that has figures, from the least time up. */
-export function comparisonRows(comparison: Comparison): string[][] {
+function comparisonRows(comparison: Comparison): string[][] {
   const measures: Measure[] = Object.values(MEASURES);
   return [
     ['Design', ...measures.map(({ title }) => title)],

@@ -42,9 +42,18 @@ export async function comparison(isQuick: boolean) {
     );
   }
 
+  const hardware = [MEASURES.multipliers, MEASURES.clock, MEASURES.bandwidth];
+  printMarkdown(
+    ['Design', ...hardware.map(({ title }) => title)],
+    DESIGNS.flatMap((name) =>
+      rankings[0]
+        .filter(({ design }) => design === `sparse/${name}`)
+        .map((each) => [`\`${name}\``, ...hardware.map(({ of, show }) => show(of(each)))]),
+    ),
+  );
   const summaries = [
     [MEASURES.time, Math.min],
-    [MEASURES.utilisation, Math.max],
+    [MEASURES.rate, Math.max],
     [MEASURES.traffic, Math.min],
   ] as const;
   for (const [{ title, of, show }, best] of summaries) {
@@ -56,16 +65,12 @@ export async function comparison(isQuick: boolean) {
         return of(found) === best(...ranked.map(of)) ? `**${show(of(found))}**` : show(of(found));
       }),
     ]);
-    const table = [
-      [title, ...products.map(({ kind }) => kind)],
-      ['---', ...products.map(() => '--:')],
-      ...rows,
-    ];
-    console.log(
-      `${showTable(
-        table.map((row) => [...row.map((cell) => `| ${cell}`), '|']),
-        Infinity,
-      ).join('\n')}\n`,
-    );
+    printMarkdown([title, ...products.map(({ kind }) => kind)], rows);
   }
+}
+
+function printMarkdown(heading: string[], rows: string[][]) {
+  const table = [heading, heading.map((_, at) => (at > 0 ? '--:' : '---')), ...rows];
+  const cells = table.map((row) => [...row.map((cell) => `| ${cell}`), '|']);
+  console.log(`${showTable(cells, Infinity).join('\n')}\n`);
 }

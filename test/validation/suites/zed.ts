@@ -99,11 +99,11 @@ function format() {
   );
 }
 
-function shapes(isQuick: boolean) {
-  const names: Name[] = isQuick ? ['R19'] : ['R19', 'R49', 'Syn2'];
+function shapes() {
+  const names: Name[] = ['R19', 'R49', 'Syn2'];
   const sweep = (param: string, values: number[]) => {
     const shares = values.map((value) =>
-      geomean(names.map((name) => runLayer(name, isQuick ? 64 : 256, 64, { [param]: value }).utilisation)),
+      geomean(names.map((name) => runLayer(name, 256, 64, { [param]: value }).utilisation)),
     );
     return { shares, text: values.map((value, at) => `${value}: ${percent(shares[at])}`).join(', ') };
   };
@@ -133,6 +133,7 @@ function reorganisation() {
 export function zed(isQuick: boolean) {
   speedups(isQuick);
   format();
-  shapes(isQuick);
-  if (DATA && !isQuick) reorganisation();
+  if (isQuick) return;
+  shapes();
+  if (DATA) reorganisation();
 }
