@@ -11,6 +11,9 @@ const DRAWINGS = {
   'gustavson.svg': ['sparse/gustavson'],
   'zed.svg': ['sparse/zed'],
   'canon.svg': ['sparse/canon', '-p', 'rows=2'],
+  'iops.svg': ['sparse/iops'],
+  'aespa.svg': ['sparse/aespa'],
+  'spahet.svg': ['sparse/spahet'],
   'gemmini.svg': ['dense/gemmini'],
   'moe.svg': ['llm/moe', '-p', 'model=qwen'],
 };

@@ -1,8 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { compileSource, programPath } from '../../src/simulate/compile.ts';
+import { simulate } from '../../src/simulate/simulation.ts';
+import { toDense } from '../../src/tensor/tensor.ts';
 import { DATA, dataPath } from '../support/data.ts';
+import { given, type Setup } from '../support/given.ts';
 import { ODD_SHAPES, productCases } from '../support/products.ts';
-import { faultsOf, runProgram } from '../support/run.ts';
+import { faultsOf, runProgram, runText } from '../support/run.ts';
 
 const only = (kind: string, pes = 4) => ({
   tpu: 0,
@@ -34,8 +38,9 @@ const MODES: [program: string, mode: string, params: Record<string, string | num
   ];
 
 describe.each(MODES)('sparse/%s %s', (name, _, params, multipliers) => {
-  const run = (inputs: object, options = {}) =>
-    runProgram(`sparse/${name}`, { params, inputs: { ...inputs }, ...options });
+  const graph = compileSource(programPath(`sparse/${name}`), given({ params }));
+  const run = (inputs: Setup['inputs'], options = {}) =>
+    simulate(graph, { ...given({ params, inputs }), ...options });
 
   test.each(ODD_SHAPES)('multiplies $name', ({ A, B, nonzeroProducts }) => {
     expect(run({ A, B }).report).toMatchObject({ check: 'passed', multiplies: nonzeroProducts, multipliers });
@@ -44,10 +49,10 @@ describe.each(MODES)('sparse/%s %s', (name, _, params, multipliers) => {
   test('gives the plain product, in the same time whatever the order of visits', () => {
     const property = fc.property(productCases(9), ({ A, B, C }) => {
       const plain = run({ A, B });
-      expect(plain.values('C').map((value) => value + 0)).toEqual(C);
+      expect([...toDense(plain.outputs.get('C')!).values].map((value) => value + 0)).toEqual(C);
       expect(run({ A, B }, { shuffleSeed: 7 }).report.cycles).toBe(plain.report.cycles);
     });
-    fc.assert(property, { seed: 9, numRuns: 2 });
+    fc.assert(property, { seed: 9, numRuns: 4 });
   });
 
   test.skipIf(!DATA)('multiplies a linear program by its transpose', () => {
@@ -73,6 +78,16 @@ describe('sparse/iops', () => {
       [1, 0, 1, 0],
     ];
     expect(run({}, A, B).node('products').busyCycles).toBe(4 + 1);
+  });
+
+  test('the search keeps the operand whose strip fits', () => {
+    // A PE has room for one element of C. A group has room for a column of B, and not for a row of A.
+    const [A, B] = [
+      'random:6x8',
+      [0, 1, 2, 3, 4, 5, 6, 7].map((k) => [0, 1, 2, 3].map((j) => Number(k % 4 === j))),
+    ];
+    const { values } = run({ tile_m: 0, tile_n: 0, input_entries: 4, psum_entries: 3 }, A, B);
+    expect(values('tiling').slice(2)).toEqual([1, 2]);
   });
 
   test('psums beyond the buffer go to DRAM and back', () => {
@@ -111,14 +126,58 @@ describe('sparse/aespa', () => {
     expect(node(`${kind}Like.products`).busyCycles).toBe(trips);
   });
 
+  test('a queue sends a dense kernel to the TPU-like cluster, and a sparse one elsewhere', () => {
+    // Two kernels of 4 x 4 x 4 on the diagonal: all ones, and the identity.
+    const sides = [0, 1, 2, 3, 4, 5, 6, 7];
+    const both = sides.map((i) => sides.map((j) => Number(i === j || (i < 4 && j < 4))));
+    const { node, report } = runProgram('sparse/aespa', {
+      params: { ...only('tpu', 8), outerspace: 4, schedule: 'queue' },
+      inputs: {
+        A: both,
+        B: both,
+        kernels: [
+          [0, 4, 0, 4, 0, 4],
+          [4, 8, 4, 8, 4, 8],
+        ],
+      },
+    });
+    expect(report.check).toBe('passed');
+    expect(['tpu', 'outerspace'].map((kind) => node(`${kind}Like.products`).busyCycles)).toEqual([64 / 8, 1]);
+  });
+
   test('cuts that need a missing cluster are refused', () => {
-    const messages = () => {
-      const { diagnostics } = runProgram('sparse/aespa', {
-        params: { ...only('tpu'), cut_k: 4 },
-        inputs: { A, B },
-      });
-      return diagnostics;
-    };
-    expect(faultsOf(messages)[0].message).toContain('a cluster that has no PEs');
+    const run = () => runProgram('sparse/aespa', { params: { ...only('tpu'), cut_k: 4 }, inputs: { A, B } });
+    expect(faultsOf(run)[0].message).toContain('a cluster that has no PEs');
+  });
+});
+
+describe("SpaHet's planner", () => {
+  // The units weigh 5, 3, 3, 3, 1 and 1. Unit 3 has the rows of unit 1, and unit 2 has others.
+  const A = [
+    [1, 1, 0, 1, 0, 0],
+    [1, 1, 0, 1, 0, 0],
+    [1, 0, 1, 0, 0, 0],
+    [1, 0, 1, 0, 0, 0],
+  ];
+  const B = [[1], [1], [1], [1], [1], [1]];
+  const planned = (list: string) =>
+    runText(
+      `use "std/windows.weir"
+      memory m = MainMemory()
+      input A: f32[M, K] csc in m
+      input B: f32[K, N] csr in m
+      output plan: index[6] in m
+      graph main { Range(1) |> FlatMap(_ => { let list = ${list}; [for i in 0..len(list): (i, list[i])] }) |> Store(plan) }`,
+      { inputs: { A, B } },
+    ).values('plan');
+
+  test('gives the heaviest unit to the lightest strip, and breaks ties by affinity', () => {
+    expect(planned('reordered(A, B, 3, 0)')).toEqual([0, 3, 5, 1, 2, 4]);
+    expect(planned('reordered(A, B, 3, 8)')).toEqual([0, 2, 5, 1, 3, 4]);
+  });
+
+  test('cuts windows by nonzeros, not by rows', () => {
+    // In these units the rows have 3, 3, 1 and 1 nonzeros.
+    expect(planned('slide(A, [0, 1, 3], 4, 3)').slice(0, 4)).toEqual([0, 1, 2, 4]);
   });
 });

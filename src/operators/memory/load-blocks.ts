@@ -64,15 +64,13 @@ class BlockCursor {
       while (++this.fiber >= this.fiberEnd) if (!this.openBlock()) return false;
       const storedEnd = rowStarts[this.fiber + 1];
       this.nonzero = firstAtLeast(columns, rowStarts[this.fiber], storedEnd, this.from);
-      this.position = this.isDense ? this.fiber * this.fiberSize + this.from : this.nonzero;
-      this.end = this.isDense
-        ? this.position + this.to - this.from
-        : firstAtLeast(
-            columns,
-            this.nonzero,
-            Math.min(storedEnd, this.nonzero + this.to - this.from),
-            this.to,
-          );
+      if (this.isDense) {
+        this.position = this.fiber * this.fiberSize + this.from;
+        this.end = this.position + this.to - this.from;
+      } else {
+        this.position = this.end = this.nonzero;
+        while (this.end < storedEnd && columns[this.end] < this.to) this.end++;
+      }
     }
     return true;
   }

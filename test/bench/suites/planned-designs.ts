@@ -37,5 +37,6 @@ export function aespa() {
 }
 
 export function spahet() {
+  measure('spahet', 'R15-4 x R15-4', 'rmat', [32768, 32768, 32768], [1e-4, 1e-4]);
   measure('spahet', 'R15-4 x R15-5', 'rmat', [32768, 32768, 32768], [1e-4, 1e-5]);
 }

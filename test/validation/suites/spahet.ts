@@ -68,12 +68,13 @@ export function spahet(isQuick: boolean) {
   finding('DT gains more than PAM, and PAM more than ADR', dt > pam && pam > adr);
 
   const [alike, ...unlike] = results;
-  const worst = Math.max(...unlike.map(({ excess }) => excess));
+  const widestGap = Math.max(...unlike.map(({ gap }) => gap));
+  const worst = Math.max(...unlike.filter(({ gap }) => gap === widestGap).map(({ excess }) => excess));
   finding(
     `the fixed grid moves ${alike.excess.toFixed(2)} times the ideal at like densities (paper: near 1)`,
     alike.excess < 1.5,
   );
-  finding(`and up to ${worst.toFixed(2)} times at unlike ones (paper: 4.7)`, worst > alike.excess);
+  finding(`and ${worst.toFixed(2)} times at the most unlike ones (paper: 4.7)`, worst > alike.excess);
 
   const best = results.reduce((most, result) => (result.speedup > most.speedup ? result : most));
   const mean = geomean(results.map(({ speedup }) => speedup));
