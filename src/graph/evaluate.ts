@@ -1,7 +1,7 @@
 import { assert, fail, locate } from '../diagnostics/diagnostic.ts';
 import { LIMITS } from '../diagnostics/limits.ts';
 import type { Span } from '../diagnostics/span.ts';
-import type { Expr, Step } from '../language/code.ts';
+import type { Code, Expr, Step } from '../language/code.ts';
 import type { LiveTensor } from '../tensor/live-tensor.ts';
 import { primitiveNamed } from './primitives/index.ts';
 import { Meter, type BoundPrimitive, type Leaf } from './primitives/primitive.ts';
@@ -27,6 +27,17 @@ export function evaluateNumber(expr: Expr, environment: Environment): number {
   fail('bad-file', 'the graph has a list or tensor where a number belongs', {
     help: 'Compile the program again.',
   });
+}
+
+/** A function from the leaves of its parameters to those of its result. */
+export function prepareCode(code: Code, environment: Environment): (leaves: readonly Leaf[]) => Leaf[] {
+  const body = prepareSteps(code.body, environment);
+  const results = code.results.map((result) => prepare(result, environment));
+  return (leaves) => {
+    const variables = [...leaves];
+    body(variables);
+    return results.map((result) => result(variables));
+  };
 }
 
 export function refuseRunaway(span: Span): never {

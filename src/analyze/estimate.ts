@@ -1,0 +1,48 @@
+import { DirectedGraph } from 'graphology';
+import { hasCycle, topologicalSort } from 'graphology-dag';
+import type { Bindings } from '../graph/bindings.ts';
+import type { ProgramGraph } from '../graph/graph.ts';
+import { Schedule } from './estimate/schedule.ts';
+import { shareMemories } from './estimate/sharing.ts';
+import { Sizes } from './estimate/sizes.ts';
+import { ESTIMATED_OPERATORS, StageBuilder } from './estimate/stages.ts';
+
+export interface Estimate {
+  /** Null if the program has a part whose time only a simulation can tell. `limitedBy` then names it. */
+  readonly cycles: number | null;
+  readonly limitedBy: string;
+  readonly assumptions: readonly string[];
+}
+
+/** Cycles from shapes, rates and bandwidths. No token is passed, so the time it takes does not grow with the run. */
+export function estimate(graph: ProgramGraph, bindings: Bindings): Estimate {
+  const refuse = (reason: string): Estimate => ({ cycles: null, limitedBy: reason, assumptions: [] });
+  if (graph.someNode((_, { settings }) => 'host' in settings))
+    return refuse('the host decides what work there is');
+  const odd = graph.findNode(
+    (_, { kind, definition }) => kind === 'operator' && !ESTIMATED_OPERATORS.has(definition),
+  );
+  if (odd !== undefined)
+    return refuse(
+      `the time of ${odd}, a ${graph.getNodeAttribute(odd, 'definition')}, depends on its tokens`,
+    );
+
+  const forward = new DirectedGraph();
+  graph.forEachNode((key, { kind }) => kind === 'operator' && forward.addNode(key));
+  graph.forEachEdge((_, edge, source, target) => {
+    if (edge.kind === 'stream' && edge.initial.length === 0 && forward.hasNode(source))
+      forward.mergeEdge(source, target);
+  });
+  if (hasCycle(forward)) return refuse('a loop has no initial token');
+  const order = topologicalSort(forward);
+  const sizes = new Sizes(graph, bindings, order);
+  const stages = [...new StageBuilder(graph, bindings, sizes, order).stages.values()];
+  const timed = (guessCycles: number): ReturnType<Schedule['total']> =>
+    new Schedule(stages, shareMemories(stages, guessCycles)).total();
+  const { last, limit } = timed(timed(Infinity).last);
+  const assumptions = new Set([
+    ...sizes.assumptions,
+    ...stages.flatMap(({ access }) => access?.assumption ?? []),
+  ]);
+  return { cycles: Math.round(last), limitedBy: limit.what, assumptions: [...assumptions] };
+}
