@@ -22,25 +22,23 @@ function run(A: Input, params: Setup['params'] = {}, cols = N) {
 const randomRows = (rows: number, density: number) => `random:${rows}x${K}:density=${density}`;
 const showGain = (ratio: number) => `${ratio >= 1 ? '+' : ''}${(100 * (ratio - 1)).toFixed(1)}%`;
 
-export function canon(isQuick: boolean) {
-  const rows = isQuick ? 128 : 1024;
+function unstructured() {
+  const rows = 1024;
   const sparse = run(randomRows(rows, 0.05));
   const speedup = (rows * K * N) / MULTIPLIERS / sparse.cycles;
   finding(
     `at 95% sparsity, ${speedup.toFixed(1)} times the dense peak (paper: about 16)`,
     Math.abs(speedup / 16 - 1) <= 0.1,
   );
-  if (!isQuick) {
-    // With 256 columns, B fills the data memories. Both runs take about as long.
-    const demand =
-      run(randomRows(128, 0.05), {}, 256).bytesPerCycle / run(randomRows(8, 1), {}, 256).bytesPerCycle;
-    finding(
-      `it takes ${demand.toFixed(1)} times the bandwidth of a dense product (paper: about 7)`,
-      Math.abs(demand / 7 - 1) <= 0.15,
-    );
-  }
+  // With 256 columns, B fills the data memories. Both runs take about as long.
+  const demand =
+    run(randomRows(128, 0.05), {}, 256).bytesPerCycle / run(randomRows(8, 1), {}, 256).bytesPerCycle;
+  finding(
+    `it takes ${demand.toFixed(1)} times the bandwidth of a dense product (paper: about 7)`,
+    Math.abs(demand / 7 - 1) <= 0.15,
+  );
 
-  for (const density of isQuick ? [] : [0.4, 0.15, 0.05]) {
+  for (const density of [0.4, 0.15, 0.05]) {
     const A = randomRows(density > 0.1 ? rows / 4 : rows, density);
     const [gain, literal] = [true, false].map(
       (overlap_bypass) => run(A, { window: 1, overlap_bypass }).cycles / run(A, { overlap_bypass }).cycles,
@@ -51,6 +49,13 @@ export function canon(isQuick: boolean) {
     );
   }
 
+  finding(
+    `at 95% sparsity, a systolic array has ${(1 / speedup).toFixed(2)} of the throughput (paper: under 0.3)`,
+    1 / speedup < 0.3,
+  );
+}
+
+function regular() {
   // Twice the rows, less once the rows, leaves out the loading of B and the filling of the pipeline.
   const cyclesPerRow = (rowsOf: (count: number) => Input, params: Setup['params']) =>
     (run(rowsOf(16), params).cycles - run(rowsOf(8), params).cycles) / 8;
@@ -66,8 +71,9 @@ export function canon(isQuick: boolean) {
         (systolic * 2) / among,
     );
   }
-  finding(
-    `at 95% sparsity, a systolic array has ${(1 / speedup).toFixed(2)} of the throughput (paper: under 0.3)`,
-    1 / speedup < 0.3,
-  );
+}
+
+export function canon(isQuick: boolean) {
+  regular();
+  if (!isQuick) unstructured();
 }
