@@ -10,7 +10,7 @@ import { launchChromium, openPage } from '../support/browser.ts';
 const DRAWINGS = {
   'gustavson.svg': ['sparse/gustavson'],
   'zed.svg': ['sparse/zed'],
-  'canon.svg': ['sparse/canon', '-p', 'rows=2'],
+  'canon.svg': ['sparse/canon'],
   'iops.svg': ['sparse/iops'],
   'aespa.svg': ['sparse/aespa'],
   'spahet.svg': ['sparse/spahet'],
