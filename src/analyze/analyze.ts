@@ -7,6 +7,7 @@ import { sumOf } from '../language/simplify.ts';
 import { bind, hasAllInputs } from '../simulate/compile.ts';
 import { costsOf, type Costs } from './costs.ts';
 import { countUnknowns } from './counting.ts';
+import { estimate, noEstimate, type Estimate } from './estimate.ts';
 import { memoryDirection, memoryKindOf, memoryOf, operatorOf, type Direction } from './nodes.ts';
 import { Streams } from './streams.ts';
 import { Unknowns, type Unknown } from './unknowns.ts';
@@ -34,6 +35,7 @@ export interface Analysis {
   readonly totals: Readonly<Record<'offChipBytes' | 'onChipBytes' | 'operations', Expr>>;
   readonly unknowns: readonly Unknown[];
   readonly valuation: Valuation;
+  readonly estimate: Estimate;
 }
 
 export function analyze(graph: ProgramGraph, given: Given = {}): Analysis {
@@ -79,7 +81,8 @@ function analyzeGraph(graph: ProgramGraph, given: Given): Analysis {
   const unknowns = [...declared.byName.values()];
   const counts = hasInputs ? unlessMissing(() => countUnknowns(graph, given, unknowns)) : undefined;
   const valuation = new Valuation(bindings, counts);
-  return { graph, streams, nodes, totals, unknowns, valuation };
+  const estimated = hasInputs ? estimate(graph, bindings) : noEstimate('an input is not given');
+  return { graph, streams, nodes, totals, unknowns, valuation, estimate: estimated };
 }
 
 /** What caches and the host send off chip. It depends on the order of accesses, so it stays free. */

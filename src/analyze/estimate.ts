@@ -14,16 +14,19 @@ export interface Estimate {
   readonly assumptions: readonly string[];
 }
 
+export function noEstimate(reason: string): Estimate {
+  return { cycles: null, limitedBy: reason, assumptions: [] };
+}
+
 /** Cycles from shapes, rates and bandwidths. No token is passed, so the time it takes does not grow with the run. */
 export function estimate(graph: ProgramGraph, bindings: Bindings): Estimate {
-  const refuse = (reason: string): Estimate => ({ cycles: null, limitedBy: reason, assumptions: [] });
   if (graph.someNode((_, { settings }) => 'host' in settings))
-    return refuse('the host decides what work there is');
+    return noEstimate('the host decides what work there is');
   const odd = graph.findNode(
     (_, { kind, definition }) => kind === 'operator' && !ESTIMATED_OPERATORS.has(definition),
   );
   if (odd !== undefined)
-    return refuse(
+    return noEstimate(
       `the time of ${odd}, a ${graph.getNodeAttribute(odd, 'definition')}, depends on its tokens`,
     );
 
@@ -33,7 +36,7 @@ export function estimate(graph: ProgramGraph, bindings: Bindings): Estimate {
     if (edge.kind === 'stream' && edge.initial.length === 0 && forward.hasNode(source))
       forward.mergeEdge(source, target);
   });
-  if (hasCycle(forward)) return refuse('a loop has no initial token');
+  if (hasCycle(forward)) return noEstimate('a loop has no initial token');
   const order = topologicalSort(forward);
   const sizes = new Sizes(graph, bindings, order);
   const stages = [...new StageBuilder(graph, bindings, sizes, order).stages.values()];

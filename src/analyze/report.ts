@@ -44,6 +44,7 @@ export type AnalysisReport = Figures<
   'offChipBytes' | 'onChipBytes' | 'operations' | 'operationalIntensity'
 > & {
   readonly format: number;
+  readonly estimate: Analysis['estimate'];
   /** The symbols without a number that the totals depend on. */
   readonly freeSymbols: readonly string[];
   /** The parameters and dimensions in the totals. */
@@ -57,7 +58,7 @@ export type AnalysisReport = Figures<
 
 /** With `isBrief`, long sums of like terms are cut short. */
 export function reportAnalysis(
-  { graph, streams, nodes, totals, unknowns, valuation }: Analysis,
+  { graph, streams, nodes, totals, unknowns, valuation, estimate }: Analysis,
   isBrief = false,
 ): AnalysisReport {
   const valueOf = (expr: Expr): number | null => valuation.valueOf(expr) ?? null;
@@ -83,6 +84,7 @@ export function reportAnalysis(
     walkExpr(total, (part) => part.op === 'symbol' && names.add(part.name));
   return {
     format: ANALYSIS_FORMAT,
+    estimate,
     ...whole,
     operationalIntensity:
       whole.operations !== null && whole.offChipBytes ? whole.operations / whole.offChipBytes : null,

@@ -4,6 +4,7 @@ import type { NodeTimes } from '../engine/actor.ts';
 interface Candidate extends NodeTimes {
   readonly name: string;
   readonly operator: string;
+  readonly file: string;
   readonly line: number;
   readonly memoryWaitCycles: number;
 }
@@ -26,9 +27,9 @@ export function explainLimit(nodes: readonly Candidate[], cycles: number, wall?:
     undefined,
   );
   if (!busiest || busiest.busyCycles === 0) return 'Nothing: no node had any work.';
-  const { name, line, operator, busyCycles, memoryWaitCycles } = busiest;
+  const { name, file, line, operator, busyCycles, memoryWaitCycles } = busiest;
   const isMemory = memoryWaitCycles > busyCycles / 2;
-  const subject = operator === 'Core' ? 'the CPU' : `${name} (line ${line})`;
+  const subject = operator === 'Core' ? 'the CPU' : `${name} (${file}:${line})`;
   const share = `${percent(isMemory ? memoryWaitCycles : busyCycles, cycles)} of the run`;
   const fact = isMemory ? `${subject} waited for memory for ${share}` : `${subject} was busy for ${share}`;
   if (busyCycles < SIGNIFICANT_SHARE * cycles)

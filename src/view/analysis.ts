@@ -150,5 +150,15 @@ function showTotals(program: string, report: AnalysisReport): string[] {
     ]),
     ...(bound.length > 0 ? [`  where ${bound.join(', ')}`] : []),
     ...(free.length > 0 ? [`  free: ${free.join(', ')}`] : []),
+    ...showEstimate(report.estimate),
+  ];
+}
+
+function showEstimate({ cycles, limitedBy, assumptions }: AnalysisReport['estimate']): string[] {
+  const figure =
+    cycles === null ? `none, because ${limitedBy}` : `about ${showCount(cycles)}, limited by ${limitedBy}`;
+  return [
+    `  estimated cycles  ${figure}`,
+    ...assumptions.map((assumption) => `    assuming that ${assumption}`),
   ];
 }

@@ -10,6 +10,7 @@ import { gemmini } from './suites/gemmini.ts';
 import { mergingDesigns } from './suites/merging-designs.ts';
 import { aespa, iops, spahet } from './suites/planned-designs.ts';
 import { int8Designs } from './suites/int8-designs.ts';
+import { estimator } from './suites/estimator.ts';
 
 await runSuites({
   gustavson,
@@ -25,4 +26,5 @@ await runSuites({
   int8Designs,
   mapping,
   sweep,
+  estimator,
 });

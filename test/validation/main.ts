@@ -19,6 +19,7 @@ import { canon } from './suites/canon.ts';
 import { comparison } from './suites/comparison.ts';
 import { revet } from './suites/revet.ts';
 import { capstan } from './suites/capstan.ts';
+import { estimator } from './suites/estimator.ts';
 
 await runSuites({
   sstStonne,
@@ -43,4 +44,5 @@ await runSuites({
   sara,
   revet,
   capstan,
+  estimator,
 });

@@ -1,0 +1,39 @@
+import { analyze } from '../../../src/analyze/analyze.ts';
+import { estimate } from '../../../src/analyze/estimate.ts';
+import { simulate } from '../../../src/simulate/simulation.ts';
+import { paretoFront } from '../../../src/sweep/pareto.ts';
+import { designPoints, ESTIMATED_PROGRAMS } from '../../support/design-points.ts';
+import { claim, compare, type Row } from '../compare.ts';
+
+const BOUND = 0.06;
+
+/** Estimates a sample of each design space, and simulates the front of estimated cycles against area. */
+export async function estimator(isQuick: boolean) {
+  const rows: Row[] = [];
+  for (const program of Object.keys(ESTIMATED_PROGRAMS)) {
+    const points = (await designPoints(program, isQuick ? 4 : 100)).map((point) => {
+      const { graph, options, bindings } = point;
+      // STeP's on-chip memory lies inside its operators, where only the analysis counts it.
+      const analysis = program.startsWith('llm/') ? analyze(graph, options) : undefined;
+      const size =
+        analysis?.valuation.valueOf(analysis.totals.onChipBytes) ??
+        simulate(graph, { ...options, maxCycles: 1 }).report.energy.areaMm2;
+      return { ...point, size, cycles: estimate(graph, bindings).cycles! };
+    });
+    const front = paretoFront(points, ({ cycles, size }) => [cycles, size]).map(
+      ({ label, graph, options, cycles }) => ({
+        label,
+        weir: cycles,
+        reference: simulate(graph, { ...options, timingOnly: true }).report.cycles,
+      }),
+    );
+    compare(`${program}: estimate against simulation`, front);
+    rows.push(...front);
+  }
+  const mean =
+    rows.reduce((sum, { weir, reference }) => sum + Math.abs(weir / reference - 1), 0) / rows.length;
+  claim(
+    `over all ${rows.length} points of the fronts, the mean error of ${(100 * mean).toFixed(2)}% is at most ${100 * BOUND}%`,
+    mean <= BOUND,
+  );
+}
