@@ -17,6 +17,7 @@ const scripts = {
 const product = {
   weir: 'src/cli/main.ts',
   'editor-worker': 'src/editor/worker.ts',
+  'sweep-threads': 'src/sweep/threads.ts',
   'sweep-worker': 'src/sweep/worker.ts',
 };
 const common = {

@@ -1,11 +1,14 @@
+import { fork } from 'node:child_process';
 import { totalmem } from 'node:os';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { fail } from '../diagnostics/diagnostic.ts';
+import { assert, fail } from '../diagnostics/diagnostic.ts';
+import { packageRoot } from '../io/package-root.ts';
 import { weirDigest, workerPath, type Fingerprint } from './fingerprint.ts';
 import { failureOf } from './measure.ts';
 import type { Store } from './store.ts';
 import type { Job, Limits, Outcome, Study } from './study.ts';
-import type { Answer, Order } from './worker.ts';
+import type { Batch, News } from './threads.ts';
 
 /** All that it takes to run a sweep's jobs, here or on another machine. */
 export interface Setup {
@@ -21,11 +24,20 @@ export interface Oversight {
   onProgress?(jobsLeft: number): void;
 }
 
-const MIB = 2 ** 20;
-/** Weir's own code and tables need a heap of this size. */
-const LEAST_HEAP_BYTES = 128 * MIB;
-/** A simulation makes many short-lived objects, and a thread's default nursery is small. */
-const NURSERY_MIB = 64;
+type Answer = NonNullable<News['answer']>;
+
+/** How a pool's process ended before its time. */
+interface Crash {
+  readonly running: readonly Job[];
+  readonly waiting: readonly Job[];
+  readonly answer: Answer;
+}
+
+const KILLED: Outcome = {
+  status: 'lost',
+  reason:
+    'Its process was killed, as happens when the machine runs out of memory. Give the command again, with fewer --jobs.',
+};
 
 /** Runs jobs on a pool of threads, and records each as it ends. It returns early when `signal` fires. */
 export async function runInPool(
@@ -34,71 +46,93 @@ export async function runInPool(
   store: Store,
   { signal, onProgress }: Oversight = {},
 ): Promise<void> {
-  if (jobs.length === 0 || signal?.aborted) return;
-  const { study, fingerprint, limits } = setup;
-  if (weirDigest() !== fingerprint.weir) refuseChange('Weir');
-  const threads = Math.min(setup.workers, jobs.length);
-  const mostBytes = limits.bytes ?? Math.min(totalmem(), process.constrainedMemory() || Infinity) / threads;
-  const { Piscina } = await import('piscina');
-  const pool = new Piscina<Order, Answer>({
-    filename: pathToFileURL(workerPath()).href,
-    minThreads: threads,
-    maxThreads: threads,
-    resourceLimits: {
-      maxOldGenerationSizeMb: Math.ceil(Math.max(LEAST_HEAP_BYTES, mostBytes) / MIB),
-      maxYoungGenerationSizeMb: NURSERY_MIB,
-    },
-  });
-  const onStart = new Map<string, () => void>();
-  pool.on('message', (key: string) => onStart.get(key)?.());
-  // A thread that dies between points is replaced, and has lost nothing.
-  pool.on('error', () => {});
+  const { study, fingerprint, limits, workers } = setup;
+  const machineBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  const mostBytes = limits.bytes ?? machineBytes / Math.min(workers, jobs.length);
+  const checkBuild = (): unknown => weirDigest() === fingerprint.weir || refuseChange('Weir');
 
-  const attempt = async (job: Job): Promise<Answer> => {
-    const overtime = new AbortController();
-    let timer: NodeJS.Timeout | undefined;
-    const { seconds } = limits;
-    if (seconds !== undefined)
-      onStart.set(job.key, () => (timer = setTimeout(() => overtime.abort(), seconds * 1000)));
-    try {
-      return await pool.run({ job, study, fingerprint, mostBytes }, { signal: overtime.signal });
-    } catch (error) {
-      if (overtime.signal.aborted)
-        return { status: 'time-limit', reason: `It ran for more than ${seconds} s. Raise --time-limit.` };
-      return (error as NodeJS.ErrnoException).code === 'ERR_WORKER_OUT_OF_MEMORY'
-        ? 'out of memory'
-        : failureOf(error);
-    } finally {
-      onStart.delete(job.key);
-      clearTimeout(timer);
-    }
+  const outcomeOf = (answer: Answer): Outcome => {
+    if (answer === 'out of time')
+      return {
+        status: 'time-limit',
+        reason: `It ran for more than ${limits.seconds} s. Raise --time-limit.`,
+      };
+    if (answer === 'out of memory')
+      return {
+        status: 'memory-limit',
+        reason: `It needs more than ${Math.round(mostBytes / 2 ** 20)} MiB. Raise --memory-limit.`,
+      };
+    if ('changedFile' in answer) refuseChange(answer.changedFile);
+    // A thread that replaces another loads the code anew.
+    checkBuild();
+    return 'crash' in answer ? failureOf(answer.crash) : answer;
   };
-  const outOfMemory: Outcome = {
-    status: 'memory-limit',
-    reason: `It needs more than ${Math.round(mostBytes / MIB)} MiB. Raise --memory-limit.`,
+  let left = jobs.length;
+  const record = (job: Job, answer: Answer): void => {
+    store.record(job, outcomeOf(answer));
+    onProgress?.(--left);
   };
 
-  let [next, done, isOver] = [0, 0, false];
-  const feedThread = async (): Promise<void> => {
-    while (next < jobs.length) {
-      const job = jobs[next++];
-      const answer = await attempt(job);
-      if (isOver) return;
-      if (typeof answer === 'object' && 'changedFile' in answer) refuseChange(answer.changedFile);
-      if (answer !== 'out of memory' && answer.status === 'bug' && weirDigest() !== fingerprint.weir)
-        refuseChange('Weir');
-      store.record(job, answer === 'out of memory' ? outOfMemory : answer);
-      onProgress?.(jobs.length - ++done);
-    }
-  };
-  try {
-    const interruption = new Promise((resolve) => signal?.addEventListener('abort', resolve));
-    if (!signal?.aborted)
-      await Promise.race([Promise.all(Array.from({ length: threads }, feedThread)), interruption]);
-  } finally {
-    isOver = true;
-    await pool.destroy();
+  const batches = [jobs];
+  for (let batch; (batch = batches.shift()) && !signal?.aborted;) {
+    if (batch.length === 0) continue;
+    const threads = Math.min(workers, batch.length);
+    const workerUrl = pathToFileURL(workerPath()).href;
+    const crash = await runBatch(
+      { jobs: batch, study, fingerprint, mostBytes, mostSeconds: limits.seconds, threads, workerUrl },
+      record,
+      signal,
+    );
+    if (!crash || signal?.aborted) continue;
+    const { running, waiting, answer } = crash;
+    checkBuild();
+    assert(waiting.length < batch.length, `the pool starts, but it gave ${JSON.stringify(answer)}`);
+    // Of several, each runs again alone, to show which was at fault.
+    if (running.length === 1) record(running[0], answer);
+    else batches.push(...running.map((job) => [job]));
+    batches.push(waiting);
   }
+}
+
+function runBatch(
+  batch: Batch,
+  record: (job: Job, answer: Answer) => void,
+  signal?: AbortSignal,
+): Promise<Crash | undefined> {
+  const { jobs } = batch;
+  const child = fork(join(packageRoot(), 'dist/sweep-threads.js'), {
+    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+    execArgv: [],
+    signal,
+    killSignal: 'SIGKILL',
+  });
+  const running = new Set<Job>();
+  let [started, complaint] = [0, ''];
+  child.stderr?.on('data', (chunk) => (complaint += chunk));
+  // If the process is gone already, `close` says why.
+  child.send(batch, () => {});
+  return new Promise<Crash | undefined>((resolve, reject) => {
+    child.on('error', (error) => (signal?.aborted ? resolve(undefined) : reject(error)));
+    child.on('message', ({ at, answer }: News) => {
+      try {
+        if (answer === undefined) return void (running.add(jobs[at]), started++);
+        running.delete(jobs[at]);
+        record(jobs[at], answer);
+        if (started === jobs.length && running.size === 0) resolve(undefined);
+      } catch (error) {
+        reject(error);
+      }
+    });
+    child.on('close', (code, killer) => {
+      const isKilled = killer !== null && killer !== 'SIGABRT';
+      const answer = /out of memory/.test(complaint)
+        ? 'out of memory'
+        : isKilled
+          ? KILLED
+          : { crash: complaint || `exit ${code}` };
+      resolve({ running: [...running], waiting: jobs.slice(started), answer });
+    });
+  }).finally(() => child.removeAllListeners('message').kill('SIGKILL'));
 }
 
 function refuseChange(what: string): never {

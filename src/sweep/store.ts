@@ -69,10 +69,13 @@ export class Store {
   private read(path: string, key: string): Outcome | undefined {
     try {
       const { format, limits, outcome, seal } = JSON.parse(readFileSync(path, 'utf8')) as PointRecord;
-      const isOutgrown =
+      const isWorthRetrying =
+        outcome.status === 'lost' ||
         (outcome.status === 'time-limit' && limits.seconds !== this.limits.seconds) ||
         (outcome.status === 'memory-limit' && limits.bytes !== this.limits.bytes);
-      return format === RECORD_FORMAT && seal === digest([key, outcome]) && !isOutgrown ? outcome : undefined;
+      return format === RECORD_FORMAT && seal === digest([key, outcome]) && !isWorthRetrying
+        ? outcome
+        : undefined;
     } catch {
       return undefined;
     }

@@ -71,8 +71,9 @@ describe('weir sweep', { timeout: 120_000 }, () => {
 
   test('so is one that passes its limit of time or memory, and those after it go on', () => {
     const folder = scratchFolder({ 'p.weir': DOUBLER });
+    // The first fills a thread's heap, which takes the whole pool down.
     const inputs = ['-i', 'x=random:4000000,random:64', '-p', 'rounds=0', '--memory-limit', '48MiB'];
-    weir(['sweep', 'p.weir', ...inputs, '-o', 'm.csv', '-j', '1'], folder);
+    weir(['sweep', 'p.weir', ...inputs, '-o', 'm.csv', '-j', '2'], folder);
     expect(readTable(join(folder, 'm.csv')).map(({ status }) => status)).toEqual([
       'memory-limit',
       'finished',
