@@ -223,6 +223,10 @@ describe('blocks and spills', () => {
     expect(spilled('"write", unit: (_, i) => i % 2, units: 2').memories.m.writeBytes).toBe(10 * (1 + 1));
   });
 
+  test('Spill refuses unlimited units', () => {
+    expect(faultsOf(() => spilled('units: unlimited'))[0].code).toBe('too-large');
+  });
+
   test('Spill halts for each read, and not for a write', () => {
     expect(spilled('"read"').cycles).toBeGreaterThan(3 * 50);
     expect(spilled('"write"').cycles).toBeLessThan(2 * 50);

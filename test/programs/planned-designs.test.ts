@@ -90,6 +90,11 @@ describe('sparse/iops', () => {
     expect(values('tiling').slice(2)).toEqual([1, 2]);
   });
 
+  test('a dense tile that a PE cannot hold is refused', () => {
+    const faults = faultsOf(() => run({ mode: 'dense', psum_entries: 1 }, 'random:4x4', 'random:4x4'));
+    expect(faults[0].message).toContain('must fit a PE');
+  });
+
   test('psums beyond the buffer go to DRAM and back', () => {
     const { dram } = run({ psum_entries: 4 }, 'random:2x3', 'random:3x2').report.memories;
     const spilled = 2 * 3 * 2 - 4;

@@ -1,4 +1,5 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
 import { DATA, END } from '../../engine/channel.ts';
 import { arg } from '../../graph/definition.ts';
 import { INDEX, isInteger } from '../../language/types.ts';
@@ -36,6 +37,10 @@ export const Spill = defineOperator({
     return input;
   },
   *run({ input, room, tensor, size, access, rank, unit, units }, { actor, output, memoryOf }) {
+    if (units > LIMITS.lanes)
+      fail('too-large', `Spill counts for at most ${LIMITS.lanes} units`, {
+        help: 'Set `units` to the number of buffers.',
+      });
     const { head } = input;
     const isWrite = access === 'write';
     const window = new RequestWindow(actor, isWrite ? Infinity : 1);
