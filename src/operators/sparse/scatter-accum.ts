@@ -94,7 +94,10 @@ export const ScatterAccum = defineOperator({
           lane++;
         }
       }
-      if (rounds > 0) stall(rounds + 1);
+      if (rounds === 0) return;
+      // The vector's own cycle comes first, and is no stall.
+      actor.work(1);
+      stall(rounds);
     };
     const gatherSums = (): void => {
       for (let row = 0; row < rows; row++) {

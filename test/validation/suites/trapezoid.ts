@@ -1,0 +1,95 @@
+import { DATA, dataPath } from '../../support/data.ts';
+import { multiplyOn, random, type Report } from '../../support/designs-at-scale.ts';
+import { claim, compare, finding } from '../compare.ts';
+
+const run = multiplyOn('sparse/trapezoid');
+const ONE_PE_ROW = { clusters: 1, cluster_rows: 1 };
+
+/** The cycles in which the multipliers had operands, without filling the array and writing the last tile. */
+const arrayCycles = ({ nodes }: Report) =>
+  nodes.find(({ name }) => name === 'innerProduct.products')!.busyCycles;
+
+/** What a longer run does in its extra cycles, so that the start and the end cancel. */
+const steadyRate = (short: Report, long: Report) =>
+  (long.multiplies - short.multiplies) / (long.cycles - short.cycles);
+
+/** Section V-C. The TPU is the dense dataflow, and SIGMA is TrIP with one column at a time. */
+function utilisation(isQuick: boolean) {
+  const [M, K, N] = isQuick ? [384, 128, 16] : [4096, 256, 64];
+  const gain = (a: number, b: number, baseline: Record<string, string | number>) => {
+    const [A, B] = [random(M, K, a), random(K, N, b)];
+    return arrayCycles(run(A, B, baseline)) / arrayCycles(run(A, B));
+  };
+  const rows = [
+    { label: '0.27 x 0.15, over the TPU', weir: gain(0.27, 0.15, { dataflow: 'dense' }), reference: 13.3 },
+    { label: '0.27 x 0.15, over SIGMA', weir: gain(0.27, 0.15, { columns: 1 }), reference: 4 },
+    { label: '0.62 x 0.15, over SIGMA', weir: gain(0.62, 0.15, { columns: 1 }), reference: 4 },
+    { label: '0.45 x 0.42, over SIGMA', weir: gain(0.45, 0.42, { columns: 1 }), reference: 1.4 },
+  ];
+  compare('TrIP, gain in utilisation', rows);
+  claim(
+    'TrIP never gains more than 4x over SIGMA',
+    rows.slice(1).every(({ weir }) => weir <= 4),
+  );
+}
+
+/** Sections III-D, V-B and V-C. */
+function rateLimits() {
+  const inner = (K: number) => run(random(128, K, 1), random(K, 64, 1), { bandwidth: '1000 TB/s' });
+  const temporal = (K: number) =>
+    run(random(4, K, 1), random(K, 128, 1), { ...ONE_PE_ROW, dataflow: 'trgt' });
+  const spatial = (K: number) => run(random(1, K, 1), random(K, 128, 1), { ...ONE_PE_ROW, dataflow: 'trgs' });
+  compare(
+    'Multiplies a cycle',
+    [
+      { label: 'Dense, the chip', weir: steadyRate(inner(256), inner(384)), reference: 16384 },
+      { label: 'TrGT, a PE row', weir: steadyRate(temporal(16), temporal(32)), reference: 4 },
+      { label: 'TrGS, a PE row', weir: steadyRate(spatial(64), spatial(128)), reference: 16 },
+    ],
+    { each: 0 },
+  );
+  const [A, B] = [random(512, 128, 0.2), random(128, 64, 1)];
+  const [trip, sigma] = [run(A, B), run(A, B, { columns: 1 })];
+  claim(`MS x D takes ${trip.cycles} cycles, as on SIGMA`, trip.cycles === sigma.cycles);
+  const share = trip.multiplies / arrayCycles(trip) / 16384;
+  finding(
+    `A at density 0.2 fills ${(100 * share).toFixed(1)}% of the array (about 80%)`,
+    Math.abs(share - 0.8) < 0.03,
+  );
+}
+
+/** Section V-C. */
+function crossover(isQuick: boolean) {
+  const size = isQuick ? { clusters: 1, cluster_rows: 4 } : {};
+  const side = isQuick ? 256 : 4096;
+  const cases = [
+    { name: 'MS x MS', A: random(side / 4, 256, 0.3), B: random(256, 128, 0.2), best: 'trip' },
+    { name: 'HS x MS', A: random(side, side, 0.003), B: random(side, 256, 0.4), best: 'trgs' },
+    { name: 'HS x HS', A: random(side, side, 0.003), B: random(side, side, 0.003), best: 'trgt' },
+  ];
+  if (DATA && !isQuick) {
+    const clustered = dataPath('matrices', 'bcsstk13.mtx.gz');
+    cases.push({ name: 'bcsstk13 squared, in place of opt1', A: clustered, B: clustered, best: 'trgs' });
+    cases.push({
+      name: 'bcsstk13 x D, in place of opt1',
+      A: clustered,
+      B: random(2003, 128, 1),
+      best: 'trip',
+    });
+  }
+  for (const { name, A, B, best } of cases) {
+    const dataflows = ['trip', 'trgs', 'trgt'];
+    const cycles = dataflows.map((dataflow) => run(A, B, { ...size, dataflow }).cycles);
+    const list = dataflows.map((dataflow, at) => `${dataflow} ${cycles[at]}`).join(', ');
+    finding(
+      `${name} is quickest with ${best}: ${list}`,
+      cycles[dataflows.indexOf(best)] === Math.min(...cycles),
+    );
+  }
+}
+
+export function trapezoid(isQuick: boolean) {
+  utilisation(isQuick);
+  rateLimits();
+  crossover(isQuick);
+}
