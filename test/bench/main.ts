@@ -11,6 +11,7 @@ import { mergingDesigns } from './suites/merging-designs.ts';
 import { aespa, iops, spahet } from './suites/planned-designs.ts';
 import { int8Designs } from './suites/int8-designs.ts';
 import { estimator } from './suites/estimator.ts';
+import { wideArrays } from './suites/wide-arrays.ts';
 
 await runSuites({
   gustavson,
@@ -27,4 +28,5 @@ await runSuites({
   mapping,
   sweep,
   estimator,
+  wideArrays,
 });

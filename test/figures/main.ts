@@ -14,6 +14,9 @@ const DRAWINGS = {
   'iops.svg': ['sparse/iops'],
   'aespa.svg': ['sparse/aespa'],
   'spahet.svg': ['sparse/spahet'],
+  'trapezoid.svg': ['sparse/trapezoid'],
+  'trapezoid-trgt.svg': ['sparse/trapezoid', '-p', 'dataflow=trgt', '-p', 'clusters=1'],
+  'hit.svg': ['sparse/hit', '-p', 'clusters=1'],
   'gemmini.svg': ['dense/gemmini'],
   'moe.svg': ['llm/moe', '-p', 'model=qwen'],
 };

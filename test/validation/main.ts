@@ -20,6 +20,8 @@ import { comparison } from './suites/comparison.ts';
 import { revet } from './suites/revet.ts';
 import { capstan } from './suites/capstan.ts';
 import { estimator } from './suites/estimator.ts';
+import { trapezoid } from './suites/trapezoid.ts';
+import { hit } from './suites/hit.ts';
 
 await runSuites({
   sstStonne,
@@ -45,4 +47,6 @@ await runSuites({
   revet,
   capstan,
   estimator,
+  trapezoid,
+  hit,
 });

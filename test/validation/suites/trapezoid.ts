@@ -15,7 +15,7 @@ const steadyRate = (short: Report, long: Report) =>
 
 /** Section V-C. The TPU is the dense dataflow, and SIGMA is TrIP with one column at a time. */
 function utilisation(isQuick: boolean) {
-  const [M, K, N] = isQuick ? [384, 128, 16] : [4096, 256, 64];
+  const [M, K, N] = isQuick ? [384, 128, 16] : [4096, 128, 32];
   const gain = (a: number, b: number, baseline: Record<string, string | number>) => {
     const [A, B] = [random(M, K, a), random(K, N, b)];
     return arrayCycles(run(A, B, baseline)) / arrayCycles(run(A, B));
@@ -35,14 +35,14 @@ function utilisation(isQuick: boolean) {
 
 /** Sections III-D, V-B and V-C. */
 function rateLimits() {
-  const inner = (K: number) => run(random(128, K, 1), random(K, 64, 1), { bandwidth: '1000 TB/s' });
+  const inner = (K: number) => run(random(128, K, 1), random(K, 16, 1), { bandwidth: '1000 TB/s' });
   const temporal = (K: number) =>
     run(random(4, K, 1), random(K, 128, 1), { ...ONE_PE_ROW, dataflow: 'trgt' });
   const spatial = (K: number) => run(random(1, K, 1), random(K, 128, 1), { ...ONE_PE_ROW, dataflow: 'trgs' });
   compare(
     'Multiplies a cycle',
     [
-      { label: 'Dense, the chip', weir: steadyRate(inner(256), inner(384)), reference: 16384 },
+      { label: 'Dense, the chip', weir: steadyRate(inner(1152), inner(1280)), reference: 16384 },
       { label: 'TrGT, a PE row', weir: steadyRate(temporal(16), temporal(32)), reference: 4 },
       { label: 'TrGS, a PE row', weir: steadyRate(spatial(64), spatial(128)), reference: 16 },
     ],
@@ -61,7 +61,7 @@ function rateLimits() {
 /** Section V-C. */
 function crossover(isQuick: boolean) {
   const size = isQuick ? { clusters: 1, cluster_rows: 4 } : {};
-  const side = isQuick ? 256 : 4096;
+  const side = isQuick ? 256 : 1536;
   const cases = [
     { name: 'MS x MS', A: random(side / 4, 256, 0.3), B: random(256, 128, 0.2), best: 'trip' },
     { name: 'HS x MS', A: random(side, side, 0.003), B: random(side, 256, 0.4), best: 'trgs' },
@@ -73,7 +73,7 @@ function crossover(isQuick: boolean) {
     cases.push({
       name: 'bcsstk13 x D, in place of opt1',
       A: clustered,
-      B: random(2003, 128, 1),
+      B: random(2003, 32, 1),
       best: 'trip',
     });
   }
