@@ -10,6 +10,7 @@ if (!existsSync('node_modules/esbuild')) {
 
 const scripts = {
   bench: 'test/bench/main.ts',
+  'bench-job': 'test/bench/child/main.ts',
   validate: 'test/validation/main.ts',
   docs: 'src/editor/reference/main.ts',
   figures: 'test/figures/main.ts',

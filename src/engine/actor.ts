@@ -34,7 +34,7 @@ export class Actor implements Runnable {
   wait: Wait | undefined = undefined;
   busyCycles = 0;
   blockedCycles = 0;
-  private isQueued = false;
+  isQueued = false;
   private readonly behaviours: Behaviour[] = [];
   private readonly alarm: Alarm;
 

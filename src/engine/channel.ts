@@ -141,6 +141,11 @@ export class Channel extends EntryRing {
     return this.waitedCycles + this.tokenCount * this.latencyCycles;
   }
 
+  /** Whether the consumer has taken everything, and sleeps until the next entry. */
+  get isAwaited(): boolean {
+    return this.consumerWaits;
+  }
+
   get isEmpty(): boolean {
     return this.taken === this.stamped;
   }

@@ -3,6 +3,7 @@ import type { TraceFile } from '../cpu/traces/open.ts';
 import type { Actor, Behaviour } from '../engine/actor.ts';
 import type { Channel } from '../engine/channel.ts';
 import type { UserFunction } from '../engine/codegen/kernel.ts';
+import type { MapFusion } from '../engine/fusion/fuse-maps.ts';
 import type { Output } from '../engine/output.ts';
 import type { Arguments, OperatorRules, Parameters } from '../graph/definition.ts';
 import type { Environment } from '../graph/evaluate.ts';
@@ -26,6 +27,7 @@ export interface RunContext {
   readonly outputs: readonly Output[];
   readonly meter: Meter;
   readonly environment: Environment;
+  readonly fusion: MapFusion;
   /** Whom traffic is counted for when it belongs to no tensor. */
   readonly hostOwner: number;
   /** For a process that issues instructions. */

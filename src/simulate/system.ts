@@ -5,6 +5,7 @@ import { assert, fail, located } from '../diagnostics/diagnostic.ts';
 import type { Behaviour } from '../engine/actor.ts';
 import { END, type Channel } from '../engine/channel.ts';
 import { UserFunction } from '../engine/codegen/kernel.ts';
+import { MapFusion } from '../engine/fusion/fuse-maps.ts';
 import type { Output } from '../engine/output.ts';
 import type { Scheduler } from '../engine/scheduler.ts';
 import type { Bindings } from '../graph/bindings.ts';
@@ -31,6 +32,7 @@ export class System {
   /** By node. */
   readonly meters = new Map<string, Meter>();
   multipliers = 0;
+  private readonly fusion: MapFusion;
   private isTraceTaken = false;
 
   constructor(
@@ -49,6 +51,8 @@ export class System {
         help: 'Give a frequency above 0.',
       });
     }
+    // A fused loop does not look out for the limit.
+    this.fusion = new MapFusion(optimize && scheduler.limitCycle === Infinity);
     this.memories = new MemorySystem(graph, bindings, scheduler, this.clockHz, optimize);
     this.network = new Network(graph, bindings, scheduler);
     this.replay = trace && prepareReplay(this, trace);
@@ -97,6 +101,7 @@ export class System {
       outputs,
       meter,
       environment: bindings,
+      fusion: this.fusion,
       hostOwner: memories.owners.length - 1,
       coprocessor: this.core?.coprocessor,
       tensorsBehind: (memory) => memories.tensorsBehind(memory),

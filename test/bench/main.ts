@@ -1,5 +1,5 @@
 import { runSuites } from '../support/suites.ts';
-import { dram } from './suites/dram.ts';
+import { speed } from './suites/speed.ts';
 import { gustavson } from './suites/gustavson.ts';
 import { files } from './suites/files.ts';
 import { mapping } from './suites/mapping.ts';
@@ -14,8 +14,8 @@ import { estimator } from './suites/estimator.ts';
 import { wideArrays } from './suites/wide-arrays.ts';
 
 await runSuites({
+  speed,
   gustavson,
-  dram,
   files,
   step,
   traces,

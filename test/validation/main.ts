@@ -22,8 +22,10 @@ import { capstan } from './suites/capstan.ts';
 import { estimator } from './suites/estimator.ts';
 import { trapezoid } from './suites/trapezoid.ts';
 import { hit } from './suites/hit.ts';
+import { shortcuts } from './suites/shortcuts.ts';
 
 await runSuites({
+  shortcuts,
   sstStonne,
   scaleSim,
   dramsim3,

@@ -51,7 +51,7 @@ export class Emitter {
 
   constructor(
     protected readonly environment: Environment,
-    protected readonly meter: Meter,
+    protected meter: Meter,
   ) {}
 
   /** The name under which generated code sees `value`. */

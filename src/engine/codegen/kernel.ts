@@ -22,8 +22,8 @@ function withoutOffline(steps: readonly Step[]): Step[] {
 export class UserFunction {
   constructor(
     readonly code: Code,
-    private readonly environment: Environment,
-    private readonly meter: Meter,
+    readonly environment: Environment,
+    readonly meter: Meter,
   ) {}
 
   /** The multipliers that one lane of it needs. */

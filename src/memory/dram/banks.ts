@@ -4,6 +4,7 @@ import type { Device } from './device.ts';
 import { ACTIVATE, COMMANDS, CommandTiming, later, PRECHARGE, READ, WRITE } from './timing.ts';
 
 const CLOSED = -1;
+const WORD_BITS = 32;
 
 /**
  * The banks of one channel, with a queue of bursts at each. Rows stay open. Banks with a command ready take turns,
@@ -23,11 +24,12 @@ export class Banks {
   private readonly streaks: Int32Array;
   /** For each bank, a bit for each command that one of its bursts needs next. */
   private readonly wanted: Uint8Array;
-  /** The banks that have bursts, in no order. */
-  private readonly busy: Int32Array;
-  private busyCount = 0;
-  /** Where each of those is in `busy`. */
-  private readonly places: Int32Array;
+  /** The same by command: for each word of a rank's banks and each command, a bit for each bank that wants it. */
+  private readonly wanters: Int32Array;
+  /** The first bank of each word, and the word of each bank. */
+  private readonly firstBanks: Int32Array;
+  private readonly words: Int32Array;
+  private burstCount = 0;
 
   constructor(
     private readonly device: Device,
@@ -38,13 +40,22 @@ export class Banks {
     this.timing = new CommandTiming(device);
     this.openRows = new Float64Array(count).fill(CLOSED);
     this.streaks = new Int32Array(count);
-    this.busy = new Int32Array(count);
-    this.places = new Int32Array(count);
+    const inRank = device.groups * device.banks;
+    const wordsInRank = Math.ceil(inRank / WORD_BITS);
+    this.firstBanks = Int32Array.from(
+      { length: device.ranks * wordsInRank },
+      (_, word) => Math.floor(word / wordsInRank) * inRank + (word % wordsInRank) * WORD_BITS,
+    );
+    this.words = Int32Array.from(
+      { length: count },
+      (_, bank) => Math.floor(bank / inRank) * wordsInRank + Math.floor((bank % inRank) / WORD_BITS),
+    );
+    this.wanters = new Int32Array(this.firstBanks.length * COMMANDS);
     this.wanted = new Uint8Array(count);
   }
 
   get isIdle(): boolean {
-    return this.busyCount === 0;
+    return this.burstCount === 0;
   }
 
   /** Its first command can go in the cycle after `cycle`. */
@@ -52,7 +63,7 @@ export class Banks {
     const { bank } = burst;
     const queue = this.queues[bank];
     queue.push(burst);
-    if (queue.length === 1) this.busy[(this.places[bank] = this.busyCount++)] = bank;
+    this.burstCount++;
     const command = this.commandFor(burst);
     // Behind other bursts, only the first hit of its kind changes what the bank may do next.
     if (queue.length > 1 && (command > WRITE || (this.wanted[bank] & (1 << command)) !== 0)) return;
@@ -60,7 +71,10 @@ export class Banks {
     this.timing.holdAll(cycle + 1);
     // Only this bank has changed, so the next command is its own or the one that was planned.
     if (bank === this.nextBank) this.plan();
-    else this.choose(this.places[bank], this.places[bank] + 1);
+    else {
+      for (let rest = this.wanted[bank]; rest !== 0; rest &= rest - 1)
+        this.consider(bank, this.timing.readyCycle(bank, lowestBit(rest)));
+    }
   }
 
   /** Issues the command of `nextCycle`. If it is a read or write, gives its burst. */
@@ -113,13 +127,10 @@ export class Banks {
   }
 
   private serve(bank: number, before: Burst | undefined): Burst {
-    const { busy, stats } = this;
+    const { stats } = this;
     if (this.streaks[bank]++ > 0) stats.hits++;
     else stats.misses++;
-    if (this.queues[bank].length === 1) {
-      const last = busy[--this.busyCount];
-      busy[(this.places[last] = this.places[bank])] = last;
-    }
+    this.burstCount--;
     return this.queues[bank].take(before);
   }
 
@@ -136,44 +147,65 @@ export class Banks {
   private review(bank: number): void {
     const { first } = this.queues[bank];
     const openRow = this.openRows[bank];
-    if (first === undefined || openRow === CLOSED) {
-      this.wanted[bank] = first === undefined ? 0 : 1 << ACTIVATE;
-      return;
-    }
+    if (first === undefined || openRow === CLOSED)
+      return this.want(bank, first === undefined ? 0 : 1 << ACTIVATE);
     let hits = 0;
     for (let burst: Burst | undefined = first; burst !== undefined; burst = burst.next)
       if (burst.row === openRow) hits |= 1 << (burst.isWrite ? WRITE : READ);
     const mayClose = first.row !== openRow && (hits === 0 || this.streaks[bank] >= this.device.hitStreak);
-    this.wanted[bank] = mayClose ? hits | (1 << PRECHARGE) : hits;
+    this.want(bank, mayClose ? hits | (1 << PRECHARGE) : hits);
   }
 
+  private want(bank: number, commands: number): void {
+    const word = this.words[bank];
+    for (let changed = this.wanted[bank] ^ commands; changed !== 0; changed &= changed - 1)
+      this.wanters[word * COMMANDS + lowestBit(changed)] ^= 1 << (bank - this.firstBanks[word]);
+    this.wanted[bank] = commands;
+  }
+
+  /** Most banks wait only for their rank. So a rank's banks are searched in turn, up to the first that does. */
   private plan(): void {
+    const { wanters, firstBanks, lastBank } = this;
+    const { bankReady, groupReady, rankReady, groupRows, rankRows } = this.timing;
     this.nextCycle = Infinity;
-    this.choose(0, this.busyCount);
+    for (let at = 0; at < wanters.length; at++) {
+      const banks = wanters[at];
+      if (banks === 0) continue;
+      const command = at % COMMANDS;
+      const firstBank = firstBanks[(at / COMMANDS) | 0];
+      const rankCycle = rankReady[rankRows[firstBank] + command];
+      if (rankCycle > this.nextCycle) continue;
+      const passed = lastBank + 1 - firstBank;
+      const shift = passed > 0 && passed < WORD_BITS ? passed : 0;
+      let bestCycle = Infinity;
+      let bestBank = 0;
+      // Rotated, so that the bank whose turn comes first is the lowest bit.
+      for (
+        let rest = (banks >>> shift) | (banks << -shift);
+        rest !== 0 && bestCycle > rankCycle;
+        rest &= rest - 1
+      ) {
+        const bank = firstBank + ((lowestBit(rest) + shift) & (WORD_BITS - 1));
+        const cycle = later(bankReady[bank * COMMANDS + command], groupReady[groupRows[bank] + command]);
+        if (cycle >= bestCycle) continue;
+        bestCycle = cycle;
+        bestBank = bank;
+      }
+      this.consider(bestBank, later(bestCycle, rankCycle));
+    }
   }
 
-  /** Looks among some of the busy banks for a command that goes before the one that is planned. */
-  private choose(from: number, to: number): void {
-    const { busy, wanted, lastBank } = this;
-    const { bankReady, groupReady, rankReady, groupRows, rankRows } = this.timing;
-    const count = busy.length;
-    let { nextCycle, nextBank, nextTurn } = this;
-    for (let place = from; place < to; place++) {
-      const bank = busy[place];
-      // Without branches, because most banks wait for the same bus and ties cannot be predicted.
-      const turn = bank - lastBank - 1 + (((bank - lastBank - 1) >> 31) & count);
-      for (let rest = wanted[bank]; rest !== 0; rest &= rest - 1) {
-        const command = 31 - Math.clz32(rest & -rest);
-        const shared = later(groupReady[groupRows[bank] + command], rankReady[rankRows[bank] + command]);
-        const cycle = later(bankReady[bank * COMMANDS + command], shared);
-        if ((cycle - nextCycle) * count + turn > nextTurn) continue;
-        nextCycle = cycle;
-        nextBank = bank;
-        nextTurn = turn;
-      }
-    }
-    this.nextCycle = nextCycle;
-    this.nextBank = nextBank;
-    this.nextTurn = nextTurn;
+  /** Plans a command of this bank, if it goes before the one that is planned. */
+  private consider(bank: number, cycle: number): void {
+    if (cycle > this.nextCycle) return;
+    const turn = bank - this.lastBank - 1 + (bank > this.lastBank ? 0 : this.wanted.length);
+    if (cycle === this.nextCycle && turn > this.nextTurn) return;
+    this.nextCycle = cycle;
+    this.nextBank = bank;
+    this.nextTurn = turn;
   }
+}
+
+function lowestBit(bits: number): number {
+  return 31 - Math.clz32(bits & -bits);
 }

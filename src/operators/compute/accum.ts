@@ -34,7 +34,7 @@ export const Accum = defineOperator({
     };
   },
   onChipBytes: (_, { output }) => output.tokenBytes,
-  *run(args, { actor, output, meter, environment, lanesOf, typeOf, provideMultipliers }) {
+  *run(args, { actor, output, meter, environment, fusion, lanesOf, typeOf, provideMultipliers }) {
     const { update, rank, initial, cycles } = args;
     provideMultipliers(multipliersFor(update, Math.max(...args.input.map(lanesOf)), args.flops));
     const { element } = typeOf(output);
@@ -46,6 +46,7 @@ export const Accum = defineOperator({
     const input = new Lockstep(args.input);
     let lastStartCycle = -1;
     reset(1);
+    if (rank > 0) fusion.offer(args.input, { kind: 'fold', total, apply: update, cycles });
     for (;;) {
       while (!input.ready()) yield;
       const { level } = input;

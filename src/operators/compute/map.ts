@@ -22,7 +22,7 @@ export const MapOperator = defineOperator({
     ...commonShape(inputs, context),
     element: apply.apply(inputs.map(({ element }) => element)),
   }),
-  *run(args, { actor, output, meter, lanesOf, provideMultipliers }) {
+  *run(args, { actor, output, meter, fusion, lanesOf, provideMultipliers }) {
     const { inputs, apply, cycles } = args;
     provideMultipliers(multipliersFor(apply, Math.max(...inputs.map(lanesOf)), args.flops));
     const heads = inputs.map(({ head }) => head);
@@ -31,6 +31,7 @@ export const MapOperator = defineOperator({
     const result = hasTiles ? apply.resultSlot(output.layout.isVector) : output.slot;
     const kernel = apply.kernel(result, heads);
     const input = new Lockstep(inputs);
+    fusion.offer(inputs, { kind: 'map', output, apply, cycles });
     for (;;) {
       while (!input.ready()) yield;
       const { level, count } = input;

@@ -1,4 +1,5 @@
 import { DATA, END } from '../../engine/channel.ts';
+import { TOKENS_BEFORE_FUSION } from '../../engine/fusion/fuse-maps.ts';
 import { arg } from '../../graph/definition.ts';
 import { call, number, type Expr } from '../../language/code.ts';
 import { termsOf } from '../../language/simplify.ts';
@@ -32,7 +33,7 @@ export const Count = defineOperator({
       lanes,
     };
   },
-  *run({ input, count, lanes = 1 }, { output }) {
+  *run({ input, count, lanes = 1 }, { output, fusion }) {
     const { head } = input;
     const length = count.resultSlot();
     const measure = count.kernel(length, [head]);
@@ -48,6 +49,7 @@ export const Count = defineOperator({
           slot.words[slot.at + lane * slot.stride + head.stride] = next++;
         }
         output.send();
+        if (next === TOKENS_BEFORE_FUSION) next = yield* fusion.count(output, next, length.words[0], head);
       }
       while (!output.ready(input.level + 1)) yield;
       output.send(input.level + 1);

@@ -13,8 +13,9 @@ export const Promote = defineOperator({
     const outer = { ...context.sized(call('min', 'index', size, number(1))), kind };
     return { ...input, shape: [outer, ...input.shape] };
   },
-  *run({ input }, { output }) {
+  *run({ input }, { output, fusion }) {
     const held = new Register(input);
+    fusion.offer([input], { kind: 'hold', output });
     for (let isEmpty = true; ; isEmpty = false) {
       while (!input.ready()) yield;
       const { level } = input;

@@ -1,3 +1,4 @@
+import { TOKENS_BEFORE_FUSION } from '../../engine/fusion/fuse-maps.ts';
 import { arg } from '../../graph/definition.ts';
 import { call } from '../../language/code.ts';
 import { INDEX } from '../../language/types.ts';
@@ -15,12 +16,14 @@ export const Range = defineOperator({
     shape: [context.sized(lanes ? call('ceilDiv', 'index', count, lanes) : count)],
     lanes,
   }),
-  *run({ count, lanes = 1 }, { output }) {
-    for (let first = 0; first < count; first += lanes) {
+  *run({ count, lanes = 1 }, { output, fusion }) {
+    for (let first = 0; first < count;) {
       while (!output.ready()) yield;
       const { words, at, count: length } = output.reserve(Math.min(lanes, count - first));
       for (let lane = 0; lane < length; lane++) words[at + lane] = first + lane;
       output.send();
+      first += lanes;
+      if (first === TOKENS_BEFORE_FUSION) first = yield* fusion.count(output, first, count);
     }
   },
 });

@@ -1,9 +1,8 @@
-import { spawnSync } from 'node:child_process';
 import { appendFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { packageRoot } from '../../../src/io/package-root.ts';
+import { runWeir } from '../child/run.ts';
 import { target } from '../measure.ts';
 
 const BLOCK_LINES = 100_000;
@@ -38,18 +37,6 @@ const FORMATS: Record<string, { line: (at: number) => string; head?: string; tai
   },
 };
 
-/** Runs the built command, which tells what it used as it exits. */
-function usageOf(path: string): NodeJS.ResourceUsage {
-  const probe =
-    'data:text/javascript,process.on("exit",()=>console.error(JSON.stringify(process.resourceUsage())))';
-  const command = [join(packageRoot(), 'dist/weir.js'), 'run', 'machines/l1l2', '--trace', path, '--json'];
-  const { status, stderr } = spawnSync(process.execPath, ['--import', probe, ...command], {
-    encoding: 'utf8',
-  });
-  if (status !== 0) throw new Error(stderr);
-  return JSON.parse(stderr.slice(stderr.lastIndexOf('{')));
-}
-
 /** The peak memory of a whole run, for a trace of 100,000 lines and one of 10 million. */
 export function traces(isQuick: boolean) {
   const folder = mkdtempSync(join(tmpdir(), 'weir-'));
@@ -67,17 +54,17 @@ export function traces(isQuick: boolean) {
       const [short, long] = [1, 100].map((blocks) => {
         const path = join(folder, 'trace');
         for (const part of [head, ...Array(blocks).fill(block), tail]) appendFileSync(path, part);
-        const usage = usageOf(path);
+        const usage = runWeir('run', 'machines/l1l2', '--trace', path, '--json');
         rmSync(path);
         return usage;
       });
-      const [from, to] = [short, long].map(({ maxRSS }) => (maxRSS / 1024).toFixed(0));
-      const rate = (100 * BLOCK_LINES) / (long.userCPUTime + long.systemCPUTime);
+      const [from, to] = [short, long].map(({ megabytes }) => megabytes.toFixed(0));
+      const rate = (100 * BLOCK_LINES) / long.seconds / 1e6;
       target(
         `${name}${isPacked ? ', gzipped' : ''}: peak memory for 10 million lines over 100,000`,
-        `${(long.maxRSS / short.maxRSS).toFixed(2)} (${to} and ${from} MiB; ${rate.toFixed(1)} million lines a second)`,
+        `${(long.megabytes / short.megabytes).toFixed(2)} (${to} and ${from} MB; ${rate.toFixed(1)} million lines a second)`,
         'at most 1.2',
-        long.maxRSS <= 1.2 * short.maxRSS,
+        long.megabytes <= 1.2 * short.megabytes,
       );
     }
   } finally {

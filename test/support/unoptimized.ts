@@ -1,0 +1,18 @@
+import { readFileSync } from 'node:fs';
+import { bundledNames, bundledPath } from '../../src/language/bundled.ts';
+import { compileSource, programPath } from '../../src/simulate/compile.ts';
+import { simulate } from '../../src/simulate/simulation.ts';
+
+/** The bundled files that are programs, but for the one that cannot run without a trace. */
+export function runnablePrograms() {
+  return bundledNames().filter(
+    (name) =>
+      name !== 'mcar/replay' && /^(host|graph main|output)\b/m.test(readFileSync(bundledPath(name)!, 'utf8')),
+  );
+}
+
+/** A program's results on its default inputs, with the shortcuts and then without. */
+export function bothWays(program: string) {
+  const graph = compileSource(programPath(program), {});
+  return [true, false].map((optimize) => simulate(graph, { optimize }));
+}
