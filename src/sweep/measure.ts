@@ -1,11 +1,13 @@
+import { estimate } from '../analyze/estimate.ts';
 import { WeirError, type Diagnostic } from '../diagnostics/diagnostic.ts';
 import { printable } from '../diagnostics/print.ts';
 import { mappedGraph } from '../fabric/mapped-graph.ts';
 import type { Given } from '../graph/bindings.ts';
-import { openProgram } from '../simulate/compile.ts';
+import type { ProgramGraph } from '../graph/graph.ts';
+import { bind, openProgram } from '../simulate/compile.ts';
 import type { EnergyTable } from '../simulate/energy.ts';
 import { mapProgram } from '../simulate/on-fabric.ts';
-import { Simulation, type SimulationResult } from '../simulate/simulation.ts';
+import { simulate, Simulation, type SimulationResult } from '../simulate/simulation.ts';
 import type { Method, Outcome, Study } from './study.ts';
 
 const SLICE_MS = 50;
@@ -29,6 +31,7 @@ export async function measure(
     const mapped = mapProgram(graph, all, { fabric: fabric === true ? undefined : fabric, seed });
     [graph, given] = [mappedGraph(mapped.mapping), mapped.given];
   }
+  if (method === 'estimate') return estimatePoint(graph, given, energyTable);
   const simulation = new Simulation(graph, { ...given, timingOnly, maxCycles, energyTable });
   for (let steps = 16, isRunning = true; isRunning;) {
     guard();
@@ -39,6 +42,20 @@ export async function measure(
   const result = simulation.finish();
   guard();
   return outcomeOf(result);
+}
+
+function estimatePoint(graph: ProgramGraph, given: Given, energyTable: EnergyTable): Outcome {
+  const { cycles, limitedBy, assumptions } = estimate(graph, bind(graph, given));
+  if (cycles === null) return { status: 'estimated', reason: limitedBy };
+  // Operators declare their multipliers as they start, so the area takes one cycle of simulation.
+  const { clockHz, energy } = simulate(graph, {
+    ...given,
+    energyTable,
+    timingOnly: true,
+    maxCycles: 1,
+  }).report;
+  const figures = { cycles, seconds: cycles / clockHz, areaMm2: energy.areaMm2 };
+  return { status: 'estimated', figures, limitedBy, reason: assumptions.join('; ') || undefined };
 }
 
 function outcomeOf({ report, diagnostics }: SimulationResult): Outcome {

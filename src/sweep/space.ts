@@ -18,7 +18,7 @@ export interface SpaceRequest {
   readonly params?: Lists;
   /** The sources typed for each input. */
   readonly inputs?: Lists;
-  /** The parameters that take the values that the program declares. With `all`, each that is not in `params`. */
+  /** The parameters that take the values that the program declares. With `all`, those of its own file not in `params`. */
   readonly over?: readonly string[] | 'all';
   /** The n-th sources of all inputs go together. */
   readonly isPaired?: boolean;
@@ -147,7 +147,7 @@ function parameterAxes(
   const hasValues = (param: ParamInfo): boolean =>
     (param.choices ?? (param.kind === 'number' ? param.range : undefined)) !== undefined;
   const open = info.params
-    .filter((param) => hasValues(param) && !typed.has(param.name))
+    .filter((param) => param.span.file === info.file && hasValues(param) && !typed.has(param.name))
     .map(({ name }) => name);
   const declaredNames = over === 'all' ? open : [...new Set(over)];
   if (over === 'all' && open.length + typed.size === 0)

@@ -85,6 +85,29 @@ describe('weir sweep', { timeout: 120_000 }, () => {
     expect(readTable(join(folder, 't.csv')).map(({ status }) => status)).toEqual(['time-limit', 'finished']);
   });
 
+  test('--estimate simulates what is near the front, and keeps estimates apart from results', () => {
+    const folder = scratchFolder();
+    const points = ['-i', 'x=random:2048', '-p', 'tile=256,4096', '-p', 'par=1,16', '-p', 'buffers=2,4'];
+    const { stdout } = weir(
+      ['sweep', 'fabric/dot-product', ...points, '--estimate', '-o', 'r.csv', '-j', '1'],
+      folder,
+    );
+    const rows = readTable(join(folder, 'r.csv'));
+    const simulated = rows.filter(({ status }) => status === 'finished');
+    const others = rows.filter(({ status }) => status === 'estimated');
+    // One lane with large tiles is both slower and larger than 16 lanes with small ones.
+    const names = (some: typeof rows) => some.map(({ tile, par, buffers }) => `${tile} ${par} ${buffers}`);
+    expect(names(others)).toEqual(expect.arrayContaining(['4096 1 2', '4096 1 4']));
+    expect(names(simulated)).toEqual(expect.arrayContaining(['256 1 2', '256 16 2']));
+    expect(simulated.length + others.length).toBe(8);
+    for (const row of others)
+      expect([row.cycles, row.front, Number(row.estimatedCycles) > 0]).toEqual(['', '0', true]);
+    for (const row of simulated) expect(row.estimatedAreaMm2).toBe(row.areaMm2);
+    const errors = simulated.map((row) => Math.abs(Number(row.estimatedCycles) / Number(row.cycles) - 1));
+    const printed = Number(/err by ([\d.]+)% on average/.exec(stdout)![1]);
+    expect(printed).toBeCloseTo((100 * errors.reduce((a, b) => a + b)) / errors.length, 0);
+  });
+
   test('Ctrl-C stops at once, and keeps what is finished', async () => {
     const folder = scratchFolder({ 'p.weir': DOUBLER });
     const { child, ended } = startWeir(

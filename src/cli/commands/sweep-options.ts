@@ -2,7 +2,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { SlurmOptions } from '../../sweep/slurm.ts';
 import type { Lists } from '../../sweep/space.ts';
 import type { Study } from '../../sweep/study.ts';
-import { collectAssignment, endingIn, parseCount } from '../options.ts';
+import { collectAssignment, endingIn, parseCount, parsePercent } from '../options.ts';
 
 export interface SweepOptions extends Omit<Study, 'program'>, SlurmOptions {
   readonly output: string;
@@ -86,13 +86,20 @@ export function withSweepOptions(command: Command): Command {
     .addOption(
       new Option(
         '--all',
-        'the same for all that -p leaves; the default without -p, --over or several sources',
+        'the same for all in its own file that -p leaves; the default without -p, --over or several sources',
       ).conflicts('over'),
     )
     .option('--sample <N>', 'draw this many legal points', parseCount);
   needing(
     'sample',
     new Option('--sample-seed <N>', 'draw another sample (default: 1)').argParser(parseCount),
+  );
+  command.option('--estimate', 'estimate every point, and simulate only those near the front');
+  needing(
+    'estimate',
+    new Option('--margin <PERCENT>', 'how much slower than the front is still near (default: 10)').argParser(
+      parsePercent,
+    ),
   );
   command
     .optionsGroup('Results:')

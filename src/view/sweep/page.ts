@@ -36,7 +36,7 @@ export function sweepPage(sweep: Sweep): string {
     {},
     tag('p', { class: 'subject' }, `Sweep of ${study.program}`),
     tag('h1', {}, `${showCount(front.length)} of ${showCount(rows.length)} points on the Pareto front`),
-    tag('p', {}, `${describeCounts(sweep)}. `, describeEstimator(sweep)),
+    tag('p', {}, `${describeCounts(sweep)}. `, describeEstimator(sweep).join(' ')),
     section(
       'Trade-offs',
       `The objectives: ${describeObjectives(sweep)}. A point is on the front if no other simulated point is better in one of them and as good in the rest. Rest the pointer on a mark to see its parameters.`,

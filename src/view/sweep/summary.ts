@@ -61,11 +61,16 @@ export function describeCounts({ rows }: Sweep): string {
   return counts.flatMap(([count, label]) => (count > 0 ? `${showCount(count)} ${label}` : [])).join(', ');
 }
 
-export function describeEstimator({ estimatorError: error }: Sweep): string[] {
-  if (!error) return [];
+export function describeEstimator({ rows, estimatorError: error }: Sweep): string[] {
+  const refused = rows.flatMap(({ estimated }) =>
+    estimated?.status === 'estimated' && !estimated.figures ? estimated : [],
+  );
   return [
-    `Over the ${showCount(error.points)} simulated, the estimated cycles err by ${percent(error.mean, 1)} on average, and ${percent(error.worst, 1)} at worst.`,
-  ];
+    error &&
+      `Over the ${showCount(error.points)} simulated, the estimated cycles err by ${percent(error.mean, 1)} on average, and ${percent(error.worst, 1)} at worst.`,
+    refused.length > 0 &&
+      `Simulated for want of an estimate: ${showCount(refused.length)}, because ${refused[0].reason}.`,
+  ].flatMap((line) => line || []);
 }
 
 /** The counts, the front, and the first failures. */
