@@ -26,10 +26,11 @@ const cyclesOf = (inputs: Inputs, params?: Setup['params']) =>
 
 function shapes(name: string, inputs: Inputs, prefers?: 'short' | 'tall') {
   const fixed = HEIGHTS.map((height) => cyclesOf(inputs, { height }));
-  const adaptive = cyclesOf(inputs);
+  const { cycles: adaptive, multiplies } = reportOf('sparse/spada', { inputs });
   const sparch = reportOf('sparse/sparch', { inputs }).cycles;
   const titles = [name, ...HEIGHTS.map((height) => `height ${height}`), 'adaptive', 'SpArch'];
   console.log(showTable([titles, ['cycles', ...[...fixed, adaptive, sparch].map(String)]]).join('\n'));
+  console.log(`adaptive: ${((2 * multiplies) / adaptive).toFixed(1)} GFLOPS (the paper's mean is 12.52)`);
   const best = Math.min(...fixed);
   const height = HEIGHTS[fixed.indexOf(best)];
   if (prefers)

@@ -120,11 +120,12 @@ function throughput() {
 }
 
 export function sparch(isQuick: boolean) {
-  const matrix = isQuick ? 'rmat:512x512:density=0.01' : 'rmat:4096x4096:density=0.001';
+  const matrix = 'rmat:512x512:density=0.01';
   ladder(matrix, { A: matrix, B: matrix });
   closedForms(isQuick);
   if (isQuick) return;
   if (!DATA) return console.log('real matrices skipped: set WEIR_DATA');
+  ladder('p2p-Gnutella31', squareOf('p2p-Gnutella31.txt.gz'));
   ladder('wiki-Vote', squareOf('wiki-Vote.txt.gz'));
   throughput();
 }
