@@ -29,8 +29,8 @@ export function gatherLayers(runs: readonly LayerRun[]): LayersReport {
     ...addUp(runs),
     clockHz: runs[0].report.clockHz,
     layers: runs.map((run) => {
-      const { name, M, N, K, count, densityA, densityB } = run.layer;
-      return { name, M, N, K, count, densityA, densityB, ...addUp([run]) };
+      const { name, M, N, K, count, densityA, densityB, params } = run.layer;
+      return { name, M, N, K, count, densityA, densityB, params, ...addUp([run]) };
     }),
   };
 }

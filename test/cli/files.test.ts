@@ -61,3 +61,22 @@ test('--layers gives each layer the figures of a run of its own, and adds them u
   expect(stopped.status).toBe(3);
   expect(stopped.stderr).toContain('net.csv:2:1: in the layer `a`');
 });
+
+test('a `Param` column of a layer list sets a parameter for its layer alone', () => {
+  const folder = scratchFolder({
+    'net.csv': 'Layer,M,N,K,Param dataflow\na,4,5,6,inner\nb,4,5,6,',
+    'bad.csv': 'Layer,M,N,K,Param dataflow\na,4,5,6,sideways',
+  });
+  const run = (...args: string[]) => weir(['run', 'sparse/flexagon', '--json', ...args], folder);
+  const alone = (dataflow: string) =>
+    run('-i', 'A=random:4x6', '-i', 'B=random:6x5', '-p', `dataflow=${dataflow}`).json().cycles;
+  const [inner, outer] = ['inner', 'outer'].map(alone);
+  expect(inner).not.toBe(outer);
+  expect(run('--layers', 'net.csv', '-p', 'dataflow=outer').json().layers).toMatchObject([
+    { cycles: inner, params: { dataflow: 'inner' } },
+    { cycles: outer },
+  ]);
+  const refused = run('--layers', 'bad.csv');
+  expect(refused.status).not.toBe(0);
+  expect(refused.stderr).toContain('bad.csv:2:1: in the layer `a`');
+});

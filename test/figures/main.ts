@@ -17,6 +17,9 @@ const DRAWINGS = {
   'trapezoid.svg': ['sparse/trapezoid'],
   'trapezoid-trgt.svg': ['sparse/trapezoid', '-p', 'dataflow=trgt', '-p', 'clusters=1'],
   'hit.svg': ['sparse/hit', '-p', 'clusters=1'],
+  'flexagon.svg': ['sparse/flexagon'],
+  'sparch.svg': ['sparse/sparch'],
+  'spada.svg': ['sparse/spada'],
   'gemmini.svg': ['dense/gemmini'],
   'moe.svg': ['llm/moe', '-p', 'model=qwen'],
 };

@@ -29,8 +29,8 @@ export async function runLayers(program: string, list: string, options: LayerOpt
   const runs: LayerRun[] = [];
   let loggedMs = performance.now();
   for (const layer of layers) {
-    const { M, N, K, densityA, densityB, structure } = layer;
-    const key = JSON.stringify([M, N, K, densityA, densityB, structure]);
+    const { M, N, K, densityA, densityB, structure, params } = layer;
+    const key = JSON.stringify([M, N, K, densityA, densityB, structure, params]);
     const line = `Layer ${runs.length + 1} of ${layers.length}: ${printable(layer.name)}`;
     if (process.stderr.isTTY) process.stderr.write(`${line}\x1b[K\r`);
     else if (performance.now() - loggedMs > LOG_INTERVAL_MS) {
@@ -56,7 +56,11 @@ async function runLayer(
   shared: Given,
   { timingOnly, maxCycles, optimize }: LayerOptions,
 ): Promise<Report> {
-  const given = { ...shared, inputs: new Map([...(shared.inputs ?? []), ...layerInputs(layer)]) };
+  const given = {
+    ...shared,
+    params: new Map([...(shared.params ?? []), ...Object.entries(layer.params)]),
+    inputs: new Map([...(shared.inputs ?? []), ...layerInputs(layer)]),
+  };
   const inLayer = (diagnostics: readonly Diagnostic[]): Diagnostic[] =>
     diagnostics.map((each) => ({
       ...each,

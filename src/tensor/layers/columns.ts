@@ -30,6 +30,7 @@ const BY_SPELLING = new Map(
   ),
 );
 
+const PARAM_TITLE = /^param\s+(\w+)$/i;
 const PRODUCT: readonly Column[] = ['M', 'N', 'K'];
 const CONVOLUTION: readonly Column[] = [
   'IFMAP Height',
@@ -45,6 +46,8 @@ export interface Layout {
   readonly isConvolution: boolean;
   /** By place. A column with a name that means nothing to us is `ignored`, and one with no name is undefined. */
   readonly columns: readonly (Column | 'name' | 'ignored' | undefined)[];
+  /** For each column such as `Param dataflow`, the program's parameter that it sets, and its place. */
+  readonly params: ReadonlyMap<string, number>;
 }
 
 function plain(cell: string): string {
@@ -74,19 +77,30 @@ export function findLayout(table: Table, header: TableRow | undefined, first: Ta
   if (isNamed) {
     const nameAt = Math.max(
       0,
-      columns.findIndex((column, at) => column === 'ignored' && /layer|name/i.test(titles[at])),
+      columns.findIndex(
+        (column, at) =>
+          column === 'ignored' && /layer|name/i.test(titles[at]) && !PARAM_TITLE.test(titles[at]),
+      ),
     );
-    if ((columns[nameAt] ?? 'ignored') === 'ignored') columns[nameAt] = 'name';
+    if ((columns[nameAt] ?? 'ignored') === 'ignored' && !PARAM_TITLE.test(titles[nameAt]))
+      columns[nameAt] = 'name';
   }
 
   const refuse = (message: string, help: string): never => table.refuse(header?.line ?? 1, message, help);
   const missing = needed.find((column) => !named.includes(column));
   if (header && missing && titles.length <= needed.length)
     refuse(`expected a column \`${missing}\``, `The header is: Layer, ${needed.join(', ')}`);
+  const params = new Map<string, number>();
   columns.forEach((column, at) => {
     if (column === undefined) return;
     if (column !== 'ignored') {
       if (columns.indexOf(column) < at) refuse(`there are two columns \`${column}\``, 'Remove one.');
+      return;
+    }
+    const param = PARAM_TITLE.exec(titles[at])?.[1];
+    if (param !== undefined) {
+      if (params.has(param)) refuse(`there are two columns \`Param ${param}\``, 'Remove one.');
+      params.set(param, at);
       return;
     }
     const meant = titles[at].length > 4 ? nearestName(plain(titles[at]), BY_SPELLING.keys()) : undefined;
@@ -96,5 +110,5 @@ export function findLayout(table: Table, header: TableRow | undefined, first: Ta
         `Did you mean \`${BY_SPELLING.get(meant)}\`?`,
       );
   });
-  return { isConvolution, columns };
+  return { isConvolution, columns, params };
 }

@@ -17,6 +17,8 @@ export interface Product {
 export interface Layer extends Product {
   readonly name: string;
   readonly count: number;
+  /** Values for parameters of the program, as after `-p`. */
+  readonly params: Readonly<Record<string, string>>;
   readonly span: Span;
 }
 

@@ -68,7 +68,10 @@ class LayerRow {
       checkTensorSize([M, K], Math.round(M * K * densityA));
       checkTensorSize([K, N], Math.round(K * N * (structure ? 1 : densityB)));
     });
-    return { name, M, N, K, count: groups * this.size('Count', 1), densityA, densityB, structure, span };
+    const cells = [...this.layout.params].map(([param, at]) => [param, this.row.cells[at] ?? ''] as const);
+    const params = Object.fromEntries(cells.filter(([, text]) => text !== ''));
+    const count = groups * this.size('Count', 1);
+    return { name, M, N, K, count, densityA, densityB, structure, params, span };
   }
 
   private convolution(name: string): Record<'M' | 'N' | 'K' | 'groups', number> {
