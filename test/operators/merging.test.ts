@@ -105,9 +105,9 @@ describe('MergeLanes', () => {
       }`,
       { inputs: { B } },
     );
-  /** What 100 more columns cost, where `has` tells which lane has an entry in which. */
+  /** What 200 more columns cost, where `has` tells which lane has an entry in which. */
   const extra = (has: (lane: number, col: number) => boolean, size: number, settings = '') => {
-    const [short, long] = [100, 200].map((cols) => {
+    const [short, long] = [200, 400].map((cols) => {
       const B = [0, 1].map((lane) => Array.from({ length: cols }, (_, col) => Number(has(lane, col))));
       const { values, report } = run(B, size, settings);
       expect(values('C')).toEqual(
@@ -119,19 +119,19 @@ describe('MergeLanes', () => {
   };
 
   test('a lane computes an entry a cycle', () => {
-    expect([1, 2].map((size) => extra(() => true, size))).toEqual([100, 100]);
+    expect([1, 2].map((size) => extra(() => true, size))).toEqual([200, 200]);
   });
 
   test('a pair shares the work of one lane, but only within a group', () => {
-    expect([1, 2].map((size) => extra((lane) => lane === 0, size, 'pairs: true'))).toEqual([100, 50]);
+    expect([1, 2].map((size) => extra((lane) => lane === 0, size, 'pairs: true'))).toEqual([200, 100]);
   });
 
   test('with one pop a cycle, lanes whose columns come in runs have to take turns', () => {
     const alternates = (lane: number, col: number) => col % 2 === lane;
-    expect([2, 1].map((pops) => extra(alternates, 2, `pops: ${pops}`))).toEqual([50, 50]);
+    expect([2, 1].map((pops) => extra(alternates, 2, `pops: ${pops}`))).toEqual([100, 100]);
     // In runs of four, only the last of one run and the first of the next leave together: three cycles a run.
     const inRuns = (lane: number, col: number) => Math.floor(col / 4) % 2 === lane;
-    expect([2, 1].map((pops) => extra(inRuns, 2, `pops: ${pops}`))).toEqual([50, 75]);
+    expect([2, 1].map((pops) => extra(inRuns, 2, `pops: ${pops}`))).toEqual([100, 150]);
   });
 
   test('a size that does not divide the lanes is refused', () => {
