@@ -1,7 +1,9 @@
-// Bundles the command into dist/, or with a name from `scripts` that script too, into dist/dev/.
+// Bundles the command and the API into dist/, or with a name from `scripts` that script too, into dist/dev/.
+// With `--types` it also writes the API's declarations, which take longer than all the rest.
 // Bundling matters for start-up: Chevrotain alone takes 650 ms to import file by file.
 import { execSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
+import { posix } from 'node:path';
 
 process.chdir(import.meta.dirname);
 if (!existsSync('node_modules/esbuild')) {
@@ -17,6 +19,7 @@ const scripts = {
 };
 const product = {
   weir: 'src/cli/main.ts',
+  index: 'src/index.ts',
   'editor-worker': 'src/editor/worker.ts',
   'sweep-threads': 'src/sweep/threads.ts',
   'sweep-worker': 'src/sweep/worker.ts',
@@ -47,5 +50,31 @@ await build({
   logLevel: 'warning',
 });
 for (const name of process.argv.slice(2)) {
-  await build({ ...common, entryPoints: { [name]: scripts[name] }, outdir: 'dist/dev' });
+  if (name === '--types') await writeDeclarations();
+  else await build({ ...common, entryPoints: { [name]: scripts[name] }, outdir: 'dist/dev' });
+}
+
+/** Writes the declarations that the API's own lead to, and no others. */
+async function writeDeclarations() {
+  const { default: ts } = await import('typescript');
+  const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
+  const program = ts.createProgram([product.index], {
+    ...ts.convertCompilerOptionsFromJson(config.compilerOptions, '.').options,
+    noEmit: false,
+    noCheck: true,
+    declaration: true,
+    emitDeclarationOnly: true,
+    rootDir: '.',
+    outDir: 'dist/types',
+  });
+  rmSync('dist/types', { recursive: true, force: true });
+  const files = new Set([product.index]);
+  for (const file of files) {
+    const { emitSkipped } = program.emit(program.getSourceFile(file), (path, text) => {
+      ts.sys.writeFile(path, text);
+      for (const { fileName } of ts.preProcessFile(text).importedFiles)
+        if (fileName.startsWith('.')) files.add(posix.join(posix.dirname(file), fileName));
+    });
+    if (emitSkipped) throw new Error(`Cannot write the declarations of ${file}`);
+  }
 }
