@@ -21,7 +21,7 @@ const HOSTILE = '=1+<b>,"x".weir';
 const FILES = {
   'plain.weir': design(),
   [HOSTILE]: design({ type: 'i8', head: 'param clock = 2 GHz' }),
-  'wrong.weir': design({ value: 'a * a + 1' }),
+  'wrong.weir': design({ value: 'a * a * 2' }),
   'stuck.weir': design({ tail: 'feedback never: index\n never <- Map(Range(2), never, (i, n) => i + n)' }),
   'broken.weir': 'graph main { Nothing() }',
   'a.csv': '0.5\n0\n300\n',
