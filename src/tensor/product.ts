@@ -29,9 +29,36 @@ export class ProductRows {
     for (let at = 0; at < touched.length; at++)
       sums[touched[at]] = magnitudes[touched[at]] = terms[touched[at]] = 0;
     let count = 0;
-    for (let a = left.rowStarts[row]; a < left.rowStarts[row + 1]; a++)
+    const end = left.rowStarts[row + 1];
+    const isRightFull = this.right.values.length === (this.right.rowStarts.length - 1) * sums.length;
+    for (let a = left.rowStarts[row]; a < end; a++) {
       count = this.addRow(left.columns[a], left.values[a], count);
+      for (; isRightFull && a + 4 < end; a += 4) this.addFourFullRows(a + 1);
+    }
     this.touched = this.reached.subarray(0, count);
+  }
+
+  /** The same as `addRow` for four entries of the left side in turn, once every column has been reached. */
+  private addFourFullRows(first: number): void {
+    const { left, sums, magnitudes, terms } = this;
+    const { rowStarts, values } = this.right;
+    const at0 = rowStarts[left.columns[first]];
+    const at1 = rowStarts[left.columns[first + 1]];
+    const at2 = rowStarts[left.columns[first + 2]];
+    const at3 = rowStarts[left.columns[first + 3]];
+    const scale0 = left.values[first];
+    const scale1 = left.values[first + 1];
+    const scale2 = left.values[first + 2];
+    const scale3 = left.values[first + 3];
+    for (let col = 0; col < sums.length; col++) {
+      const term0 = scale0 * values[at0 + col];
+      const term1 = scale1 * values[at1 + col];
+      const term2 = scale2 * values[at2 + col];
+      const term3 = scale3 * values[at3 + col];
+      sums[col] = sums[col] + term0 + term1 + term2 + term3;
+      magnitudes[col] += Math.abs(term0) + Math.abs(term1) + Math.abs(term2) + Math.abs(term3);
+      terms[col] += 4;
+    }
   }
 
   /** Adds a multiple of a row of the right side. Takes and gives the number of columns reached. */

@@ -1,6 +1,7 @@
 import { fail } from '../diagnostics/diagnostic.ts';
 import { ELEMENT_TYPES, type ElementName } from './element-type.ts';
 import { showTile, Tile, tileStorage } from './tile.ts';
+import { addWordProduct } from './word-product.ts';
 
 /** Adds `factor` times `count` values of `from` to as many of `to`. */
 type RowUpdate = (
@@ -12,11 +13,7 @@ type RowUpdate = (
   count: number,
 ) => void;
 
-// Three loops rather than one with a rounding function, so that each is compiled for its own arithmetic.
-const inWords: RowUpdate = (to, toAt, factor, from, fromAt, count) => {
-  for (let at = 0; at < count; at++)
-    to[toAt + at] = (to[toAt + at] + Math.imul(factor, from[fromAt + at])) | 0;
-};
+// Two loops rather than one with a rounding function, so that each is compiled for its own arithmetic.
 const inSingles: RowUpdate = (to, toAt, factor, from, fromAt, count) => {
   for (let at = 0; at < count; at++) to[toAt + at] = Math.fround(to[toAt + at] + factor * from[fromAt + at]);
 };
@@ -47,11 +44,14 @@ export function multiplyTiles(type: ElementName, a: Tile, b: Tile, addend?: Tile
   if (a.values && b.values && (!start || start.values)) {
     values = start?.values?.slice() ?? tileStorage(rows, cols);
     const isWide = type === 'f64' || type === 'index';
-    const update = isWide ? inDoubles : ELEMENT_TYPES[type].isInteger ? inWords : inSingles;
-    const depth = Math.min(a.validCols, b.validRows);
-    for (let row = 0; row < a.validRows; row++)
-      for (let k = 0; k < depth; k++)
-        update(values, row * cols, a.values[row * a.cols + k], b.values, k * cols, b.validCols);
+    if (!isWide && ELEMENT_TYPES[type].isInteger) addWordProduct(values, a, a.values, b, b.values);
+    else {
+      const update = isWide ? inDoubles : inSingles;
+      const depth = Math.min(a.validCols, b.validRows);
+      for (let row = 0; row < a.validRows; row++)
+        for (let k = 0; k < depth; k++)
+          update(values, row * cols, a.values[row * a.cols + k], b.values, k * cols, b.validCols);
+    }
     if (!isWide && type !== 'i32' && type !== 'f32') values = values.map(ELEMENT_TYPES[type].round);
   }
   const validRows = Math.max(a.validRows, start?.validRows ?? 0);

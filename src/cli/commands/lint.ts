@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { WeirError, type Diagnostic } from '../../diagnostics/diagnostic.ts';
 import { printable } from '../../diagnostics/print.ts';
 import { plural } from '../../diagnostics/suggest.ts';
@@ -13,6 +14,8 @@ export interface LintOptions extends ProgramOptions {
 }
 
 export async function lint(programs: readonly string[], options: LintOptions): Promise<number> {
+  // A trial is over before optimised code has paid for its compiling, so V8 is told to wait longer with that.
+  setFlagsFromString('--interrupt-budget=4000000');
   const entries: object[] = [];
   let isSound = true;
   for (const program of programs) {

@@ -1,0 +1,48 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { numberLayout, Slot } from '../../src/engine/slot.ts';
+import { EntryTable } from '../../src/operators/sparse/entry-table.ts';
+import { runText } from '../support/run.ts';
+
+test.each(['Merge', 'MergeRuns'])('%s sends a vector in the cycle of its last result', (merger) => {
+  const cyclesWith = (settings: string) =>
+    runText(`graph main {
+      Range(10) |> Promote |> Map(i => {row: 0, col: i, value: 1.0}) |> ${merger}((a, b) => a + b${settings}) |> Ends
+    }`).report.cycles;
+  const scalar = cyclesWith('');
+  expect(cyclesWith(', lanes: 4, rate: 1')).toBe(scalar);
+  // Vectors of 4, 4 and 2 take 2 + 2 + 1 cycles at two a cycle, and 3 at full rate, in place of 10.
+  expect(cyclesWith(', lanes: 4, rate: 2')).toBe(scalar - 5);
+  expect(cyclesWith(', lanes: 4')).toBe(scalar - 7);
+});
+
+test('an entry table sums and orders like a plain map, whatever the spread of its keys', () => {
+  const col = fc.oneof(
+    { weight: 30, arbitrary: fc.nat(90) },
+    { weight: 1, arbitrary: fc.constantFrom(-1, 256, 5000, 2 ** 20, 2 ** 32) },
+  );
+  const group = fc
+    .nat(2)
+    .chain((rows) =>
+      fc.array(fc.tuple(fc.nat(rows), col, fc.nat(9)), { minLength: 1, maxLength: 200, size: 'max' }),
+    );
+  const table = new EntryTable((a, b) => a + b);
+  fc.assert(
+    fc.property(group, (entries) => {
+      const sums = new Map<string, number[]>();
+      for (const [row, col, value] of entries)
+        sums.set(`${row},${col}`, [row, col, value + (sums.get(`${row},${col}`)?.[2] ?? 0)]);
+      const token = new Slot(numberLayout(3, true)).resize(entries.length);
+      token.words.set(entries.flat());
+      table.addAll(token);
+      const got = [...table.sorted().subarray(0, table.count)].map((at) => [
+        table.rows[at],
+        table.cols[at],
+        table.values[at],
+      ]);
+      table.clear();
+      expect(got).toEqual([...sums.values()].sort((a, b) => a[0] - b[0] || a[1] - b[1]));
+    }),
+    { seed: 1, numRuns: 200 },
+  );
+});
