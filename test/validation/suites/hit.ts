@@ -50,7 +50,10 @@ function highlySparse(isQuick: boolean) {
     const report = onHit(A, B, size);
     const saved = 1 - onHit(A, B, { ...size, router_scale: 2 }).cycles / report.cycles;
     const stalls = stallShare(report);
-    finding(`${name}: twice the router buffers save ${percent(saved)} (10% at most)`, saved <= 0.1);
+    finding(
+      `${name}: twice the router buffers save ${percent(saved)} (only 10%, taken as a bound)`,
+      saved <= 0.1,
+    );
     finding(`${name}: the accumulators stall for ${percent(stalls)} (under 1%)`, stalls < 0.01);
     const baseline = onTrapezoid(A, B, size);
     const show = ({ cycles, offChipBytes }: Report) =>
