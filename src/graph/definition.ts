@@ -1,3 +1,5 @@
+import { fail } from '../diagnostics/diagnostic.ts';
+import { LIMITS } from '../diagnostics/limits.ts';
 import type { Span } from '../diagnostics/span.ts';
 import type { Code, Expr } from '../language/code.ts';
 import type { Dimension, StreamType, Type } from '../language/types.ts';
@@ -108,6 +110,21 @@ export interface BuildContext {
   require(condition: Expr, message: string): void;
   /** Refuses two sizes that differ, as soon as that is known, and shows where each comes from. */
   agree(message: string, a: Side, b: Side): void;
+}
+
+/** A list of `count` streams, or of their types. */
+export function streamCopies<T>(count: number, make: () => T): T[] {
+  if (count <= LIMITS.streamCopies) return Array.from({ length: count }, make);
+  fail('too-large', `this would make ${count} streams`, {
+    help: `The limit is ${LIMITS.streamCopies}. Let one stream carry several values, in lanes.`,
+  });
+}
+
+export function checkDimensionCount(count: number): void {
+  if (count <= LIMITS.streamRank) return;
+  fail('too-large', `a stream has more than ${LIMITS.streamRank} dimensions`, {
+    help: 'Flatten some of them.',
+  });
 }
 
 /** A stream as `weir analyze` sees it. Its counts are for the whole run. */

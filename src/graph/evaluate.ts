@@ -40,8 +40,8 @@ export function prepareCode(code: Code, environment: Environment): (leaves: read
   };
 }
 
-export function refuseRunaway(span: Span): never {
-  fail('runaway', `this loop has gone round ${LIMITS.loopTurnsWithoutTime} times without time passing`, {
+export function refuseRunaway(span: Span, turns: number = LIMITS.loopTurnsWithoutTime): never {
+  fail('runaway', `this loop has gone round ${turns} times without time passing`, {
     span,
     help: 'Check the condition that should end it. In a process, `wait(1)` lets time pass.',
   });
@@ -110,12 +110,15 @@ function prepareStep(step: Step, environment: Environment): Action {
     }
     case 'loop': {
       const [body, again] = [prepareSteps(step.body, environment), prepare(step.again, environment)];
+      // This evaluator is slow, so a loop that has no count of its own is given up sooner.
+      const mostTurns =
+        step.again.op === 'number' ? LIMITS.whileTurnsOutsideRun : LIMITS.loopTurnsWithoutTime;
       return (variables) => {
-        for (let turns = 0; turns < LIMITS.loopTurnsWithoutTime; turns++) {
+        for (let turns = 0; turns < mostTurns; turns++) {
           const label = body(variables);
           if (label !== CARRY_ON || !again(variables)) return label;
         }
-        return refuseRunaway(step.span);
+        return refuseRunaway(step.span, mostTurns);
       };
     }
     case 'scope': {

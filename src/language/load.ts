@@ -3,6 +3,7 @@ import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { Declaration, Syntax } from '../../grammar/syntax-tree.ts';
 import {
   errorDiagnostic,
+  fail,
   locate,
   WeirError,
   type Diagnostic,
@@ -28,19 +29,19 @@ export function loadProgram(path: string, text?: string): Program {
   const sources: Record<string, string> = {};
   const progress = new Map<string, 'open' | 'done'>();
 
-  const visit = (filePath: string, content: string): void => {
+  const visit = (filePath: string, content: string, depth = 0): void => {
     const file = displayName(filePath);
     sources[file] = content;
     progress.set(resolve(filePath), 'open');
     const parsed = parse(file, content);
     diagnostics.push(...parsed.diagnostics);
     for (const declaration of parsed.declarations)
-      if (declaration.kind === 'use') follow(declaration, filePath);
+      if (declaration.kind === 'use') follow(declaration, filePath, depth);
     for (const declaration of parsed.declarations) declarations.push(declaration);
     progress.set(resolve(filePath), 'done');
   };
 
-  const follow = (use: Syntax<'use'>, userPath: string): void => {
+  const follow = (use: Syntax<'use'>, userPath: string, depth: number): void => {
     const target = usedPath(use.path, userPath);
     if (target === undefined) return void diagnostics.push(missingFile(use));
     const state = progress.get(resolve(target));
@@ -51,7 +52,11 @@ export function loadProgram(path: string, text?: string): Program {
       );
     }
     try {
-      if (state === undefined) visit(target, readText(target, LIMITS.sourceBytes));
+      if (depth >= LIMITS.useNesting)
+        fail('too-large', `\`use\` leads through more than ${LIMITS.useNesting} files`, {
+          help: 'Use the files from one place, and not each from the one before.',
+        });
+      if (state === undefined) visit(target, readText(target, LIMITS.sourceBytes), depth + 1);
     } catch (error) {
       const placed = locate(error, use.span);
       if (!(placed instanceof WeirError)) throw placed;

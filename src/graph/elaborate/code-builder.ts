@@ -1,3 +1,5 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
 import type { Span } from '../../diagnostics/span.ts';
 import { isClosed, type Code, type Expr, type LeafKind, type Step } from '../../language/code.ts';
 import { leafKinds, type Type } from '../../language/types.ts';
@@ -38,7 +40,10 @@ export class CodeBuilder {
 
   /** Variables and labels share one numbering. */
   newId(): number {
-    return this.nextId++;
+    if (this.nextId < LIMITS.variables) return this.nextId++;
+    fail('too-large', `with its calls inlined, this code has more than ${LIMITS.variables} variables`, {
+      help: 'Each call of a `fn` is a copy of it. Call it in a loop.',
+    });
   }
 
   emit(step: Step): void {

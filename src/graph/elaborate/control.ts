@@ -177,7 +177,15 @@ export function whileLoop(context: Context, node: tree.Syntax<'while'>, scope: S
     node.condition ? toCondition(context.evaluate(node.condition, scope), node.condition.span) : number(1);
   const { code } = context;
   if (!code) {
-    while (context.force(condition())) context.evaluate(node.body, scope);
+    for (let turns = 1; context.force(condition()); turns++) {
+      if (turns > LIMITS.nodes) {
+        fail('too-large', `this loop has gone round ${LIMITS.nodes} times while compiling`, {
+          span: node.span,
+          help: 'Check the condition that should end it. In a graph, a loop runs while compiling.',
+        });
+      }
+      context.evaluate(node.body, scope);
+    }
     return;
   }
   const [breakLabel, continueLabel] = [code.newId(), code.newId()];

@@ -16,6 +16,7 @@ import type { CodeBuilder } from './code-builder.ts';
 import { AlreadyReported, type Context } from './context.ts';
 import { Draft } from './draft.ts';
 import { evaluateExpression } from './expressions.ts';
+import { Extents } from './extent.ts';
 import { finishGraph } from './finish.ts';
 import { declareHost, declareInstruction } from './instructions.ts';
 import { declareParam } from './params.ts';
@@ -54,6 +55,7 @@ class Elaborator implements Context {
   private readonly bindings: Bindings;
   private readonly structural = new Map<string, number>();
   private readonly errors = new Map<string, Diagnostic>();
+  private readonly extents = new Extents();
   private steps = 0;
   private nesting = 0;
 
@@ -117,6 +119,7 @@ class Elaborator implements Context {
         });
       }
       const value = evaluateExpression(this, node, scope);
+      this.steps += this.extents.weigh(value);
       this.observe?.(node, value);
       return value;
     } catch (error) {

@@ -1,4 +1,5 @@
 import type * as tree from '../../../grammar/syntax-tree.ts';
+import { checkDimensionCount, streamCopies } from '../definition.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import type { Span } from '../../diagnostics/span.ts';
 import { rankOf, sameType, showType, type StreamType } from '../../language/types.ts';
@@ -19,13 +20,14 @@ export function eachCopy(
   make: (type: StreamType) => Value,
 ): Value {
   const { element, rank, lanes, copies } = declared;
+  checkDimensionCount(rank + 1);
   const one = (): Value => {
     const shape = Array.from({ length: rank + 1 }, (_, at) =>
       context.draft.unknownDimension(at === 0 ? 'dynamic' : 'ragged', span),
     );
     return make({ element, shape, lanes });
   };
-  return copies === undefined ? one() : { kind: 'list', items: Array.from({ length: copies }, one) };
+  return copies === undefined ? one() : { kind: 'list', items: streamCopies(copies, one) };
 }
 
 export function declareFeedback(context: Context, node: tree.Syntax<'feedback'>, scope: Scope): Value {

@@ -1,9 +1,14 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
-import { LIMITS } from '../../diagnostics/limits.ts';
 import type { Span } from '../../diagnostics/span.ts';
 import type { StreamType } from '../../language/types.ts';
 import { agreement } from '../agreement.ts';
-import { arg, LINK_PARAMETERS, type BuildContext, type OperatorRules } from '../definition.ts';
+import {
+  arg,
+  checkDimensionCount,
+  LINK_PARAMETERS,
+  type BuildContext,
+  type OperatorRules,
+} from '../definition.ts';
 import type { Setting } from '../graph.ts';
 import type { Context } from './context.ts';
 import { requireGraph } from './convert.ts';
@@ -24,11 +29,7 @@ export function applyOperator(
   const values = read.values as Parameters<OperatorRules['build']>[0];
   const built = rules.build(values, buildContext(context, span));
   const outputs = [built].flat().map(({ element, shape, lanes }): StreamType => ({ element, shape, lanes }));
-  if (outputs.some(({ shape }) => shape.length > LIMITS.streamRank)) {
-    fail('too-large', `a stream has more than ${LIMITS.streamRank} dimensions`, {
-      help: 'Flatten some of them.',
-    });
-  }
+  for (const { shape } of outputs) checkDimensionCount(shape.length);
   const link = { ...takeLinkSettings(read), ...(rules.inFlight && { inFlight: rules.inFlight(values) }) };
   const node = draft.addNode(
     { kind: 'operator', definition: rules.name, span, settings: read.settings, outputs },

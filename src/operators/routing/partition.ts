@@ -1,6 +1,6 @@
 import { DATA, END } from '../../engine/channel.ts';
 import { refuseMisaligned } from '../../engine/lockstep.ts';
-import { arg } from '../../graph/definition.ts';
+import { arg, streamCopies } from '../../graph/definition.ts';
 import { rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { HOLDS, Register } from '../register.ts';
@@ -26,7 +26,7 @@ export const Partition = defineOperator({
       refuseRank('the selector has a higher rank than the data', 'Flatten it.', input, selector);
     requireOuterShape(input, selector, context);
     const inner = input.shape.slice(selector.shape.length);
-    return Array.from({ length: context.force(outputs) }, () => ({
+    return streamCopies(context.force(outputs), () => ({
       ...input,
       shape: [context.unknown('dynamic'), ...inner],
     }));

@@ -4,7 +4,7 @@ import type { UserFunction } from '../../engine/codegen/kernel.ts';
 import { Fifo } from '../../engine/fifo.ts';
 import { refuseMisaligned } from '../../engine/lockstep.ts';
 import { Slot } from '../../engine/slot.ts';
-import { arg } from '../../graph/definition.ts';
+import { arg, streamCopies } from '../../graph/definition.ts';
 import { INDEX, leafKinds, rankOf, tuple } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { outerShape, refuseElement, refuseRank } from '../rules.ts';
@@ -94,7 +94,7 @@ export const JoinWindows = defineOperator({
         refuseElement(stream, 'numbers or records of them');
     leftKey.apply([left.element], INDEX);
     rightKey.apply([right.element], INDEX);
-    return Array.from({ length: left.lanes ? context.force(left.lanes) : 1 }, () => ({
+    return streamCopies(left.lanes ? context.force(left.lanes) : 1, () => ({
       element: tuple([left.element, right.element]),
       shape: [...outerShape(left, 1), context.unknown(rankOf(left) > 0 ? 'ragged' : 'dynamic')],
       lanes,
