@@ -46,6 +46,10 @@ export function memoryKindOf(graph: ProgramGraph, memory: string | undefined): M
   );
 }
 
+export function isScratchpad({ definition }: GraphNode): boolean {
+  return definition === 'Scratchpad' || definition === 'VectorScratchpad';
+}
+
 export type Direction = 'read' | 'write';
 
 /** Whether a node reads or writes the tensor that it names. A DMA does the opposite to the memory on its far side. */

@@ -35,11 +35,19 @@ export function checkBindings(graph: ProgramGraph, library: Library, bindings: B
     if (found.size > 0) throw new WeirError([...found.values()], info.sources);
   };
 
-  for (const { name, span } of info.tensors) attempt(() => located(span, () => bindings.tensor(name)));
+  const checkTensors = (areInputs: boolean): void => {
+    for (const { name, role, span } of info.tensors)
+      if ((role === 'input') === areInputs) attempt(() => located(span, () => bindings.tensor(name)));
+  };
+
+  checkTensors(true);
   for (const param of info.params) if (param.kind === 'number') attempt(() => checkChoices(param, bindings));
   attempt(() => checkStructure(info, bindings, given));
   endRound();
   for (const requirement of info.requirements) attempt(() => checkRequirement(requirement, bindings));
+  endRound();
+  // A broken requirement explains an impossible size better than the size does.
+  checkTensors(false);
   endRound();
   graph.forEachNode((_, node) => {
     for (const [name, parameter] of Object.entries(definitionOf(node, library)?.parameters ?? {})) {

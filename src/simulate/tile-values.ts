@@ -26,6 +26,11 @@ function seesIntoTiles(node: GraphNode, writable: ReadonlySet<string>): boolean 
   return sees;
 }
 
+/** Whether a run for timing alone leaves out any arithmetic. */
+export function canSkipTileValues(graph: ProgramGraph): boolean {
+  return graph.someNode((_, { outputs }) => outputs.some(carriesTiles)) && !timingNeedsTileValues(graph);
+}
+
 /** Whether cycles may depend on what is in tiles. If not, a run for timing alone leaves their values out. */
 export function timingNeedsTileValues(graph: ProgramGraph): boolean {
   const writable = graph.getAttribute('tensors').filter(({ role }) => role !== 'input');

@@ -46,6 +46,12 @@ export type ElementName = keyof typeof ELEMENT_TYPES;
 
 export const ELEMENT_NAMES = Object.keys(ELEMENT_TYPES) as ElementName[];
 
+/** Whether a value of one type becomes the other by itself, with no conversion written out. */
+export function elementWidens(from: ElementName, to: ElementName): boolean {
+  if (from === 'bool' || (from === 'f16' && to === 'bf16')) return false;
+  return ELEMENT_NAMES.indexOf(from) < ELEMENT_NAMES.indexOf(to);
+}
+
 /** Whether `value` can be stored with no more than ordinary rounding. */
 export function fitsElement(value: number, name: ElementName): boolean {
   const { isInteger, lowest, highest, round } = ELEMENT_TYPES[name];

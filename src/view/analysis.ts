@@ -2,7 +2,8 @@ import type { AnalysisReport, Figures } from '../analyze/report.ts';
 import { printable } from '../diagnostics/print.ts';
 import { showBytes, showCount, showTable } from './format.ts';
 
-const FREE = 'free';
+/** A figure with a free symbol in it. The word "free" would read as "costs nothing". */
+const UNKNOWN = 'unknown';
 const MOST_NAMES = 12;
 /** A longer one would only repeat the two formulas above it. */
 const LONGEST_RATIO = 160;
@@ -51,7 +52,7 @@ function total<Name extends string>(
   show: (value: number) => string,
 ): string {
   const values = copies.map((copy): number | null => copy[name]);
-  if (!values.every((value) => value !== null)) return FREE;
+  if (!values.every((value) => value !== null)) return UNKNOWN;
   const sum = values.reduce((a, b) => a + b, 0);
   return sum === 0 && name !== 'tokens' ? '-' : show(sum);
 }
@@ -96,7 +97,7 @@ function showUnknowns({ unknowns }: AnalysisReport): string[] {
       values.reduce<number>((a, b) => pick(a, b ?? NaN), values[0] ?? NaN),
     );
     const range = low === high ? showCount(low) : `${showCount(low)} to ${showCount(high)}`;
-    const value = name.startsWith('?R') ? 'varies' : Number.isNaN(low) ? FREE : range;
+    const value = name.startsWith('?R') ? 'varies' : Number.isNaN(low) ? UNKNOWN : range;
     return [
       copies.length > 1 ? `${name} and ${copies.length - 1} more` : name,
       value,
@@ -118,12 +119,12 @@ function showTotals(program: string, report: AnalysisReport): string[] {
     operationalIntensity,
   } = report;
   const bytes = (value: number | null): string =>
-    value === null ? FREE : `${showCount(value)} B (${showBytes(value)})`;
+    value === null ? UNKNOWN : `${showCount(value)} B (${showBytes(value)})`;
   const intensity =
     operationalIntensity === null
       ? offChipBytes === 0
         ? 'no traffic'
-        : FREE
+        : UNKNOWN
       : `${Number(operationalIntensity.toPrecision(4))} operations a byte`;
   const ratio =
     expressions.operationalIntensity.length > LONGEST_RATIO
@@ -131,8 +132,12 @@ function showTotals(program: string, report: AnalysisReport): string[] {
       : expressions.operationalIntensity;
   const figures = [
     ['off-chip traffic', bytes(offChipBytes), expressions.offChipBytes],
-    ['on-chip memory', bytes(onChipBytes), expressions.onChipBytes],
-    ['operations', operations === null ? FREE : showCount(operations), expressions.operations],
+    [
+      'on-chip memory',
+      `${bytes(onChipBytes)}, besides queues and declared memories`,
+      expressions.onChipBytes,
+    ],
+    ['operations', operations === null ? UNKNOWN : showCount(operations), expressions.operations],
     ['intensity', intensity, ratio],
   ];
   const bound = Object.entries(parameters).flatMap(([name, value]) =>
@@ -149,7 +154,7 @@ function showTotals(program: string, report: AnalysisReport): string[] {
       ...(/^\d+( \/ \d+)?$/.test(expression) ? [] : [`    = ${expression}`]),
     ]),
     ...(bound.length > 0 ? [`  where ${bound.join(', ')}`] : []),
-    ...(free.length > 0 ? [`  free: ${free.join(', ')}`] : []),
+    ...(free.length > 0 ? [`  free symbols: ${free.join(', ')}`] : []),
     ...showEstimate(report.estimate),
   ];
 }

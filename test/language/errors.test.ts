@@ -6,7 +6,7 @@ import { WeirError } from '../../src/diagnostics/diagnostic.ts';
 import { bundledPath } from '../../src/language/bundled.ts';
 import { lintSource } from '../../src/lint/lint.ts';
 import { scratchFolder, weir } from '../support/command.ts';
-import { faultsOf, runText } from '../support/run.ts';
+import { faultsOf, runProgram, runText } from '../support/run.ts';
 
 const HEAD = 'memory m = MainMemory(); input x: f32[8] in m = random(); output y: f32[8] in m\n';
 const STORE = 'Map(i => (i, f32(1))) |> Store(y)';
@@ -184,4 +184,14 @@ test('a program with a token dropped, doubled or swapped compiles, or is refused
     }
   });
   fc.assert(property, { seed: 2, numRuns: 50 });
+});
+
+test('a fault in the memory of a core does not make the core seem missing', () => {
+  const faults = faultsOf(() => runProgram('sparse/gustavson', { params: { l1_size: '32KB' } }));
+  expect(faults.map(({ code }) => code)).toEqual(['unit-mismatch']);
+});
+
+test('a broken `require` comes before the impossible size that it guards against', () => {
+  const text = 'param n = 1\nrequire n >= 4, "too few"\nmemory m = MainMemory()\noutput y: f32[n - 4] in m';
+  expect(faultsOf(() => runText(text)).map(({ code }) => code)).toEqual(['requirement']);
 });

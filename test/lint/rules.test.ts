@@ -58,6 +58,15 @@ describe('queues', () => {
     expect(cycles(depth - 1)).toBeGreaterThan(cycles(depth));
   });
 
+  test('a branch through an Expand is a pipeline too', () => {
+    const text = (depth: number) =>
+      program(`let s = Range(4) |> Count(_ => 64) |> Map((r, c) => 64 * r + c)
+        Map(Expand(Range(4), s), s |> Queue(depth: ${depth}), (r, i) => (i, r)) |> Store(y)`);
+    expect(lint(text(2))).toMatchObject([{ code: 'slow-join', help: expect.stringContaining('depth: 3') }]);
+    expect(codes(text(3))).toEqual([]);
+    expect(runText(text(2)).report.cycles).toBeGreaterThan(1.4 * runText(text(3)).report.cycles);
+  });
+
   test('a branch that is slow by itself gains nothing from a deeper queue', () => {
     expect(codes(join('i |> Gather(x)', 2))).toEqual([]);
     expect(codes(join('i |> Map(i => i, cycles: 12)', 2))).toEqual([]);
@@ -121,6 +130,17 @@ describe('scratchpads', () => {
       expect(codes(cured)).toEqual([]);
       expect(cycles(column(32, 16)) - cycles(cured)).toBe(15);
     }
+  });
+
+  test('the rules hold for a VectorScratchpad, unless it hashes the stride away', () => {
+    const vector = (cols: number, banking: string) =>
+      column(cols, 16).replace('Scratchpad(', `VectorScratchpad(banking: "${banking}", `);
+    expect(codes(vector(32, 'linear'))).toEqual(['bank-conflict']);
+    expect(codes(vector(32, 'hashed'))).toEqual([]);
+    expect(codes(vector(128, 'hashed'))).toEqual(['over-capacity']);
+    const race = 'Range(8) |> Map(i => (i, i)) |> Store(t)\nRange(8) |> Gather(t, i => 7 - i) |> Store(y)';
+    const declarations = 'memory local = VectorScratchpad(size: 1 KiB)\ntensor t: index[8] in local';
+    expect(codes(program(race, declarations))).toEqual(['unordered-access']);
   });
 
   test('tensors that do not fit are listed', () => {

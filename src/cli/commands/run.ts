@@ -1,10 +1,14 @@
 import { withDepthCure } from '../../analyze/depth-cure.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { suggestChoice } from '../../diagnostics/suggest.ts';
-import { openProgram } from '../../simulate/compile.ts';
+import type { Given } from '../../graph/bindings.ts';
+import type { ProgramGraph } from '../../graph/graph.ts';
+import { bind, openProgram } from '../../simulate/compile.ts';
 import type { Report } from '../../simulate/report.ts';
 import { Simulation, type SimulationResult } from '../../simulate/simulation.ts';
+import { canSkipTileValues } from '../../simulate/tile-values.ts';
 import { tensorWriter } from '../../tensor/files/write.ts';
+import { showCount } from '../../view/format.ts';
 import { showSummary } from '../../view/summary.ts';
 import type { FabricRunOptions, Runnable } from '../fabric-run.ts';
 import type { ObserverOptions } from '../observers.ts';
@@ -23,12 +27,15 @@ export interface RunOptions extends ProgramOptions, ObserverOptions, TraceOption
   readonly optimize?: boolean;
 }
 
+const MANY_ELEMENTS = 2 ** 24;
+
 export async function run(program: string, options: RunOptions): Promise<number> {
   if (options.layers !== undefined) {
     const { runLayers } = await import('./run-layers.ts');
     return exitCodeOf(await runLayers(program, options.layers, options));
   }
   const { graph, given, fabric, heading = '' } = await openRunnable(program, options);
+  if (!options.timingOnly) suggestTimingOnly(graph, given);
   const isTraced = (options.trace ?? options.record ?? options.place) !== undefined;
   const { trace, traceSink }: Tracing = isTraced
     ? (await import('../trace-options.ts')).openTracing(options)
@@ -56,6 +63,21 @@ export async function run(program: string, options: RunOptions): Promise<number>
   for (const save of savers) save(result);
   if (saveViews) await saveViews(result);
   return exitCodeOf(result.report);
+}
+
+/** Comes before the run, because filling such inputs alone takes long, and shows no progress. */
+function suggestTimingOnly(graph: ProgramGraph, given: Given): void {
+  if (!canSkipTileValues(graph)) return;
+  const bindings = bind(graph, given);
+  const elements = graph
+    .getAttribute('tensors')
+    .filter(({ role, format }) => role === 'input' && format === 'dense')
+    .reduce((sum, { name }) => sum + bindings.tensor(name).spec.shape.reduce((a, b) => a * b, 1), 0);
+  if (elements < MANY_ELEMENTS) return;
+  process.stderr.write(
+    `note: the inputs have ${showCount(elements)} elements, so computing values may take minutes and gigabytes. ` +
+      '--timing-only gives the same cycles without them.\n',
+  );
 }
 
 async function openRunnable(program: string, options: RunOptions): Promise<Runnable> {

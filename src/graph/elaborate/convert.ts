@@ -11,7 +11,13 @@ import {
   type Type,
 } from '../../language/types.ts';
 import { describeUnit, sameUnit } from '../../language/units.ts';
-import { ELEMENT_NAMES, ELEMENT_TYPES, fitsElement, type ElementName } from '../../tensor/element-type.ts';
+import {
+  ELEMENT_NAMES,
+  elementWidens,
+  ELEMENT_TYPES,
+  fitsElement,
+  type ElementName,
+} from '../../tensor/element-type.ts';
 import type { CodeBuilder } from './code-builder.ts';
 import type { Context } from './context.ts';
 import { describe, fieldsOf, single, type Data, type Stream, type Value } from './values.ts';
@@ -129,8 +135,7 @@ function widens(value: Data, to: ElementName): boolean {
   if (isAdaptable(value) && (isInteger(value.type) || !ELEMENT_TYPES[to].isInteger)) {
     return leaf.op !== 'number' || fitsElement(leaf.value, to);
   }
-  const from = value.type.element;
-  return ELEMENT_NAMES.indexOf(from) < ELEMENT_NAMES.indexOf(to) && !(from === 'f16' && to === 'bf16');
+  return elementWidens(value.type.element, to);
 }
 
 function holdsList(type: Type): boolean {

@@ -256,9 +256,16 @@ class Elaborator implements Context {
 
   private declare(node: tree.Declaration): void {
     if (node.kind === 'expect') declareExpectation(this, node, new Scope());
+    else if (node.kind === 'host' && this.hasFailedCpu()) throw new AlreadyReported();
     else if (node.kind === 'host') declareHost(this, node);
     else if (node.kind === 'require') this.execute(node, new Scope());
     else for (const { name } of declaredNames(node)) this.global(name);
+  }
+
+  private hasFailedCpu(): boolean {
+    return [...this.globals].some(
+      ([node, state]) => state === 'failed' && node.kind === 'hardware' && node.role === 'cpu',
+    );
   }
 
   private define(node: tree.Declaration): Scope {

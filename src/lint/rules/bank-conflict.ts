@@ -51,9 +51,15 @@ graph main {
 /** `runBytes` are the consecutive bytes that lie in one bank. */
 function banksOf(memory: GraphNode, bindings: Bindings): { count: number; runBytes: number; ports: number } {
   const setting = (name: string): number | undefined => numberSetting(memory, name, bindings);
+  const word = (name: string): string | undefined => {
+    const each = memory.settings[name] as Setting | undefined;
+    return each?.kind === 'text' ? each.text : undefined;
+  };
+  // Hashing spreads a stride over the banks, and an ideal scheduler has no conflicts.
+  const hasSinglePorts = word('banking') === 'linear' && word('scheduler') !== 'ideal';
   return {
     count: setting('banks') ?? 1,
     runBytes: setting('interleave') ?? setting('word') ?? setting('line') ?? NaN,
-    ports: setting('ports') ?? Infinity,
+    ports: setting('ports') ?? (hasSinglePorts ? 1 : Infinity),
   };
 }

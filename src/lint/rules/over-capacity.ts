@@ -1,4 +1,4 @@
-import { numberSetting } from '../../analyze/nodes.ts';
+import { isScratchpad, numberSetting } from '../../analyze/nodes.ts';
 import { plural } from '../../diagnostics/suggest.ts';
 import type { Bindings } from '../../graph/bindings.ts';
 import type { GraphNode, ProgramGraph } from '../../graph/graph.ts';
@@ -23,7 +23,7 @@ graph main {
     if (!bindings) return;
     for (const { node, attributes } of graph.nodeEntries()) {
       if (attributes.definition === 'Bufferize') yield* checkBuffer(attributes, bindings);
-      if (attributes.definition === 'Scratchpad') yield* checkScratchpad(graph, node, bindings);
+      if (isScratchpad(attributes)) yield* checkScratchpad(graph, node, bindings);
     }
   },
 };

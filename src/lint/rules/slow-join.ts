@@ -5,8 +5,8 @@ import type { ProgramGraph } from '../../graph/graph.ts';
 import type { Rule } from '../rule.ts';
 import { startOfRun, TRIAL_LIMITS } from '../subject.ts';
 
-/** Operators that send one token for each that they take, so that a branch of them is a plain pipeline. */
-const PIPELINE = new Set(['Map', 'Zip', 'Gather', 'Load']);
+/** Operators that send one token for each that they take of their longest input, so that a branch of them is a plain pipeline. */
+const PIPELINE = new Set(['Map', 'Zip', 'Gather', 'Load', 'Expand']);
 const LEAST_GAIN = 1.25;
 const MOST_JOINS_TRIED = 4;
 const DEEP = 4096;

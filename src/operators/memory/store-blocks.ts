@@ -5,6 +5,7 @@ import type { Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
 import { INDEX, rankOf } from '../../language/types.ts';
 import { RequestWindow } from '../../memory/request-window.ts';
+import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
 import type { LiveTensor } from '../../tensor/live-tensor.ts';
 import { defineOperator } from '../operator.ts';
 import { refuseRank, requireScalar } from '../rules.ts';
@@ -18,6 +19,7 @@ function addEntries(
   tensor: LiveTensor,
   combine: (old: number, value: number) => number,
 ): void {
+  const { round } = ELEMENT_TYPES[tensor.spec.element];
   for (let from = at; from < at + count * stride; from += stride) {
     const row = words[from];
     const col = words[from + 1];
@@ -26,7 +28,7 @@ function addEntries(
         help: 'Send the blocks in the order of the groups of entries.',
       });
     }
-    tensor.set(row, col, combine(tensor.get(row, col), words[from + 2]));
+    tensor.set(row, col, combine(tensor.get(row, col), round(words[from + 2])));
   }
 }
 

@@ -5,6 +5,7 @@ import type { TensorInfo } from '../../graph/graph.ts';
 import { INDEX, sameType, scalar } from '../../language/types.ts';
 import { COALESCE, Coalescer } from '../../memory/coalescer.ts';
 import { RequestWindow } from '../../memory/request-window.ts';
+import { ELEMENT_TYPES, elementWidens } from '../../tensor/element-type.ts';
 import { defineOperator } from '../operator.ts';
 import { entryParts, refuseElement } from '../rules.ts';
 import { entryTraffic, VIA } from './reading.ts';
@@ -20,9 +21,10 @@ export function requireWritable(tensor: TensorInfo): void {
 export function requireStorable(input: StreamArgument, tensor: TensorInfo, combine?: FunctionArgument): void {
   requireWritable(tensor);
   const { value } = entryParts(input, [tensor.shape.length]);
-  if (!sameType(value, scalar(tensor.element)))
-    refuseElement(input, `entries whose value is ${tensor.element}`);
-  combine?.apply([value, value], value);
+  const stored = scalar(tensor.element);
+  const widens = value.kind === 'scalar' && elementWidens(value.element, tensor.element);
+  if (!widens && !sameType(value, stored)) refuseElement(input, `entries whose value is ${tensor.element}`);
+  combine?.apply([stored, stored], stored);
 }
 
 export const Store = defineOperator({
@@ -52,6 +54,7 @@ export const Store = defineOperator({
     const requests = new Coalescer(via ?? memoryOf(tensor), true, coalesce);
     const reads = new Coalescer(via ?? memoryOf(tensor), false, coalesce);
     const direct = combine?.direct();
+    const { round } = ELEMENT_TYPES[tensor.spec.element];
     const window = new RequestWindow(actor, outstanding);
     for (;;) {
       while (!input.ready()) yield;
@@ -65,7 +68,7 @@ export const Store = defineOperator({
         for (let at = head.at, end = at + head.count * stride; at < end; at += stride) {
           const row = tensor.rowOf(words, at);
           const col = tensor.columnOf(words, at);
-          let value = words[at + stride - 1];
+          let value = round(words[at + stride - 1]);
           if (direct && tensor.find(row, col) >= 0) {
             reads.add(transfer, tensor.address(tensor.find(row, col)), tensor.entryBytes);
             value = direct(tensor.get(row, col), value);
