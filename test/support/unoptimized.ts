@@ -2,6 +2,10 @@ import { readFileSync } from 'node:fs';
 import { bundledNames, bundledPath } from '../../src/language/bundled.ts';
 import { compileSource, programPath } from '../../src/simulate/compile.ts';
 import { simulate } from '../../src/simulate/simulation.ts';
+import { given } from './given.ts';
+
+/** The plain evaluator takes many seconds over the `expect` of the default convolution. */
+const SMALLER: Record<string, Record<string, number>> = { 'conv/gemmini': { height: 7, channels: 32 } };
 
 /** The bundled files that are programs, but for the one that cannot run without a trace. */
 export function runnablePrograms() {
@@ -13,6 +17,7 @@ export function runnablePrograms() {
 
 /** A program's results on its default inputs, with the shortcuts and then without. */
 export function bothWays(program: string) {
-  const graph = compileSource(programPath(program), {});
-  return [true, false].map((optimize) => simulate(graph, { optimize }));
+  const options = given({ params: SMALLER[program] });
+  const graph = compileSource(programPath(program), options);
+  return [true, false].map((optimize) => simulate(graph, { ...options, optimize }));
 }
