@@ -4,6 +4,7 @@ import { reportAnalysis, type AnalysisReport } from './analyze/report.ts';
 import { attachSources, fail, WeirError, type Diagnostic } from './diagnostics/diagnostic.ts';
 import { suggestChoice } from './diagnostics/suggest.ts';
 import type { Given } from './graph/bindings.ts';
+import { blamingGraphs } from './graph/compiled-file.ts';
 import type { ProgramGraph } from './graph/graph.ts';
 import { lintGraph, lintProgram } from './lint/lint.ts';
 import { bind, hasAllInputs, openProgram } from './simulate/compile.ts';
@@ -53,9 +54,10 @@ export interface Run {
 
 /** Checks a program and gives its graphology graph. */
 export async function compile(program: string, options: ProgramOptions = {}): Promise<ProgramGraph> {
-  const { graph, given } = await open(program, options);
-  if (hasAllInputs(graph, given)) bind(graph, given);
-  return graph;
+  return withGraph(program, options, async (graph, given) => {
+    if (hasAllInputs(graph, given)) bind(graph, given);
+    return graph;
+  });
 }
 
 /** Runs a program. A deadlock, `maxCycles` and a wrong output are reported in the result, and not thrown. */
@@ -65,11 +67,12 @@ export async function simulate(program: Program, options: SimulateOptions = {}):
     fail('bad-parameter', `\`maxCycles\` cannot be ${maxCycles}`, {
       help: 'Give a whole number, at least 1.',
     });
-  const { graph, given } = await open(program, options);
-  const simulation = new Simulation(graph, { ...given, timingOnly, maxCycles });
-  simulation.advance();
-  const { report, outputs, diagnostics } = withDepthCure(simulation.finish(), simulation.system, given);
-  return { report, outputs: Object.fromEntries(outputs), diagnostics };
+  return withGraph(program, options, async (graph, given) => {
+    const simulation = new Simulation(graph, { ...given, timingOnly, maxCycles });
+    simulation.advance();
+    const { report, outputs, diagnostics } = withDepthCure(simulation.finish(), simulation.system, given);
+    return { report, outputs: Object.fromEntries(outputs), diagnostics };
+  });
 }
 
 /** A program's errors and warnings. Its faults are returned, and not thrown. */
@@ -87,8 +90,9 @@ export async function lint(program: Program, options: ProgramOptions = {}): Prom
 
 /** What `weir analyze --json` prints. */
 export async function analyze(program: Program, options: ProgramOptions = {}): Promise<AnalysisReport> {
-  const { graph, given } = await open(program, options);
-  return reportAnalysis(analyzeGraph(graph, given), false);
+  return withGraph(program, options, async (graph, given) => {
+    return reportAnalysis(analyzeGraph(graph, given), false);
+  });
 }
 
 /** The text of a drawing, in SVG unless `format` says otherwise. */
@@ -97,13 +101,14 @@ export async function draw(program: Program, options: DrawOptions = {}): Promise
   const formats = { svg: svgFile, html: drawingPage, dot: drawDot };
   checkChoice('format', format, Object.keys(formats));
   checkChoice('direction', direction, ['down', 'right']);
-  const { graph, given } = await open(program, options);
-  const title = typeof program === 'string' ? program : graph.getAttribute('file');
-  try {
-    return await formats[format](describeGraph(graph, bind(graph, given), { title, direction }));
-  } catch (error) {
-    throw attachSources(error, graph.getAttribute('sources'));
-  }
+  return withGraph(program, options, async (graph, given) => {
+    const title = typeof program === 'string' ? program : graph.getAttribute('file');
+    try {
+      return await formats[format](describeGraph(graph, bind(graph, given), { title, direction }));
+    } catch (error) {
+      throw attachSources(error, graph.getAttribute('sources'));
+    }
+  });
 }
 
 /** Reads a tensor file, with any modifiers, as after `-i`. */
@@ -115,12 +120,15 @@ export function readTensor(file: string): Tensor {
   });
 }
 
-async function open(
+function withGraph<T>(
   program: Program,
   options: ProgramOptions,
-): Promise<{ graph: ProgramGraph; given: Given }> {
+  use: (graph: ProgramGraph, given: Given) => Promise<T>,
+): Promise<T> {
   const given = givenBy(options);
-  return { graph: typeof program === 'string' ? await openProgram(program, given) : program, given };
+  return blamingGraphs([program], async () =>
+    use(typeof program === 'string' ? await openProgram(program, given) : program, given),
+  );
 }
 
 function givenBy({ params = {}, inputs = {} }: ProgramOptions): Given {

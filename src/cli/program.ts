@@ -1,4 +1,5 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { blamingGraphs } from '../graph/compiled-file.ts';
 import manifest from '../../package.json' with { type: 'json' };
 import { withSweepOptions } from './commands/sweep-options.ts';
 import { collectAssignment, endingIn, parseCount, parsePercent, withProgramOptions } from './options.ts';
@@ -11,7 +12,8 @@ function lazily<Args extends unknown[]>(
   load: () => Promise<(...args: Args) => number | Promise<number>>,
 ): (...args: Args) => Promise<void> {
   return async (...args) => {
-    process.exitCode = await (await load())(...args);
+    const command = await load();
+    process.exitCode = await blamingGraphs([args[0]].flat(), () => command(...args));
   };
 }
 

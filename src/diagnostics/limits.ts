@@ -9,6 +9,7 @@ export const LIMITS = {
   valueDepth: 500,
   variables: 2 ** 15,
   nodes: 200_000,
+  streams: 2 ** 19,
   streamCopies: 2 ** 16,
   compileSteps: 5_000_000,
   loopTurnsWithoutTime: 2 ** 29,

@@ -45,7 +45,9 @@ function isNodeSound(graph: ProgramGraph, key: string, node: GraphNode, library:
   }
   const definition = definitionOf(node, library);
   const isCodeSound = Object.values(node.settings).every(
-    (setting) => setting.kind !== 'code' || hasSoundJumps(setting.code),
+    (setting) =>
+      setting.kind !== 'code' ||
+      (hasSoundJumps(setting.code) && setting.code.results.length === setting.code.resultKinds.length),
   );
   const instructionCount = graph
     .mapOutNeighbors(key, (_, { instructions }) => instructions?.length ?? 0)

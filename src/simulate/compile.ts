@@ -4,6 +4,7 @@ import { nearestName } from '../diagnostics/suggest.ts';
 import { layOutSrams } from '../fabric/sram/lay-out.ts';
 import { Bindings, type Given } from '../graph/bindings.ts';
 import { checkBindings } from '../graph/check-bindings.ts';
+import { isCompiled } from '../graph/compiled-file.ts';
 import { elaborate } from '../graph/elaborate/elaborate.ts';
 import type { ProgramGraph } from '../graph/graph.ts';
 import { readText } from '../io/read-file.ts';
@@ -22,10 +23,6 @@ export function compileSource(path: string, given: Given = {}, text?: string): P
     throw attachSources(error, graph.getAttribute('sources'));
   }
   return graph;
-}
-
-export function isCompiled(path: string): boolean {
-  return /\.json(\.gz)?$/i.test(path);
 }
 
 /** Opens a PROGRAM: a source file, a compiled `.json` graph, or the name of a bundled program. */

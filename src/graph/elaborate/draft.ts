@@ -48,6 +48,7 @@ export class Draft {
   regions: readonly Region[] = [];
   defaults: ReadonlyMap<string, Argument> = new Map();
   openEnds: OpenEnds | undefined;
+  private streamCount = 0;
   private label: string | undefined;
   private readonly counts = new Map<string, number>();
 
@@ -59,10 +60,18 @@ export class Draft {
         help: 'Replicate less, and use vector tokens.',
       });
     }
+    this.countStreams(attributes.outputs.length);
     const parts = { label: this.label, isNamed: false, inputs: [], memories: [], ...more };
     const node = { ...parts, attributes: { ...attributes, regions: this.regions } };
     if (node.key !== undefined) this.nodesByKey.set(node.key, node);
     return this.nodes.push(node) - 1;
+  }
+
+  countStreams(added: number): void {
+    if ((this.streamCount += added) <= LIMITS.streams) return;
+    fail('too-large', `the graph has more than ${LIMITS.streams} streams`, {
+      help: 'Replicate less, and use vector tokens.',
+    });
   }
 
   tensor(name: string): TensorInfo {

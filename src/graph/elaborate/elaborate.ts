@@ -108,11 +108,7 @@ class Elaborator implements Context {
 
   evaluate(node: tree.Expression, scope: Scope): Value {
     try {
-      if (++this.nesting > 2 * LIMITS.expressionNesting) {
-        fail('too-large', 'calls are nested too deeply here', {
-          help: 'A `fn` is inlined, so it can call itself only on values known while compiling. Use a loop.',
-        });
-      }
+      if (++this.nesting > 2 * LIMITS.expressionNesting) refuseNesting(node.span);
       if (++this.steps > LIMITS.compileSteps) {
         fail('too-large', `compiling has taken more than ${LIMITS.compileSteps} steps`, {
           help: 'Check the loops around this line.',
@@ -123,6 +119,8 @@ class Elaborator implements Context {
       this.observe?.(node, value);
       return value;
     } catch (error) {
+      // Some levels take more stack than others, so it may end before the count does.
+      if (error instanceof RangeError && error.message.includes('call stack')) refuseNesting(node.span);
       throw locate(error, node.span);
     } finally {
       this.nesting--;
@@ -284,6 +282,13 @@ class Elaborator implements Context {
     }
     return scope;
   }
+}
+
+function refuseNesting(span: Span): never {
+  fail('too-large', 'calls are nested too deeply here', {
+    span,
+    help: 'A `fn` or `graph` is inlined, so it can call itself only on values known while compiling. Use a loop.',
+  });
 }
 
 /** An error inside another file's function also names the call that led there. */

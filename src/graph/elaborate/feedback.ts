@@ -22,6 +22,7 @@ export function eachCopy(
   const { element, rank, lanes, copies } = declared;
   checkDimensionCount(rank + 1);
   const one = (): Value => {
+    context.draft.countStreams(1);
     const shape = Array.from({ length: rank + 1 }, (_, at) =>
       context.draft.unknownDimension(at === 0 ? 'dynamic' : 'ragged', span),
     );
