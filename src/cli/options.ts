@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Given } from '../graph/bindings.ts';
 import type { EnergyTable } from '../simulate/energy.ts';
@@ -29,6 +30,19 @@ export function endingIn(...endings: string[]): (path: string) => string {
   return (path) => {
     if (endings.some((ending) => path.toLowerCase().endsWith(ending))) return path;
     throw new InvalidArgumentError(`The name must end in ${endings.join(' or ')}.`);
+  };
+}
+
+/** A hook that refuses to let one of these options write over the command's argument, or over its `--trace`. */
+export function sparingSources(...outputs: string[]): (command: Command) => void {
+  return (command) => {
+    const paths = command.opts<Record<string, string | undefined>>();
+    const sources = [command.args[0], paths.trace].flatMap((path) => (path ? resolve(path) : []));
+    for (const name of outputs) {
+      const path = paths[name];
+      if (path && sources.includes(resolve(path)))
+        command.error(`error: --${name} would write over ${path}, which this command reads`);
+    }
   };
 }
 

@@ -2,7 +2,14 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { blamingGraphs } from '../graph/compiled-file.ts';
 import manifest from '../../package.json' with { type: 'json' };
 import { withSweepOptions } from './commands/sweep-options.ts';
-import { collectAssignment, endingIn, parseCount, parsePercent, withProgramOptions } from './options.ts';
+import {
+  collectAssignment,
+  endingIn,
+  parseCount,
+  parsePercent,
+  sparingSources,
+  withProgramOptions,
+} from './options.ts';
 
 const PROGRAM = 'a .weir file, a compiled .json graph, or a name from `weir list`';
 const SEED = 'start the placement on the fabric from this seed';
@@ -39,12 +46,13 @@ export function createProgram(): Command {
     .option('--place <NAME=ADDRESS>', 'say where the traced program kept a tensor', collectAssignment)
     .addOption(new Option('--record <FILE>', 'write the trace of what the CPU runs').conflicts('layers'))
     .option('--no-optimize', 'turn off the shortcuts, which gives the same report more slowly')
-    .option('--html <FILE>', 'write the report as a page')
+    .option('--html <FILE>', 'write the report as a page', endingIn('.html', '.htm'))
     .option('--timeline <FILE>', 'write a timeline for Perfetto')
     .addOption(
       new Option('--watch <STREAM>', "print a stream's tokens with their cycles").conflicts('timingOnly'),
     )
     .option('--window <FROM..TO>', 'the cycles that --timeline and --watch cover', parseWindow)
+    .hook('preAction', sparingSources('html', 'timeline', 'record'))
     .hook('preAction', (command) => {
       const { window, timeline, watch } = command.opts();
       if (window && !timeline && !watch) command.error('error: --window needs --timeline or --watch');
@@ -160,6 +168,7 @@ export function createProgram(): Command {
     .option('-D, --define <NAME=VALUE>', 'define a macro', collect)
     .option('-I, --include <FOLDER>', 'look for headers here too', collect)
     .option('--max-events <N>', 'give up after this many blocks, accesses and operands', parseCount)
+    .hook('preAction', sparingSources('output'))
     .action(lazily(async () => (await import('./commands/trace.ts')).trace));
 
   weir

@@ -102,6 +102,7 @@ export function gatherReport(
   const offChip = instances.flatMap(([, { definition, memory }]) =>
     definition.isOffChip ? [memory.stats] : [],
   );
+  const multiplying = [...system.meters].flatMap(([name, { multiplies }]) => (multiplies > 0 ? name : []));
   const declared = graph.nodes();
   return {
     format: REPORT_FORMAT,
@@ -112,7 +113,7 @@ export function gatherReport(
     multipliers: system.multipliers,
     offChipBytes: total(offChip.map(({ readBytes, writeBytes }) => total(readBytes) + total(writeBytes))),
     check,
-    limitedBy: explainLimit(nodes, cycles, core?.wall),
+    limitedBy: explainLimit(nodes, cycles, new Set(multiplying), core?.wall),
     inputs: Object.fromEntries(
       inputs.map((info) => [
         info.name,

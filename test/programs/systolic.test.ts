@@ -54,6 +54,10 @@ describe.each(['ws', 'os', 'is'])('dense/systolic, %s', (dataflow) => {
     expect(report.multiplies).toBe(105);
   });
 
+  test('a zero in the data is no padding, so its products count', () => {
+    expect(run([[0, 1, 0]], [[0], [2], [3]]).report.multiplies).toBe(3);
+  });
+
   test('a vector takes fewer cycles than a matrix, and uses the array less', () => {
     const [vector, matrix] = [1, 64].map((M) => run(ones(M, 8), ones(8, 8), { rows: 8, cols: 8 }).report);
     expect([vector.multiplies, matrix.multiplies]).toEqual([64, 4096]);
@@ -78,6 +82,9 @@ describe.each(['ws', 'os', 'is'])('dense/systolic, %s', (dataflow) => {
     expect(cycles).toEqual(cycles.toSorted((a, b) => b - a));
     expect(cycles[0]).toBeGreaterThanOrEqual(reports[0].offChipBytes);
     expect(cycles[3]).toBe(foldedCycles(dataflow, 16, 16, 16, 16, 16));
+    const stalls = reports.map(({ nodes }) => nodes.reduce((sum, node) => sum + node.memoryWaitCycles, 0));
+    expect(stalls[0]).toBeGreaterThan(0);
+    expect(stalls[3]).toBe(0);
     for (const report of reports) {
       for (const { busyCycles, starvedCycles, blockedCycles, idleCycles } of report.nodes) {
         expect(Math.min(busyCycles, starvedCycles, blockedCycles, idleCycles)).toBeGreaterThanOrEqual(0);

@@ -163,6 +163,8 @@ describe('a faulty file is refused', () => {
     ['m.smtx', '2, 2, 2\n0 2 1\n0 1', 2, 'a row offset'],
     ['m.smtx', '2, 2, 2\n0 1 2\n0', 3, 'the file ends'],
     ['t.tns', '1 1 1 1\n1 0 1 1', 2, 'an index'],
+    ['m.csv', 'Source,Target\n0,1\n1,2', 1, 'the ends of edges'],
+    ['m.csv', 'row,col,value\n0,1,5', 1, 'the ends of edges'],
     ['m.csv', '1,2\n3', 2, 'expected 2 cells'],
     ['m.csv', '1,x\n3,4', 1, 'a number in column 2'],
     ['m.csv', '1O\n3', 1, 'found `1O`'],

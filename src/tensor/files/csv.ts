@@ -6,6 +6,9 @@ import { printValue } from './print-value.ts';
 /** A mistyped or missing number counts too, so that its row is refused and not passed over as a header. */
 const NUMBER_LIKE = /^([+-]?[.,]?\p{Nd}\S*|[+-]?(nan|inf|infinity)|#?n\/?a|#\S+[!?])$/iu;
 
+const EDGE_HEADER =
+  /^((source|src|from),(target|destination|dest|dst|to)|row,(col|column)|(node|id)_?1,(node|id)_?2)$/i;
+
 /** A grid of numbers. Titles and a header above it are passed over, and so is a column of row labels. */
 export function parseCsv(file: string, bytes: Buffer): Tensor {
   const table: Table = new Table(file, bytes);
@@ -19,6 +22,13 @@ export function parseCsv(file: string, bytes: Buffer): Tensor {
     );
   const rows = table.rows.slice(first);
   const header = table.rows[first - 1]?.cells;
+  if (header && header.length <= 3 && EDGE_HEADER.test(header.slice(0, 2).join())) {
+    table.refuse(
+      table.rows[first - 1].line,
+      'this header names the ends of edges, but the file would be read as a grid of numbers',
+      `Give it as ${file}:edges. If it is a grid, remove the header.`,
+    );
+  }
   const hasLabels =
     width > 1 &&
     header?.length === width &&
