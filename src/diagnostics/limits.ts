@@ -11,7 +11,7 @@ export const LIMITS = {
   nodes: 200_000,
   streams: 2 ** 19,
   streamCopies: 2 ** 16,
-  compileSteps: 5_000_000,
+  compileSteps: 2_000_000,
   loopTurnsWithoutTime: 2 ** 29,
   whileTurnsOutsideRun: 2 ** 24,
   listLength: 2 ** 26,
