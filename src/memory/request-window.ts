@@ -26,7 +26,7 @@ export class RequestWindow {
 
   /** Starts a transfer in the current cycle. The actor must have its turn. */
   begin(owner: number, priority = 0): Transfer {
-    const transfer = this.unused.pop() ?? new Transfer(() => (this.finishInOrder(), this.actor.wake()));
+    const transfer = this.unused.pop() ?? new Transfer(this.onDone);
     this.transfers.push(transfer);
     return transfer.begin(this.actor.clock, owner, priority);
   }
@@ -59,6 +59,11 @@ export class RequestWindow {
     while (this.levels.length > 0) yield;
     this.actor.waitForMemory(this.lastFinishCycle);
   }
+
+  private readonly onDone = (): void => {
+    this.finishInOrder();
+    this.actor.wake();
+  };
 
   private finishInOrder(): void {
     while (this.levels.length > 0 && this.transfers.at(0).isDone) {

@@ -52,7 +52,7 @@ export class LiveTensor {
     [this.rows, this.cols] = matrixSize(spec.shape);
     this.entryBytes = ELEMENT_TYPES[spec.element].sizeBytes + (spec.format === 'dense' ? 0 : spec.indexBytes);
     if (spec.isWritable && (spec.format !== 'dense' || this.rows * this.cols > MOST_DENSE_CELLS)) {
-      const cells = (this.cells = new SparseCells());
+      const cells = (this.cells = new SparseCells(this.rows, this.cols));
       if (load) forEachNonzero(load(), (row, col, value) => cells.set(row, col, value));
     }
   }

@@ -50,6 +50,7 @@ export class Draft {
   openEnds: OpenEnds | undefined;
   private streamCount = 0;
   private label: string | undefined;
+  private settingNames: Set<string> | undefined;
   private readonly counts = new Map<string, number>();
 
   constructor(readonly library: Library) {}
@@ -133,14 +134,12 @@ export class Draft {
   }
 
   setDefault(argument: Argument): void {
-    const settings = [LINK_PARAMETERS, ...this.library.operators.map(({ parameters }) => parameters)].flatMap(
-      Object.keys,
-    );
+    const settings = (this.settingNames ??= new Set(
+      [LINK_PARAMETERS, ...this.library.operators.map(({ parameters }) => parameters)].flatMap(Object.keys),
+    ));
     const name = argument.label?.name ?? '';
-    if (!settings.includes(name)) {
-      const help = argument.label
-        ? suggestChoice(name, new Set(settings))
-        : 'Name it, as in `defaults(depth: 4)`.';
+    if (!settings.has(name)) {
+      const help = argument.label ? suggestChoice(name, settings) : 'Name it, as in `defaults(depth: 4)`.';
       fail('unknown-setting', `no operator has a setting \`${name}\``, {
         span: argument.label?.span ?? argument.span,
         help,

@@ -61,11 +61,19 @@ export class Extents {
   /** Of an expression, a step or a type, which are all plain data. */
   private ofTree(tree: object): Extent {
     if (ATOMS.has('op' in tree ? String(tree.op) : 'kind' in tree ? String(tree.kind) : '')) return ATOM;
-    return this.join(tree, () =>
-      Object.entries(tree)
-        .flatMap(([name, part]: [string, unknown]) => (PLACES.has(name) ? [] : part))
-        .flatMap((part) => (typeof part === 'object' && part !== null ? this.ofTree(part) : [])),
-    );
+    return this.join(tree, () => {
+      const extents: Extent[] = [];
+      const measure = (part: unknown): void => {
+        if (typeof part === 'object' && part !== null) extents.push(this.ofTree(part));
+      };
+      for (const name of Object.keys(tree)) {
+        if (PLACES.has(name)) continue;
+        const part = (tree as Record<string, unknown>)[name];
+        if (Array.isArray(part)) part.forEach(measure);
+        else measure(part);
+      }
+      return extents;
+    });
   }
 
   private join(whole: object, measureParts: () => Extent[]): Extent {

@@ -35,6 +35,8 @@ class BlockCursor {
   private end = 0;
   /** The next stored entry of a fiber that is read densely. */
   private nonzero = 0;
+  /** For each fiber, where its last piece ended. The next block mostly goes on from there. */
+  private readonly lastEnds: Int32Array;
 
   constructor(
     private readonly tensor: LiveTensor,
@@ -46,6 +48,7 @@ class BlockCursor {
     const stored = tensor.compressed ?? toSparse(tensor.snapshot());
     const isStoredOrder = isByColumns === (format === 'csc');
     this.fibers = isStoredOrder ? stored : transpose(stored);
+    this.lastEnds = this.fibers.rowStarts.slice();
     this.fiberSize = isByColumns ? tensor.rows : tensor.cols;
     this.entryBytes = ELEMENT_TYPES[element].sizeBytes + (isDense ? 0 : indexBytes);
     const copy = 1 + FORMAT_COUNT * tensor.owner + 2 * Number(isByColumns) + Number(isDense);
@@ -63,13 +66,14 @@ class BlockCursor {
     while (this.position === this.end) {
       while (++this.fiber >= this.fiberEnd) if (!this.openBlock()) return false;
       const storedEnd = rowStarts[this.fiber + 1];
-      this.nonzero = firstAtLeast(columns, rowStarts[this.fiber], storedEnd, this.from);
+      this.nonzero = this.firstStored(rowStarts[this.fiber], storedEnd);
       if (this.isDense) {
         this.position = this.fiber * this.fiberSize + this.from;
         this.end = this.position + this.to - this.from;
       } else {
         this.position = this.end = this.nonzero;
         while (this.end < storedEnd && columns[this.end] < this.to) this.end++;
+        this.lastEnds[this.fiber] = this.end;
       }
     }
     return true;
@@ -98,6 +102,17 @@ class BlockCursor {
       this.position += count;
       slot.count += count;
     }
+  }
+
+  /** The first stored entry of the fiber that is not before the block. */
+  private firstStored(start: number, end: number): number {
+    const { columns } = this.fibers;
+    const guess = this.lastEnds[this.fiber];
+    if (guess > start && columns[guess - 1] >= this.from)
+      return firstAtLeast(columns, start, guess, this.from);
+    return guess === end || columns[guess] >= this.from
+      ? guess
+      : firstAtLeast(columns, guess, end, this.from);
   }
 
   private openBlock(): boolean {

@@ -12,6 +12,8 @@ import { outerShape } from '../rules.ts';
 import { RingLinks } from './ring-links.ts';
 import { mergedType } from './selector.ts';
 
+const UNROUTED = -1;
+
 /** The routers of a ring. They act together, a cycle at a time. */
 class Routers {
   /** The last cycle that has been simulated. */
@@ -21,6 +23,9 @@ class Routers {
   /** The tokens that are on their way, by the numbers that the links know them by. */
   private readonly packets: Slot[] = [];
   private readonly spare: number[] = [];
+  /** What is known of each input's next entry, so that one that has to wait is not looked at again and again. */
+  private readonly dueCycles: Float64Array;
+  private readonly destinations: Int32Array;
   private readonly firstLane: Slot;
   private readonly destination: Slot;
   private readonly route: (count: number) => void;
@@ -32,6 +37,8 @@ class Routers {
     depth: number,
   ) {
     this.links = new RingLinks(inputs.length, depth);
+    this.dueCycles = new Float64Array(inputs.length);
+    this.destinations = new Int32Array(inputs.length).fill(UNROUTED);
     this.firstLane = new Slot(inputs[0].head.layout);
     this.destination = to.resultSlot();
     this.route = to.kernel(this.destination, [this.firstLane]);
@@ -62,15 +69,15 @@ class Routers {
 
   /** Packets on the ring go before new ones. */
   step(cycle: number): void {
-    const { inputs, links } = this;
+    const { inputs, links, dueCycles, destinations } = this;
     this.cycle = cycle;
     this.hasMoved = links.packetCount > 0 && links.advance(cycle, this.deliverPacket);
     for (let station = 0; station < inputs.length; station++) {
-      const input = inputs[station];
-      if (input.isEmpty || input.nextLevel !== DATA || input.readableCycle() > cycle || !input.ready())
-        continue;
-      if (input.head.count > 0 && !this.admit(station, input.head)) continue;
-      input.take();
+      if (dueCycles[station] > cycle) continue;
+      if (destinations[station] === UNROUTED && !this.open(station)) continue;
+      if (destinations[station] !== UNROUTED && !this.admit(station, destinations[station])) continue;
+      destinations[station] = UNROUTED;
+      inputs[station].take();
       this.hasMoved = true;
     }
   }
@@ -79,10 +86,20 @@ class Routers {
   resumeAfter(cycle: number): void {
     this.cycle = cycle;
     this.hasMoved = true;
+    this.dueCycles.fill(0);
   }
 
-  private admit(station: number, token: Slot): boolean {
-    const { links, cycle } = this;
+  /** Whether the input has a token for this cycle. Unless that is empty, it gets its destination. */
+  private open(station: number): boolean {
+    const input = this.inputs[station];
+    if (input.isEmpty) return false;
+    this.dueCycles[station] = input.nextLevel === DATA ? input.readableCycle() : Infinity;
+    if (this.dueCycles[station] > this.cycle || !input.ready()) return false;
+    if (input.head.count > 0) this.destinations[station] = this.destinationOf(input.head);
+    return true;
+  }
+
+  private destinationOf(token: Slot): number {
     this.firstLane.copyLeaves(0, token, 0, token.stride);
     this.route(1);
     const destination = this.destination.words[0] | 0;
@@ -91,8 +108,14 @@ class Routers {
         help: 'Stations count from 0.',
       });
     }
-    if (destination === station) return this.deliver(station, token);
+    return destination;
+  }
+
+  private admit(station: number, destination: number): boolean {
+    const { inputs, links, cycle } = this;
+    if (destination === station) return this.deliver(station, inputs[station].head);
     if (!links.admits(station, destination, cycle)) return false;
+    const token = inputs[station].head;
     const packet = this.spare.pop() ?? this.packets.push(new Slot(token.layout)) - 1;
     this.packets[packet].resize(token.count).copy(token);
     links.inject(station, destination, packet, cycle);

@@ -9,6 +9,8 @@ export class BinnedRows {
   private readonly rowFills: Int32Array;
   /** Row, column and value of each way in turn. */
   private readonly cells: Float64Array;
+  /** The low bits of each way's column, close together so that a bin is quick to search. */
+  private readonly tags: Int32Array;
 
   constructor(
     readonly rows: number,
@@ -19,27 +21,32 @@ export class BinnedRows {
     this.fills = new Int32Array(rows * bins);
     this.rowFills = new Int32Array(rows);
     this.cells = new Float64Array(3 * rows * bins * ways);
+    this.tags = new Int32Array(rows * bins * ways);
   }
 
   /** Combines or inserts the entry at `from`. Gives the number of full bins that it had to pass, or `ROW_IS_FULL`. */
   add(row: number, firstBin: number, words: Float64Array, from: number): number {
-    const { fills, cells, bins, ways } = this;
+    const { fills, cells, tags, bins, ways } = this;
     if (!(row >= 0 && row < this.rows && firstBin >= 0 && firstBin < bins)) this.refuse(row, firstBin);
-    const [entryRow, entryCol] = [words[from], words[from + 1]];
+    const entryRow = words[from];
+    const entryCol = words[from + 1];
+    const tag = entryCol | 0;
     for (let passed = 0, bin = firstBin | 0; passed < bins; passed++, bin = bin + 1 === bins ? 0 : bin + 1) {
       const place = (row | 0) * bins + bin;
-      let at = 3 * place * ways;
-      for (const end = at + 3 * fills[place]; at < end; at += 3) {
-        if (cells[at + 1] !== entryCol || cells[at] !== entryRow) continue;
+      let way = place * ways;
+      for (const end = way + fills[place]; way < end; way++) {
+        const at = 3 * way;
+        if (tags[way] !== tag || cells[at + 1] !== entryCol || cells[at] !== entryRow) continue;
         cells[at + 2] = this.combine(cells[at + 2], words[from + 2]);
         return passed;
       }
       if (fills[place] === ways) continue;
       fills[place]++;
       this.rowFills[row | 0]++;
-      cells[at] = entryRow;
-      cells[at + 1] = entryCol;
-      cells[at + 2] = words[from + 2];
+      tags[way] = tag;
+      cells[3 * way] = entryRow;
+      cells[3 * way + 1] = entryCol;
+      cells[3 * way + 2] = words[from + 2];
       return passed;
     }
     return ROW_IS_FULL;

@@ -1,10 +1,9 @@
 import type { Slot } from '../../engine/slot.ts';
+import { orderRowMajor } from './row-major.ts';
 
 const EMPTY = -1;
 /** While the table holds one row, columns below this each get a cell of their own. */
 const MOST_DIRECT_COLUMNS = 2 ** 20;
-/** Entries that fill this share of their bounding box are put in order without a sort. */
-const DENSE_SHARE = 1 / 8;
 
 /** Combines entries that have the same coordinates, and gives them back in row-major order. */
 export class EntryTable {
@@ -15,8 +14,6 @@ export class EntryTable {
   /** Open addressing. Columns hash to themselves, so that the entries of one row stay near each other. */
   private cells = new Int32Array(256).fill(EMPTY);
   private order = new Int32Array(64);
-  private keys = new Float64Array(64);
-  private grid = new Int32Array(0);
   /** Whether all entries are of one row and no two columns share a cell, so that no keys need comparing. */
   private isDirect = true;
 
@@ -39,27 +36,9 @@ export class EntryTable {
 
   /** The entries' indices in order. This ends the adding: `clear` must come next. */
   sorted(): Int32Array {
-    const { count, rows, cols, keys, order } = this;
-    let [firstRow, lastRow, firstCol, lastCol] = [Infinity, -Infinity, Infinity, -Infinity];
-    for (let entry = 0; entry < count; entry++) {
-      firstRow = Math.min(firstRow, rows[entry]);
-      lastRow = Math.max(lastRow, rows[entry]);
-      firstCol = Math.min(firstCol, cols[entry]);
-      lastCol = Math.max(lastCol, cols[entry]);
-    }
-    const width = lastCol - firstCol + 1;
-    const places = (lastRow - firstRow + 1) * width;
-    if (places * DENSE_SHARE <= count) return this.orderOnGrid(firstRow, firstCol, width, places);
-    if (!(places * count <= Number.MAX_SAFE_INTEGER)) {
-      for (let entry = 0; entry < count; entry++) order[entry] = entry;
-      return order.subarray(0, count).sort((a, b) => rows[a] - rows[b] || cols[a] - cols[b]);
-    }
-    // Sorting plain numbers that end in the entry's index is several times quicker than sorting with a comparison.
-    for (let entry = 0; entry < count; entry++)
-      keys[entry] = ((rows[entry] - firstRow) * width + cols[entry] - firstCol) * count + entry;
-    keys.subarray(0, count).sort();
-    for (let at = 0; at < count; at++) order[at] = keys[at] - Math.floor(keys[at] / count) * count;
-    return order;
+    if (this.order.length < this.count) this.order = new Int32Array(this.values.length);
+    orderRowMajor(this.rows, this.cols, this.count, this.order);
+    return this.order;
   }
 
   clear(): void {
@@ -103,19 +82,6 @@ export class EntryTable {
     if (this.isDirect && col >= this.cells.length) this.rehash(2 ** (32 - Math.clz32(col)));
   }
 
-  private orderOnGrid(firstRow: number, firstCol: number, width: number, places: number): Int32Array {
-    if (this.grid.length < places) this.grid = new Int32Array(2 * places);
-    const { count, rows, cols, order, grid } = this;
-    grid.fill(EMPTY, 0, places);
-    for (let entry = 0; entry < count; entry++)
-      grid[(rows[entry] - firstRow) * width + cols[entry] - firstCol] = entry;
-    for (let place = 0, at = 0; at < count; place++) {
-      order[at] = grid[place];
-      at += 1 + (grid[place] >> 31);
-    }
-    return order;
-  }
-
   private cellOf(row: number, col: number): number {
     const { cells, rows, cols } = this;
     const mask = cells.length - 1;
@@ -141,12 +107,11 @@ export class EntryTable {
 
   private grow(): void {
     const capacity = this.count * 2;
-    for (const column of ['rows', 'cols', 'values', 'keys'] as const) {
+    for (const column of ['rows', 'cols', 'values'] as const) {
       const larger = new Float64Array(capacity);
       larger.set(this[column]);
       this[column] = larger;
     }
-    this.order = new Int32Array(capacity);
     if (this.cells.length < capacity * 4) this.rehash(capacity * 4);
   }
 
