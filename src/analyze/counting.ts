@@ -122,16 +122,17 @@ function untimed(part: ProgramGraph, skew: number): ProgramGraph {
 
 function count(graph: ProgramGraph, given: Given, probes: readonly { name: string; probe: Probe }[]): Counts {
   const simulation = new Simulation(graph, { ...given, timingOnly: true });
-  const { network, memories } = simulation.system;
+  const { network, memories, meters } = simulation.system;
   const censuses = new Map<object, Census>();
   const readers = probes.map(({ probe }): (() => number | undefined) => {
     const { actor, outputs } = network.node(probe.node);
     if (probe.kind === 'traffic') {
       const stats = memories.instances.get(portOf(probe.node))?.memory.stats;
-      return () =>
-        stats && actor.isFinished
+      const movedBytes = (): number | undefined =>
+        stats
           ? [...stats.readBytes, ...stats.writeBytes].reduce((a, b) => a + b)
-          : undefined;
+          : meters.get(probe.node)?.rowBytes;
+      return () => (actor.isFinished ? movedBytes() : undefined);
     }
     const output = outputs[probe.output];
     const census = censuses.get(output) ?? new Census(network, probe.node, output);

@@ -48,6 +48,15 @@ describe('agrees with the simulation', () => {
     expect(analysis.memories.hbm).toMatchObject({ readBytes, writeBytes });
   });
 
+  test('the rows that pass between a scratchpad and an array are counted', () => {
+    const setup = { inputs: { A: 'random:20x16', B: 'random:16x16' } };
+    const graph = bundled('dense/gemmini', setup);
+    const { scratchpad, accumulator } = analysisOf(graph, setup).memories;
+    // 16 rows of B and 20 of A go in, of 16 bytes each, and 20 rows of 16 sums come out.
+    expect([scratchpad.readBytes, accumulator.writeBytes]).toEqual([(16 + 20) * 16, 20 * 16 * 4]);
+    expect(scratchpad.readBytes).toBe(simulated(graph, setup).memories.scratchpad.readBytes);
+  });
+
   test('behind a cache it gives the requests, and leaves the traffic free', () => {
     const setup = { inputs: { A: 'random:12x9:density=0.4', B: 'random:9x20:density=0.5' } };
     const graph = bundled('sparse/gustavson', setup);

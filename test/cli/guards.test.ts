@@ -28,3 +28,11 @@ test('large dense inputs bring a hint of --timing-only, and small ones do not', 
   expect(notes('-p', 'side=4096')).toContain('--timing-only');
   expect(notes()).toBe('');
 });
+
+test('a program in which nothing starts is refused, and does not take 0 cycles', () => {
+  const { status, stderr } = weir(
+    ['run', 'my.weir'],
+    scratchFolder({ 'my.weir': 'graph Main { Range(2) }' }),
+  );
+  expect([status, stderr]).toEqual([1, expect.stringContaining('`graph main`')]);
+});

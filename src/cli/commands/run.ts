@@ -1,4 +1,5 @@
 import { withDepthCure } from '../../analyze/depth-cure.ts';
+import { hasWork } from '../../analyze/nodes.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { suggestChoice } from '../../diagnostics/suggest.ts';
 import type { Given } from '../../graph/bindings.ts';
@@ -35,6 +36,11 @@ export async function run(program: string, options: RunOptions): Promise<number>
     return exitCodeOf(await runLayers(program, options.layers, options));
   }
   const { graph, given, fabric, heading = '' } = await openRunnable(program, options);
+  if (options.trace === undefined && !hasWork(graph)) {
+    fail('missing-argument', `${program} has nothing to run`, {
+      help: 'Build something in a `graph main`, write a `host`, or give its `cpu` a --trace.',
+    });
+  }
   if (!options.timingOnly) suggestTimingOnly(graph, given);
   const isTraced = (options.trace ?? options.record ?? options.place) !== undefined;
   const { trace, traceSink }: Tracing = isTraced

@@ -6,6 +6,8 @@ export type Leaf = number | object;
 
 /** Counts the work that one node's functions do. */
 export class Meter {
+  /** What the node moved to or from the rows of a scratchpad, if it is of a kind that counts that. */
+  rowBytes: number | undefined = undefined;
   /** Products of two nonzero data values. */
   multiplies = 0;
   /** Operations on tiles, which take time at the node's compute rate. */

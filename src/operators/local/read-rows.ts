@@ -38,7 +38,8 @@ export const ReadRows = defineOperator({
     return { element: { kind: 'tile', element: tensor.element, rows, cols }, shape: input.shape };
   },
   *run({ input, tensor }, context) {
-    const { actor, output } = context;
+    const { actor, output, meter } = context;
+    meter.rowBytes = 0;
     const local = LocalRows.of(tensor, context);
     const fields = readFields(input, context, FIELDS);
     for (;;) {
@@ -61,6 +62,7 @@ export const ReadRows = defineOperator({
         while (!actor.hasTurn()) yield;
         local.check(row, rows < 0 ? -1 : row + (rows - 1) * step, cols);
         doneCycle = Math.max(local.access(actor.clock, row, rows, step, false), actor.clock + rows);
+        meter.rowBytes += rows * local.rowBytes;
         tile = cutRows(local, row, rows, cols, step);
       }
       output.reserve().write(0, 0, tile);

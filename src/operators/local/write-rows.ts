@@ -47,7 +47,8 @@ export const WriteRows = defineOperator({
     return { element: INDEX, shape: commonShape([at, input]).shape };
   },
   *run({ input, at, tensor }, context) {
-    const { actor, output } = context;
+    const { actor, output, meter } = context;
+    meter.rowBytes = 0;
     const local = LocalRows.of(tensor, context);
     const fields = readFields(at, context, FIELDS);
     const both = new Lockstep([at, input]);
@@ -70,6 +71,7 @@ export const WriteRows = defineOperator({
         }
         doneCycle = Math.max(doneCycle, local.access(actor.clock, row, rows, 1, true));
         freeCycle = Math.max(freeCycle, local.memory.acceptedCycle + 1);
+        meter.rowBytes += rows * local.rowBytes;
         pasteRows(local, row, tile, adds);
       }
       output.reserve().write(0, 0, rows);
