@@ -129,7 +129,7 @@ test('a half-typed loop that never ends does not hold up the next edit', async (
 
 test('hover gives shapes, types, declarations and the reference', async () => {
   const file = open(PROGRAM);
-  expect(await file.hover('let ce^lls')).toMatch(/\[4, \?R0\].*\{row: index, value: index\}.*rank 1/);
+  expect(await file.hover('let ce^lls')).toMatch(/\[4, 3\].*\{row: index, value: index\}.*rank 1/);
   expect(await file.hover('tot^als)')).toMatch(/\[4\].*index.*rank 0/);
   const accum = await file.hover('^Accum');
   expect(accum).toMatch(/rank 0[^]*Folds each group[^]*`initial`/);
@@ -140,7 +140,7 @@ test('hover gives shapes, types, declarations and the reference', async () => {
 });
 
 test('hover still knows the streams before an error, and operators despite a syntax error', async () => {
-  expect(await open(PROGRAM.replace('cell.value', 'cell.valu')).hover('let ^cells')).toContain('[4, ?R0]');
+  expect(await open(PROGRAM.replace('cell.value', 'cell.valu')).hover('let ^cells')).toContain('[4, 3]');
   expect(await open('graph main { x |> Accum(').hover('^Accum')).toContain('Folds each group');
 });
 
