@@ -102,12 +102,21 @@ function combineRows({ columns, values }: Entries, rowStarts: Int32Array): numbe
 /** Rows up to this length are sorted by insertion, which allocates nothing. */
 const SHORT_ROW = 64;
 
+/** Up to this length, a 31-bit column and a place in the row fit one number exactly. */
+const PACKED_ROW = 2 ** 22;
+
+/** The positions `start..end` by rising column. Sorting plain numbers is several times quicker than with a comparison. */
+function columnOrder(columns: Int32Array, start: number, end: number): Int32Array {
+  const order = new Int32Array(end - start).map((_, at) => start + at);
+  if (order.length > PACKED_ROW) return order.sort((a, b) => columns[a] - columns[b] || a - b);
+  const keys = new Float64Array(order.length).map((_, at) => columns[start + at] * PACKED_ROW + at).sort();
+  return order.map((_, at) => start + (keys[at] & (PACKED_ROW - 1)));
+}
+
 /** Stable, so that repeats add up in the order in which they came. */
 function sortRow(columns: Int32Array, values: Float64Array, start: number, end: number): void {
   if (end - start > SHORT_ROW) {
-    const order = new Int32Array(end - start)
-      .map((_, at) => start + at)
-      .sort((a, b) => columns[a] - columns[b] || a - b);
+    const order = columnOrder(columns, start, end);
     values.set(
       new Float64Array(order).map((at) => values[at]),
       start,

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { numberLayout, Slot } from '../../src/engine/slot.ts';
 import { EntryTable } from '../../src/operators/sparse/entry-table.ts';
+import { KeyIndex } from '../../src/operators/sparse/key-index.ts';
 import { runText } from '../support/run.ts';
 
 test.each(['Merge', 'MergeRuns'])('%s sends a vector in the cycle of its last result', (merger) => {
@@ -44,5 +45,24 @@ test('an entry table sums and orders like a plain map, whatever the spread of it
       expect(got).toEqual([...sums.values()].sort((a, b) => a[0] - b[0] || a[1] - b[1]));
     }),
     { seed: 1, numRuns: 200 },
+  );
+});
+
+test('a key index acts like a plain map while its array grows', () => {
+  const key = fc.oneof(
+    { weight: 30, arbitrary: fc.nat(3000) },
+    { weight: 1, arbitrary: fc.constantFrom(-1, 2 ** 21, 2 ** 32) },
+  );
+  fc.assert(
+    fc.property(fc.array(fc.array(key, { maxLength: 200, size: 'max' }), { maxLength: 4 }), (groups) => {
+      const index = new KeyIndex();
+      for (const keys of groups) {
+        keys.forEach((key, place) => index.set(key, place));
+        const asked = groups.flat();
+        expect(asked.map((key) => index.get(key))).toEqual(asked.map((key) => keys.lastIndexOf(key)));
+        index.clear();
+      }
+    }),
+    { seed: 1, numRuns: 40 },
   );
 });
