@@ -1,8 +1,22 @@
 import { DATA, END } from '../../engine/channel.ts';
+import type { Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
 import { BOOL, rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { outerShape } from '../rules.ts';
+
+/** Copies the lanes with a true verdict, a stretch of neighbours at a time. */
+function copyKept(slot: Slot, token: Slot, verdicts: Float64Array): void {
+  const { count, stride } = token;
+  let kept = 0;
+  for (let lane = 0; lane < count; lane++) {
+    const first = lane;
+    while (lane < count && verdicts[lane] !== 0) lane++;
+    if (lane > first) slot.copyLeaves(kept * stride, token, first * stride, (lane - first) * stride);
+    kept += lane - first;
+  }
+  slot.count = kept;
+}
 
 export const Filter = defineOperator({
   name: 'Filter',
@@ -36,12 +50,7 @@ export const Filter = defineOperator({
       if (level === DATA) judge(verdicts.resize(head.count).count);
       if (level !== DATA || sendsAll || keepsAny()) {
         while (!output.ready(level)) yield;
-        const slot = output.reserve(head.count);
-        slot.count = 0;
-        for (let lane = 0; lane < head.count; lane++) {
-          if (verdicts.words[lane] !== 0)
-            slot.copyLeaves(slot.count++ * head.stride, head, lane * head.stride, head.stride);
-        }
+        copyKept(output.reserve(head.count), head, verdicts.words);
         output.send(level);
       }
       input.take();

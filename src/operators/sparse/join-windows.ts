@@ -8,7 +8,6 @@ import { arg, streamCopies } from '../../graph/definition.ts';
 import { INDEX, leafKinds, rankOf, tuple } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { outerShape, refuseElement, refuseRank } from '../rules.ts';
-import { firstAtLeast } from './location.ts';
 
 /** A vector that has been taken in, with its keys. */
 class Window extends Slot {
@@ -70,6 +69,19 @@ function pair(pairs: Slot, left: Slot, lane: number, right: Slot, first: number)
   for (let to = pairs.at, from = first * stride, end = from + pairs.count * stride; from < end;) {
     for (let leaf = 0; leaf < leftStride; leaf++) words[to++] = leaders[lane * leftStride + leaf];
     for (let leaf = 0; leaf < stride; leaf++) words[to++] = partners[from++];
+  }
+}
+
+/** Notes for each lane of `left` which lanes of `right` have its key. */
+function match(left: Window, right: Window, firsts: Int32Array, ends: Int32Array): void {
+  const { keys, count } = right;
+  for (let lane = 0, first = 0; lane < left.count; lane++) {
+    const key = left.keys[lane];
+    while (first < count && keys[first] < key) first++;
+    let end = first;
+    while (end < count && keys[end] === key) end++;
+    firsts[lane] = first;
+    ends[lane] = end;
   }
 }
 
@@ -137,12 +149,7 @@ export const JoinWindows = defineOperator({
           continue;
         }
         if (window.count > 0 && window.keys[0] > held.lastKey) break;
-        for (let lane = 0; lane < held.count; lane++) {
-          firsts[lane] = firstAtLeast(window.keys, 0, window.count, held.keys[lane]);
-          let end = firsts[lane];
-          while (end < window.count && window.keys[end] === held.keys[lane]) end++;
-          ends[lane] = end;
-        }
+        match(held, window, firsts, ends);
         for (let hasMore = true; hasMore; actor.work(1)) {
           hasMore = false;
           for (let lane = 0; lane < held.count; lane++)

@@ -1,4 +1,5 @@
 import { DATA, END } from '../../engine/channel.ts';
+import type { Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
 import { defineOperator } from '../operator.ts';
 import { entryParts, innerRank, outerShape } from '../rules.ts';
@@ -10,6 +11,17 @@ export const RESULT_LANES = arg.optional(
 export const RESULT_RATE = arg.optional(
   arg.count('Results a cycle, by default `lanes`. A vector is sent in the cycle of its last result.'),
 );
+
+/** Fills `slot` with the entries that `order` names from `first` on. */
+function fill({ words, at, count, stride }: Slot, table: EntryTable, order: Int32Array, first: number): void {
+  const { rows, cols, values } = table;
+  for (let next = first, to = at; next < first + count; next++, to += stride) {
+    const entry = order[next];
+    words[to] = rows[entry];
+    words[to + stride - 2] = cols[entry];
+    words[to + stride - 1] = values[entry];
+  }
+}
 
 export const Merge = defineOperator({
   name: 'Merge',
@@ -38,17 +50,12 @@ export const Merge = defineOperator({
       if (level === DATA) table.addAll(input.head);
       input.take();
       if (level < rank) continue;
-      const order = table.count > 0 ? table.sorted() : [];
-      for (let next = 0; next < table.count;) {
+      const order = table.sorted();
+      for (let next = 0; next < table.count; next += lanes) {
         while (!output.ready()) yield;
-        const { words, at, count, stride } = output.reserve(Math.min(lanes, table.count - next));
-        for (let to = at; to < at + count * stride; to += stride) {
-          const entry = order[next++];
-          words[to] = table.rows[entry];
-          words[to + stride - 2] = table.cols[entry];
-          words[to + stride - 1] = table.values[entry];
-        }
-        actor.work(Math.ceil(count / rate) - 1);
+        const slot = output.reserve(Math.min(lanes, table.count - next));
+        fill(slot, table, order, next);
+        actor.work(Math.ceil(slot.count / rate) - 1);
         output.send();
       }
       table.clear();

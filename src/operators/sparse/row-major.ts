@@ -14,6 +14,7 @@ export function orderRowMajor(
   count: number,
   order: Int32Array,
 ): void {
+  if (count === 0) return;
   let [firstRow, lastRow, firstCol, lastCol] = [rows[0], rows[0], cols[0], cols[0]];
   for (let entry = 1; entry < count; entry++) {
     if (rows[entry] < firstRow) firstRow = rows[entry];
