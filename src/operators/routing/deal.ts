@@ -18,11 +18,13 @@ class UnitQueues {
   private readonly firsts: Int32Array;
   private readonly lasts: Int32Array;
   private readonly lengths: Int32Array;
+  /** With no capacity, a token has left before it is taken, so its own lanes serve as the cells. */
   private readonly pool: Slot;
   private readonly nexts: number[] = [];
   private firstFree = NONE;
 
   constructor(
+    private readonly token: Slot,
     private readonly output: Output,
     private readonly unitCount: number,
     private readonly capacity: number,
@@ -31,18 +33,15 @@ class UnitQueues {
       { length: 4 },
       () => new Int32Array(unitCount),
     );
-    this.pool = new Slot(output.layout).resize(0);
+    this.pool = capacity === 0 ? token : new Slot(output.layout).resize(0);
   }
 
-  add(token: Slot, units: Float64Array): void {
-    const { pool, nexts, lasts, lengths } = this;
-    const { stride } = pool;
+  add(units: Float64Array): void {
+    const { token, pool, nexts, lasts, lengths } = this;
+    while (pool === token && nexts.length < token.count) nexts.push(NONE);
     for (let lane = 0; lane < token.count; lane++) {
       const unit = checkUnit(units[lane], this.unitCount);
-      let cell = this.firstFree;
-      if (cell !== NONE) this.firstFree = nexts[cell];
-      else cell = pool.resize(nexts.push(NONE)).count - 1;
-      pool.copyLeaves(cell * stride, token, lane * stride, stride);
+      const cell = pool === token ? lane : this.keep(lane);
       if (lengths[unit] > 0) nexts[lasts[unit]] = cell;
       else this.firsts[(this.busy[this.busyCount++] = unit)] = cell;
       lasts[unit] = cell;
@@ -66,6 +65,16 @@ class UnitQueues {
       if (lengths[unit] > 0) busy[this.busyCount++] = unit;
     }
     this.output.send();
+  }
+
+  /** Copies a lane of the token to a free cell, and gives that. */
+  private keep(lane: number): number {
+    const { token, pool, nexts } = this;
+    let cell = this.firstFree;
+    if (cell !== NONE) this.firstFree = nexts[cell];
+    else cell = pool.resize(nexts.push(NONE)).count - 1;
+    pool.copyLeaves(cell * pool.stride, token, lane * pool.stride, pool.stride);
+    return cell;
   }
 }
 
@@ -92,7 +101,7 @@ export const Deal = defineOperator({
   },
   *run({ input, unit, lanes, capacity }, { actor, output }) {
     const unitsOfHead = laneNumbers(unit, input.head);
-    const queues = new UnitQueues(output, lanes, capacity);
+    const queues = new UnitQueues(input.head, output, lanes, capacity);
     for (;;) {
       // The queues go on draining until the next token arrives, so its time must be known first.
       while (input.isEmpty && !input.awaitEntry()) yield;
@@ -102,7 +111,7 @@ export const Deal = defineOperator({
       }
       while (!input.ready()) yield;
       const { level } = input;
-      if (level === DATA) queues.add(input.head, unitsOfHead());
+      if (level === DATA) queues.add(unitsOfHead());
       while (level === DATA ? queues.overfullCount > 0 : queues.busyCount > 0) {
         while (!output.ready()) yield;
         queues.sendHeads();

@@ -67,6 +67,17 @@ class RunReader {
   }
 }
 
+/** Fills `slot` with the pairs of two runs from the `first` on. The right lane changes fastest. */
+function fillPairs(slot: Slot, lefts: Slot, rights: Slot, first: number): void {
+  let leftLane = Math.floor(first / rights.count);
+  for (let lane = 0, rightLane = first - leftLane * rights.count; lane < slot.count; lane++) {
+    writePair(slot, lane, lefts, leftLane, rights, rightLane);
+    if (++rightLane < rights.count) continue;
+    rightLane = 0;
+    leftLane++;
+  }
+}
+
 export const JoinRuns = defineOperator({
   name: 'JoinRuns',
   summary:
@@ -97,15 +108,9 @@ export const JoinRuns = defineOperator({
         actor.workUntil(Math.max(actor.clock, output.linkFreeCycle) + miss);
         (lefts.key < rights.key ? lefts : rights).nextRun();
       } else if (lefts.run.count + width > 0) {
-        for (let pair = 0, leftLane = 0, rightLane = 0; pair < pairCount;) {
+        for (let pair = 0; pair < pairCount; pair += lanes) {
           while (!output.ready()) yield;
-          const slot = output.reserve(Math.min(lanes, pairCount - pair));
-          for (let lane = 0; lane < slot.count; lane++, pair++) {
-            writePair(slot, lane, lefts.run, leftLane, rights.run, rightLane);
-            if (++rightLane < width) continue;
-            rightLane = 0;
-            leftLane++;
-          }
+          fillPairs(output.reserve(Math.min(lanes, pairCount - pair)), lefts.run, rights.run, pair);
           output.send();
         }
         lefts.nextRun();
