@@ -42,7 +42,8 @@ export function multiplyTiles(type: ElementName, a: Tile, b: Tile, addend?: Tile
   }
   let values: Float64Array | undefined;
   if (a.values && b.values && (!start || start.values)) {
-    values = start?.values?.slice() ?? tileStorage(rows, cols);
+    values = tileStorage(rows, cols);
+    if (start?.values) values.set(start.values);
     const isWide = type === 'f64' || type === 'index';
     if (!isWide && ELEMENT_TYPES[type].isInteger) addWordProduct(values, a, a.values, b, b.values);
     else {

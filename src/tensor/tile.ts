@@ -48,9 +48,22 @@ export function checkTileSize(rows: number, cols: number): void {
   });
 }
 
+/** Small tiles share a buffer, since making and freeing one costs more than filling it. No part is given out twice. */
+const SLAB_BYTES = 2 ** 15;
+let slab = new ArrayBuffer(SLAB_BYTES);
+let slabUsedBytes = 0;
+
 export function tileStorage(rows: number, cols: number): Float64Array {
   checkTileSize(rows, cols);
-  return new Float64Array(rows * cols);
+  const sizeBytes = rows * cols * Float64Array.BYTES_PER_ELEMENT;
+  if (sizeBytes > SLAB_BYTES / 4) return new Float64Array(rows * cols);
+  if (slabUsedBytes + sizeBytes > SLAB_BYTES) {
+    slab = new ArrayBuffer(SLAB_BYTES);
+    slabUsedBytes = 0;
+  }
+  const values = new Float64Array(slab, slabUsedBytes, rows * cols);
+  slabUsedBytes += values.byteLength;
+  return values;
 }
 
 /** A tile that is all padding. */

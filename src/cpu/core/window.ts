@@ -124,8 +124,10 @@ export class InstructionWindow {
     return this.dispatched === this.committed;
   }
 
+  /** The instruction must still be in the window. */
   entry(sequence: number): Entry {
-    return this.entries[sequence % this.entries.length];
+    const place = (this.head + sequence - this.committed) | 0;
+    return this.entries[place < this.entries.length ? place : place - this.entries.length];
   }
 
   /** The oldest instruction, if it is a store or a matrix instruction that only waits to leave the core. */

@@ -2,8 +2,17 @@ import { Alarm } from '../../engine/agenda.ts';
 import { EventHeap } from '../../engine/event-heap.ts';
 import { Fifo } from '../../engine/fifo.ts';
 import { PENDING, type Memory, type MemoryContext, type Requester } from '../memory.ts';
+import { NO_LINE } from './tags.ts';
 
-/** A request from a cache to the memory behind it. */
+/** An access to a line that is still on its way. */
+interface Waiter {
+  cycle: number;
+  hitCycle: number;
+  isWrite: boolean;
+  requester: Requester;
+}
+
+/** A request from a cache to the memory behind it. Misses and their waiters are reused, to spare the collector. */
 export class Miss implements Requester {
   owner = 0;
   priority = 0;
@@ -11,12 +20,21 @@ export class Miss implements Requester {
   address = 0;
   sizeBytes = 0;
   isWrite = false;
-  /** When the line that it fetches can answer the next of its waiters. */
-  nextAnswerCycle = 0;
-  /** Told when a request that was `PENDING` is answered. */
-  readonly waiters: ((doneCycle: number) => void)[] = [];
+  /** Where the line that it fetches goes, if the answer was `PENDING`. */
+  frame = NO_LINE;
+  readonly waiters: Waiter[] = [];
+  waiterCount = 0;
 
   constructor(private readonly queue: MissQueue) {}
+
+  addWaiter(cycle: number, hitCycle: number, isWrite: boolean, requester: Requester): void {
+    if (this.waiterCount === this.waiters.length) this.waiters.push({ cycle, hitCycle, isWrite, requester });
+    const waiter = this.waiters[this.waiterCount++];
+    waiter.cycle = cycle;
+    waiter.hitCycle = hitCycle;
+    waiter.isWrite = isWrite;
+    waiter.requester = requester;
+  }
 
   complete(cycle: number): void {
     this.queue.finish(this, cycle);
@@ -28,6 +46,7 @@ export class Miss implements Requester {
 export class MissQueue {
   /** The request that the next `send` will use. It is replaced only if the answer is `PENDING`. */
   spare = new Miss(this);
+  private readonly unused: Miss[] = [];
   private readonly waiting = new Fifo<Miss>();
   /** When each busy miss register comes free, as far as that is known. */
   private readonly freeCycles = new EventHeap();
@@ -42,6 +61,7 @@ export class MissQueue {
     private readonly next: Memory,
     private readonly registers: number,
     private readonly context: MemoryContext,
+    private readonly onLateFill: (miss: Miss, doneCycle: number) => void,
   ) {
     this.unusedRegisters = registers;
     this.isDirect = context.optimize && registers === Infinity && !context.isNextShared;
@@ -67,13 +87,13 @@ export class MissQueue {
     if (this.isDirect) {
       this.lastIssueCycle = cycle > this.lastIssueCycle ? cycle : this.lastIssueCycle;
       const doneCycle = this.next.access(this.lastIssueCycle, address, sizeBytes, isWrite, miss);
-      if (doneCycle === PENDING) this.spare = new Miss(this);
+      if (doneCycle === PENDING) this.spare = this.unused.pop() ?? new Miss(this);
       return doneCycle;
     }
     const goesNow = this.waiting.length === 0 && this.mayIssue(miss);
     if (!goesNow) this.waiting.push(miss);
     const doneCycle = goesNow ? this.issue(miss) : PENDING;
-    if (doneCycle === PENDING) this.spare = new Miss(this);
+    if (doneCycle === PENDING) this.spare = this.unused.pop() ?? new Miss(this);
     else this.release(miss, doneCycle);
     return doneCycle;
   }
@@ -88,7 +108,10 @@ export class MissQueue {
 
   finish(miss: Miss, doneCycle: number): void {
     this.release(miss, doneCycle);
-    for (const waiter of miss.waiters) waiter(doneCycle);
+    if (miss.frame !== NO_LINE) this.onLateFill(miss, doneCycle);
+    miss.frame = NO_LINE;
+    miss.waiterCount = 0;
+    this.unused.push(miss);
   }
 
   private release(miss: Miss, doneCycle: number): void {

@@ -54,6 +54,7 @@ export class SetAssociativeCache implements Memory {
   protected readonly lineBusyCycles: number;
   /** For a dirty line, its owner plus one. */
   private readonly dirtyOwners: Int32Array;
+  /** The miss that each line waits for. */
   private readonly fills: (Miss | undefined)[];
   protected readonly ports: BankPorts | undefined;
   protected readonly replacement: Replacement;
@@ -91,7 +92,7 @@ export class SetAssociativeCache implements Memory {
     this.fills = new Array<Miss | undefined>(frames).fill(undefined);
     this.ports = args.ports === Infinity ? undefined : new BankPorts(args.banks, args.ports);
     this.replacement = REPLACEMENTS[args.replacement](frames);
-    this.misses = new MissQueue(next, args.misses, context);
+    this.misses = new MissQueue(next, args.misses, context, (miss, cycle) => this.answerWaiters(miss, cycle));
   }
 
   access(cycle: number, address: number, sizeBytes: number, isWrite: boolean, requester: Requester): number {
@@ -124,7 +125,10 @@ export class SetAssociativeCache implements Memory {
     if (isWrite) this.dirtyOwners[frame] = requester.owner + 1;
 
     const readyCycle = this.readyCycles[frame];
-    if (readyCycle === PENDING) return this.answerLater(frame, cycle, hitCycle, isWrite, requester);
+    if (readyCycle === PENDING) {
+      this.fills[frame]?.addWaiter(cycle, hitCycle, isWrite, requester);
+      return PENDING;
+    }
     const doneCycle = readyCycle > hitCycle ? readyCycle : hitCycle;
     if (this.lineBusyCycles > 0) this.readyCycles[frame] = doneCycle + this.lineBusyCycles;
     return stats.countAnswer(cycle, doneCycle, isWrite);
@@ -157,36 +161,27 @@ export class SetAssociativeCache implements Memory {
     tags.place(frame, line);
     this.dirtyOwners[frame] = 0;
     this.readyCycles[frame] = readyCycle;
-    this.fills[frame] = readyCycle === PENDING ? this.watchFill(frame, miss) : undefined;
+    this.fills[frame] = readyCycle === PENDING ? miss : undefined;
+    if (readyCycle === PENDING) miss.frame = frame;
     this.replacement.onFill(frame, requester);
     return frame;
   }
 
-  private watchFill(frame: number, miss: Miss): Miss {
-    // The frame may have been given to another line by the time the data comes.
-    miss.waiters.push((doneCycle) => {
-      if (this.fills[frame] === miss) this.readyCycles[frame] = doneCycle;
-    });
-    return miss;
-  }
-
-  private answerLater(
-    frame: number,
-    cycle: number,
-    hitCycle: number,
-    isWrite: boolean,
-    requester: Requester,
-  ): number {
-    const miss = this.fills[frame];
-    miss?.waiters.push((readyCycle) => {
-      const doneCycle = Math.max(hitCycle, readyCycle, miss.nextAnswerCycle);
-      if (this.lineBusyCycles > 0) {
-        miss.nextAnswerCycle = doneCycle + this.lineBusyCycles;
-        if (this.fills[frame] === miss) this.readyCycles[frame] = miss.nextAnswerCycle;
+  private answerWaiters(miss: Miss, readyCycle: number): void {
+    const { frame, waiters } = miss;
+    const { fills, readyCycles, lineBusyCycles } = this;
+    // The frame may have been given to another line by now, or be given away by any of the answers.
+    if (fills[frame] === miss) readyCycles[frame] = readyCycle;
+    for (let at = 0, freeCycle = readyCycle; at < miss.waiterCount; at++) {
+      const { cycle, hitCycle, isWrite, requester } = waiters[at];
+      const doneCycle = freeCycle > hitCycle ? freeCycle : hitCycle;
+      if (lineBusyCycles > 0) {
+        freeCycle = doneCycle + lineBusyCycles;
+        if (fills[frame] === miss) readyCycles[frame] = freeCycle;
       }
       requester.complete(this.stats.countAnswer(cycle, doneCycle, isWrite));
-    });
-    return PENDING;
+    }
+    if (fills[frame] === miss) fills[frame] = undefined;
   }
 
   /** A request that spans lines is an access to each, and is done when all are. */

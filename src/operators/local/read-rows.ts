@@ -1,7 +1,7 @@
 import { DATA, END } from '../../engine/channel.ts';
 import { arg } from '../../graph/definition.ts';
 import { number } from '../../language/code.ts';
-import { checkTileSize, Tile, zeroTile } from '../../tensor/tile.ts';
+import { checkTileSize, Tile, tileStorage, zeroTile } from '../../tensor/tile.ts';
 import { defineOperator } from '../operator.ts';
 import { checkCommands, checkRowsTensor, FilledTile, LocalRows, readFields, ROWS_TENSOR } from './rows.ts';
 
@@ -9,7 +9,7 @@ const FIELDS = { row: undefined, rows: undefined, cols: undefined, step: 1 };
 
 function cutRows(local: LocalRows, row: number, rows: number, cols: number, step: number): Tile {
   const { values: source, width, isPadding } = local;
-  const values = source && new Float64Array(rows * cols);
+  const values = source && tileStorage(rows, cols);
   for (let at = 0; values && at < rows; at++) {
     const from = (row + at * step) * width;
     for (let col = 0; col < cols; col++) values[at * cols + col] = source[from + col];
