@@ -161,7 +161,7 @@ export function createProgram(): Command {
   weir
     .command('trace')
     .description("record a C program's trace, with clang")
-    .argument('<file.c>', 'a whole program, or a bundled one such as mcar/gustavson.c')
+    .argument('<file.c>', 'a whole program, or a bundled one such as c/tiled-product.c')
     .argument('[arguments...]', "the program's own; put -- before them if one starts with -")
     .requiredOption('-o, --output <FILE>', 'where to write it, gzipped if the name ends in .gz')
     .option('--mcar <FILE.yaml>', 'record the address streams of these kernels too, and write YAML')

@@ -32,7 +32,7 @@ export function trace(file: string, args: readonly string[], options: RecordOpti
   return EXIT.done;
 }
 
-/** As for programs, a name such as `mcar/gustavson.c` may be that of a bundled file. */
+/** As for programs, a name such as `c/tiled-product.c` may be that of a bundled file. */
 function ownOrBundled(path: string): string {
   const bundled = join(packageRoot(), 'programs', path);
   return !existsSync(path) && existsSync(bundled) ? bundled : path;

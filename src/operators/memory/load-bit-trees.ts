@@ -3,7 +3,16 @@ import { DATA, END } from '../../engine/channel.ts';
 import type { Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
 import { productOf } from '../../language/simplify.ts';
-import { INDEX, isInteger, leafTypes, rankOf, record, scalar, showType, tuple } from '../../language/types.ts';
+import {
+  INDEX,
+  isInteger,
+  leafTypes,
+  rankOf,
+  record,
+  scalar,
+  showType,
+  tuple,
+} from '../../language/types.ts';
 import type { Memory } from '../../memory/memory.ts';
 import { RequestWindow } from '../../memory/request-window.ts';
 import type { Transfer } from '../../memory/transfer.ts';
@@ -67,7 +76,9 @@ class TreeWalk {
     this.end = trees.positionOf(tile, this.endSlice);
     const endsTile = !isSlice || this.endSlice === tensor.rows;
     const fromByte = Math.floor(trees.bitOf(tile, this.slice, this.position) / 8);
-    const toByte = Math.ceil((endsTile ? trees.endBitOf(tile) : trees.bitOf(tile, this.endSlice, this.end)) / 8);
+    const toByte = Math.ceil(
+      (endsTile ? trees.endBitOf(tile) : trees.bitOf(tile, this.endSlice, this.end)) / 8,
+    );
     const baseAddress = (1 + 2 * tensor.owner + Number(isSlice)) * LAYOUT_SPACING_BYTES;
     if (toByte > fromByte) transfer.access(memory, baseAddress + fromByte, toByte - fromByte, false);
     this.isRequested = true;

@@ -140,7 +140,10 @@ export const Join = defineOperator({
           'and each lane makes its own pairs, one a cycle.',
       ),
     ),
-    packs: arg.flag('Whether a vector may mix the pairs of streamed tokens. If not, each gives one at least.', true),
+    packs: arg.flag(
+      'Whether a vector may mix the pairs of streamed tokens. If not, each gives one at least.',
+      true,
+    ),
   },
   build({ held, streamed, heldKey, streamedKey, lanes, unit }, context) {
     heldKey.apply([held.element], INDEX);
