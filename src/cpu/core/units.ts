@@ -9,9 +9,15 @@ export function later(a: number, b: number): number {
   return a > b ? a : b;
 }
 
+/**
+ * The same whole number, which V8 then keeps as an integer while it is small. A cycle from outside the core or from a
+ * typed array comes as a double, and would turn every field that it reaches into a boxed one.
+ */
+export const whole: (cycle: number) => number = Math.floor;
+
 /** Pipelined functional units of one kind. Instructions book them out of time order, so bookings are kept by cycle. */
 class UnitCalendar {
-  private readonly cycles: Float64Array;
+  private readonly cycles: number[];
   private readonly bookings: Int32Array;
   private readonly mask: number;
 
@@ -20,9 +26,9 @@ class UnitCalendar {
     private readonly unitCount: number,
     horizonCycles: number,
   ) {
-    this.cycles = new Float64Array(horizonCycles).fill(-1);
+    this.cycles = Array.from({ length: horizonCycles }, () => -1);
     this.bookings = new Int32Array(horizonCycles);
-    this.mask = horizonCycles - 1;
+    this.mask = whole(horizonCycles - 1);
   }
 
   /** Books the first cycle from `readyCycle` on in which a unit is free for `busyCycles`, and gives it. */
@@ -69,7 +75,11 @@ export function unitsByKind(spec: CoreSpec): Unit[] {
     busyCycles = 1,
   ): void => {
     if (count === undefined) return;
-    const unit = { calendar: new UnitCalendar(count, horizonCycles), latencyCycles, busyCycles };
+    const unit = {
+      calendar: new UnitCalendar(whole(count), horizonCycles),
+      latencyCycles: whole(latencyCycles),
+      busyCycles: whole(busyCycles),
+    };
     for (const kind of kinds) units[kind] = unit;
   };
   provide([Kind.alu, Kind.branch, Kind.matrix], spec.alus, 1);
@@ -87,7 +97,11 @@ export class InOrderStage {
   private cycle = 0;
   private passed = 0;
 
-  constructor(private readonly width: number) {}
+  private readonly width: number;
+
+  constructor(width: number) {
+    this.width = whole(width);
+  }
 
   earliest(readyCycle: number): number {
     return later(readyCycle, this.passed < this.width ? this.cycle : this.cycle + 1);
@@ -121,7 +135,7 @@ export class InOrderSlots {
 
   /** From when the next entry is free. */
   get freeCycle(): number {
-    return this.unused > 0 ? 0 : this.freeCycles.peek();
+    return this.unused > 0 ? 0 : whole(this.freeCycles.peek());
   }
 
   take(): void {

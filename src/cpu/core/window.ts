@@ -4,7 +4,7 @@ import { Kind, NO_REGISTER, type TraceRecord } from '../trace.ts';
 import { Cause, CauseTally } from '../wall.ts';
 import { Entry, UNKNOWN } from './entry.ts';
 import { FrontEnd } from './front-end.ts';
-import { InOrderSlots, InOrderStage, later, unitsByKind, type Unit } from './units.ts';
+import { InOrderSlots, InOrderStage, later, unitsByKind, whole, type Unit } from './units.ts';
 
 const FORWARDING_WORDS = 256;
 const CAUSE_OF_KIND = Object.values(Kind).map((kind) =>
@@ -46,7 +46,7 @@ export class InstructionWindow {
   private readonly storeSlots: InOrderSlots;
   private readonly entries: Entry[];
   /** When each register is ready. While that is not known, it holds the complement of its writer's place. */
-  private registers = new Float64Array(64);
+  private registers: number[] = [];
   /** The latest store to each word, by its address's low bits. */
   private readonly stores = new Float64Array(FORWARDING_WORDS).fill(-1);
   private readonly dispatchStage: InOrderStage;
@@ -55,9 +55,9 @@ export class InstructionWindow {
 
   constructor(spec: CoreSpec, onLateAnswer: () => void) {
     this.issueCycles = new Float64Array(spec.window);
-    this.issueQueueSize = Math.min(spec.issueQueue, 2 ** 30);
+    this.issueQueueSize = whole(Math.min(spec.issueQueue, 2 ** 30));
     this.isInOrder = spec.inOrder;
-    this.flushPenaltyCycles = spec.flushPenalty;
+    this.flushPenaltyCycles = whole(spec.flushPenalty);
     this.frontEnd = new FrontEnd(spec);
     this.loadSlots = new InOrderSlots(spec.loadQueue);
     this.storeSlots = new InOrderSlots(spec.storeQueue);
@@ -115,7 +115,7 @@ export class InstructionWindow {
     this.issueRoom = this.issueQueueSize - waiting;
     if (this.issueRoom > 0) return 0;
     if (this.unscheduled > 0 && firstCycle > caughtUpCycle) return firstCycle;
-    this.earliestDispatchCycle = firstCycle;
+    this.earliestDispatchCycle = whole(firstCycle);
     this.issueRoom = 1;
     return 0;
   }
@@ -142,8 +142,8 @@ export class InstructionWindow {
 
   /** Starts fetching anew in `cycle`. */
   holdDispatchUntil(cycle: number, cause: number): void {
-    this.earliestDispatchCycle = later(this.earliestDispatchCycle, cycle);
-    this.frontEnd.restart(cycle);
+    this.earliestDispatchCycle = later(this.earliestDispatchCycle, whole(cycle));
+    this.frontEnd.restart(whole(cycle));
     this.holdCause = cause;
   }
 
@@ -167,7 +167,7 @@ export class InstructionWindow {
     if (kind === Kind.load || kind === Kind.store) this.noteAccess(entry, record);
     else if (kind === Kind.matrix) entry.command = record.command;
     else if (kind === Kind.branch && !this.frontEnd.predicts(record)) this.redirect = entry;
-    if (destination >= this.registers.length) this.growRegisters(destination);
+    while (destination >= this.registers.length) this.registers.push(0);
     if (destination !== NO_REGISTER) this.registers[destination] = ~entry.place;
     if (entry.unknownSources === 0) {
       this.execute(entry);
@@ -179,13 +179,13 @@ export class InstructionWindow {
   }
 
   answer(load: Entry, cycle: number): void {
-    this.finish(load, cycle);
+    this.finish(load, whole(cycle));
     this.commitFinished();
   }
 
   /** Commits the instruction that `leaving` gave. */
   commit(entry: Entry, cycle: number): void {
-    this.retire(entry, cycle);
+    this.retire(entry, whole(cycle));
     this.commitFinished();
   }
 
@@ -199,12 +199,6 @@ export class InstructionWindow {
     const cycle = this.registers[register];
     if (cycle < 0) this.dependOn(entry, this.entries[~cycle]);
     else if (cycle > entry.readyCycle) entry.readyCycle = cycle;
-  }
-
-  private growRegisters(register: number): void {
-    const larger = new Float64Array(2 * register);
-    larger.set(this.registers);
-    this.registers = larger;
   }
 
   private dependOn(entry: Entry, source: Entry): void {
