@@ -60,8 +60,8 @@ export function checkOutput(
  * real types are taken to accumulate in f32 and to round once at the end.
  */
 function productRows({ left, right }: ProductTensor, element: ElementName, tolerance?: number): ExpectedRows {
-  const product = new ProductRows(left.snapshot(), right.snapshot());
   const { epsilon, isInteger } = ELEMENT_TYPES[element];
+  const product = new ProductRows(left.snapshot(), right.snapshot(), !isInteger || tolerance !== undefined);
   const stepEpsilon = 2 * Math.min(epsilon, ELEMENT_TYPES.f32.epsilon);
   const underflow = isInteger ? 0 : element === 'f16' ? 2 ** -24 : element === 'f64' ? 0 : 2 ** -133;
   return {

@@ -13,8 +13,12 @@ export class ProductRows {
   private readonly left: SparseTensor;
   private readonly right: SparseTensor;
 
-  /** A vector on the right is taken as a column. */
-  constructor(left: Tensor, right: Tensor) {
+  /** A vector on the right is taken as a column. Without `needsBounds`, `magnitudes` and `terms` may fall short. */
+  constructor(
+    left: Tensor,
+    right: Tensor,
+    private readonly needsBounds: boolean,
+  ) {
     this.left = toSparse(left);
     this.right = right.shape.length === 1 ? transpose(right) : toSparse(right);
     const [, cols] = matrixSize(this.right.shape);
@@ -50,6 +54,16 @@ export class ProductRows {
     const scale1 = left.values[first + 1];
     const scale2 = left.values[first + 2];
     const scale3 = left.values[first + 3];
+    if (!this.needsBounds) {
+      for (let col = 0; col < sums.length; col++)
+        sums[col] =
+          sums[col] +
+          scale0 * values[at0 + col] +
+          scale1 * values[at1 + col] +
+          scale2 * values[at2 + col] +
+          scale3 * values[at3 + col];
+      return;
+    }
     for (let col = 0; col < sums.length; col++) {
       const term0 = scale0 * values[at0 + col];
       const term1 = scale1 * values[at1 + col];
@@ -80,7 +94,7 @@ export class ProductRows {
 }
 
 export function multiply(left: Tensor, right: Tensor, shape: readonly number[]): Tensor {
-  const product = new ProductRows(left, right);
+  const product = new ProductRows(left, right, false);
   const entries = new EntryList();
   for (let row = 0; row < left.shape[0]; row++) {
     product.compute(row);
