@@ -21,12 +21,14 @@ const parameters = {
   walk: arg.cycles('What a miss takes. All later requests wait for it.', 0),
 };
 
-interface HeldRequest {
-  readonly cycle: number;
-  readonly address: number;
-  readonly sizeBytes: number;
-  readonly isWrite: boolean;
-  readonly requester: Requester;
+/** They are reused, since nearly every request of a DMA engine is held. */
+class HeldRequest {
+  cycle = 0;
+  address = 0;
+  sizeBytes = 0;
+  isWrite = false;
+
+  constructor(public requester: Requester) {}
 }
 
 /** Addresses pass unchanged. The latency in its statistics is that of the translation alone. */
@@ -35,6 +37,7 @@ class Translator implements Memory {
   acceptedCycle = 0;
   private readonly pages: RecentSet;
   private readonly held = new Fifo<HeldRequest>();
+  private readonly unused: HeldRequest[] = [];
   private readonly alarm: Alarm;
 
   constructor(
@@ -69,7 +72,13 @@ class Translator implements Memory {
     if (held.length === 0 && sendCycle <= scheduler.now)
       return this.next.access(sendCycle, address, sizeBytes, isWrite, requester);
     if (held.length === 0) scheduler.setAlarm(this.alarm, sendCycle);
-    held.push({ cycle: sendCycle, address, sizeBytes, isWrite, requester });
+    const request = this.unused.pop() ?? new HeldRequest(requester);
+    request.cycle = sendCycle;
+    request.address = address;
+    request.sizeBytes = sizeBytes;
+    request.isWrite = isWrite;
+    request.requester = requester;
+    held.push(request);
     return PENDING;
   }
 
@@ -77,7 +86,9 @@ class Translator implements Memory {
     const { held } = this;
     const { scheduler } = this.context;
     while (held.length > 0 && held.at(0).cycle <= scheduler.now) {
-      const { cycle, address, sizeBytes, isWrite, requester } = held.take();
+      const request = held.take();
+      const { cycle, address, sizeBytes, isWrite, requester } = request;
+      this.unused.push(request);
       const doneCycle = this.next.access(cycle, address, sizeBytes, isWrite, requester);
       if (doneCycle !== PENDING) requester.complete(doneCycle);
     }
