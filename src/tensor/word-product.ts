@@ -16,16 +16,19 @@ export function addWordProduct(
   b: Tile,
   bValues: Float64Array,
 ): void {
-  const depth = Math.min(a.validCols, b.validRows);
-  const { cols, validCols } = b;
-  const width = Math.ceil(validCols / COLUMNS) * COLUMNS;
+  // Sizes often come out of tokens as doubles, in which all the indices would then be worked out.
+  const depth = Math.min(a.validCols, b.validRows) | 0;
+  const aCols = a.cols | 0;
+  const cols = b.cols | 0;
+  const validCols = b.validCols | 0;
+  const width = (Math.ceil(validCols / COLUMNS) * COLUMNS) | 0;
   const rowAt = depth * width;
   if (scratch.length < rowAt + depth) scratch = new Int32Array(rowAt + depth);
   const words = scratch;
   for (let k = 0; k < depth; k++)
     for (let col = 0; col < validCols; col++) words[k * width + col] = bValues[k * cols + col];
   for (let row = 0; depth > 0 && row < a.validRows; row++) {
-    for (let k = 0; k < depth; k++) words[rowAt + k] = aValues[row * a.cols + k];
+    for (let k = 0; k < depth; k++) words[rowAt + k] = aValues[row * aCols + k];
     for (let col = 0; col < validCols; col += COLUMNS) {
       let first = 0;
       let second = 0;

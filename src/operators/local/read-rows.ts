@@ -11,8 +11,9 @@ function cutRows(local: LocalRows, row: number, rows: number, cols: number, step
   const { values: source, width, isPadding } = local;
   const values = source && tileStorage(rows, cols);
   for (let at = 0; values && at < rows; at++) {
-    const from = (row + at * step) * width;
-    for (let col = 0; col < cols; col++) values[at * cols + col] = source[from + col];
+    const from = ((row + at * step) * width) | 0;
+    const to = (at * cols) | 0;
+    for (let col = 0; col < cols; col++) values[to + col] = source[from + col];
   }
   const tile = new Tile(local.tensor.spec.element, rows, cols, values);
   let zeroRows = 0;

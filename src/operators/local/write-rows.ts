@@ -18,9 +18,10 @@ function pasteRows(local: LocalRows, row: number, { values, rows, cols }: Tile, 
   const { round } = ELEMENT_TYPES[element];
   const isWord = element === 'i32';
   for (let at = 0; at < rows; at++) {
-    const to = (row + at) * width;
+    const from = (at * cols) | 0;
+    const to = ((row + at) * width) | 0;
     for (let col = 0; col < cols; col++) {
-      const sum = values[at * cols + col] + (adds ? target[to + col] : 0);
+      const sum = values[from + col] + (adds ? target[to + col] : 0);
       target[to + col] = isWord ? sum | 0 : round(sum);
     }
   }
