@@ -129,9 +129,7 @@ function count(graph: ProgramGraph, given: Given, probes: readonly { name: strin
     if (probe.kind === 'traffic') {
       const stats = memories.instances.get(portOf(probe.node))?.memory.stats;
       const movedBytes = (): number | undefined =>
-        stats
-          ? [...stats.readBytes, ...stats.writeBytes].reduce((a, b) => a + b)
-          : meters.get(probe.node)?.rowBytes;
+        stats ? stats.totalBytes : meters.get(probe.node)?.rowBytes;
       return () => (actor.isFinished ? movedBytes() : undefined);
     }
     const output = outputs[probe.output];

@@ -2,7 +2,6 @@ import { setImmediate } from 'node:timers/promises';
 import type { Simulation } from '../simulate/simulation.ts';
 import { showCount } from '../view/format.ts';
 
-const SLICE_MS = 50;
 const TERMINAL_INTERVAL_MS = 500;
 const LOG_INTERVAL_MS = 10_000;
 
@@ -16,14 +15,8 @@ export async function runWithProgress(simulation: Simulation): Promise<void> {
   const interrupt = (): void => void (isInterrupted = true);
   process.once('SIGINT', interrupt);
   try {
-    for (
-      let steps = 16, sliceStartMs = startMs;
-      !isInterrupted && simulation.advance(steps);
-      sliceStartMs = performance.now()
-    ) {
+    while (!isInterrupted && simulation.advanceSlice()) {
       const nowMs = performance.now();
-      // A step can be anything from one token to a whole tile product, so the slice adapts.
-      steps = nowMs - sliceStartMs < SLICE_MS ? steps * 2 : Math.ceil(steps / 2);
       if (nowMs - shownMs >= intervalMs) {
         shownMs = nowMs;
         const { cycles, multiplies } = simulation.system;

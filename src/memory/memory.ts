@@ -32,6 +32,11 @@ export class MemoryStats {
     this.writeBytes = new Float64Array(ownerCount);
   }
 
+  /** Read and written, for all owners. */
+  get totalBytes(): number {
+    return [...this.readBytes, ...this.writeBytes].reduce((sum, bytes) => sum + bytes, 0);
+  }
+
   countRequest(sizeBytes: number, isWrite: boolean, owner: number): void {
     if (isWrite) {
       this.writes++;

@@ -41,12 +41,11 @@ export function reportEnergy(system: System, cycles: number, table: EnergyTable)
     ['cpu', (system.core?.report.instructions ?? 0) * table.instructionPicojoules],
   ];
   for (const [name, { definition, memory }] of memories.instances) {
-    const bytes = [...memory.stats.readBytes, ...memory.stats.writeBytes].reduce((a, b) => a + b);
     const capacity = capacityBytes(graph.getNodeAttributes(name), bindings);
     const perByte = definition.isOffChip
       ? table.offChipPicojoulesPerByte
       : capacity && onChipPicojoulesPerByte(table, capacity);
-    picojoules.push([`memory ${name}`, bytes * perByte]);
+    picojoules.push([`memory ${name}`, memory.stats.totalBytes * perByte]);
   }
   const totalJoules = picojoules.reduce((sum, [, part]) => sum + part, 0) / 1e12;
   return {

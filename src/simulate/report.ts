@@ -111,7 +111,7 @@ export function gatherReport(
     clockHz: system.clockHz,
     multiplies: system.multiplies,
     multipliers: system.multipliers,
-    offChipBytes: total(offChip.map(({ readBytes, writeBytes }) => total(readBytes) + total(writeBytes))),
+    offChipBytes: total(offChip.map(({ totalBytes }) => totalBytes)),
     check,
     limitedBy: explainLimit(nodes, cycles, new Set(multiplying), core?.wall),
     inputs: Object.fromEntries(

@@ -14,6 +14,8 @@ import { System } from './system.ts';
 import { timingNeedsTileValues } from './tile-values.ts';
 import type { TraceSink } from './traces.ts';
 
+const SLICE_MS = 50;
+
 export interface SimulationOptions extends Given {
   /** Gives the same cycles, but no outputs and no check. */
   readonly timingOnly?: boolean;
@@ -40,6 +42,7 @@ export interface SimulationResult {
 export class Simulation {
   readonly system: System;
   private isOver = false;
+  private sliceSteps = 16;
 
   constructor(
     private readonly graph: ProgramGraph,
@@ -71,6 +74,15 @@ export class Simulation {
   advance(steps = Infinity): boolean {
     this.isOver = !this.withSources(() => this.system.scheduler.run(steps));
     return !this.isOver;
+  }
+
+  /** Like `advance`, for about `SLICE_MS`. A move can be one token or a whole tile product, so their number adapts. */
+  advanceSlice(): boolean {
+    const startMs = performance.now();
+    const goesOn = this.advance(this.sliceSteps);
+    const isShort = performance.now() - startMs < SLICE_MS;
+    this.sliceSteps = isShort ? this.sliceSteps * 2 : Math.ceil(this.sliceSteps / 2);
+    return goesOn;
   }
 
   /** Checks the outputs and gathers the report. Before the run is over, that gives partial figures. */

@@ -10,8 +10,6 @@ import { mapProgram } from '../simulate/on-fabric.ts';
 import { simulate, Simulation, type SimulationResult } from '../simulate/simulation.ts';
 import type { Method, Outcome, Study } from './study.ts';
 
-const SLICE_MS = 50;
-
 export interface Measuring {
   readonly study: Study;
   readonly energyTable: EnergyTable;
@@ -33,12 +31,8 @@ export async function measure(
   }
   if (method === 'estimate') return estimatePoint(graph, given, energyTable);
   const simulation = new Simulation(graph, { ...given, timingOnly, maxCycles, energyTable });
-  for (let steps = 16, isRunning = true; isRunning;) {
-    guard();
-    const startMs = performance.now();
-    isRunning = simulation.advance(steps);
-    steps = performance.now() - startMs < SLICE_MS ? steps * 2 : Math.ceil(steps / 2);
-  }
+  do guard();
+  while (simulation.advanceSlice());
   const result = simulation.finish();
   guard();
   return outcomeOf(result);
