@@ -167,7 +167,7 @@ describe("SpaHet's planner", () => {
   const B = [[1], [1], [1], [1], [1], [1]];
   const planned = (list: string) =>
     runText(
-      `use "std/windows.weir"
+      `use "sparse/parts/spahet-planner.weir"
       memory m = MainMemory()
       input A: f32[M, K] csc in m
       input B: f32[K, N] csr in m

@@ -6,7 +6,9 @@ import { EXIT } from '../terminal.ts';
 
 /** Each bundled file is described by the first sentence of its opening comment. */
 export function list(): number {
-  const files = bundledNames().map((name) => {
+  // The parts of one design are no library.
+  const names = bundledNames().filter((name) => !name.includes('/parts/'));
+  const files = names.map((name) => {
     const text = readFileSync(bundledPath(name) ?? name, 'utf8');
     const comment =
       /^(?:\/\/.*\n)*/
