@@ -64,7 +64,7 @@ export async function compile(program: string, options: ProgramOptions = {}): Pr
 export async function simulate(program: Program, options: SimulateOptions = {}): Promise<Run> {
   const { timingOnly, maxCycles } = options;
   if (maxCycles !== undefined && !(Number.isSafeInteger(maxCycles) && maxCycles >= 1))
-    fail('bad-parameter', `\`maxCycles\` cannot be ${maxCycles}`, {
+    fail('bad-option', `\`maxCycles\` cannot be ${maxCycles}`, {
       help: 'Give a whole number, at least 1.',
     });
   return withGraph(program, options, async (graph, given) => {
@@ -115,7 +115,7 @@ export async function draw(program: Program, options: DrawOptions = {}): Promise
 export function readTensor(file: string): Tensor {
   const source = openSource(file);
   if (source.kind === 'values' && !source.isQuantised) return source.tensor;
-  fail('bad-parameter', `the values of \`${file}\` depend on the type of the input that takes them`, {
+  fail('bad-option', `the values of \`${file}\` depend on the type of the input that takes them`, {
     help: 'Pass this text itself in `inputs`.',
   });
 }
@@ -147,5 +147,5 @@ function sourceOf(name: string, input: string | Tensor): TensorSource {
 
 function checkChoice(name: string, value: string, choices: string[]): void {
   if (!choices.includes(value))
-    fail('bad-parameter', `\`${name}\` cannot be \`${value}\``, { help: suggestChoice(value, choices) });
+    fail('bad-option', `\`${name}\` cannot be \`${value}\``, { help: suggestChoice(value, choices) });
 }

@@ -48,7 +48,7 @@ test('a stopped run is a result, and a fault is thrown except by lint', async ()
   await expect(api.simulate(saved(), { maxCycles: NaN })).rejects.toThrow(api.WeirError);
   await expect(api.compile(saved('let a = b'))).rejects.toThrow(api.WeirError);
   expect(await api.lint(saved('let a = b'))).toMatchObject([{ code: 'unknown-name', span: { line: 1 } }]);
-  expect(await api.lint(saved(), { inputs: { x: 'none.mtx' } })).toMatchObject([{ code: 'missing-file' }]);
+  expect(await api.lint(saved(), { inputs: { x: 'none.mtx' } })).toMatchObject([{ code: 'file-access' }]);
 });
 
 test('draw gives the format that is asked for', async () => {

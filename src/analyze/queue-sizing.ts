@@ -108,7 +108,7 @@ function findSites(graph: ProgramGraph, given: Given): [Site, SiteQueues][] {
     });
   }
   if (sites.size === 0) {
-    fail('bad-parameter', `${file} calls no operator itself, so it has no depth to change`, {
+    fail('bad-option', `${file} calls no operator itself, so it has no depth to change`, {
       help: 'Copy the graphs that it uses into it.',
     });
   }

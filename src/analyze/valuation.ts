@@ -44,7 +44,7 @@ export function unlessMissing<T>(action: () => T): T | undefined {
   try {
     return action();
   } catch (error) {
-    if (error instanceof WeirError && error.diagnostics[0].code === 'missing-argument') return undefined;
+    if (error instanceof WeirError && error.diagnostics[0].code === 'missing-input') return undefined;
     throw error;
   }
 }

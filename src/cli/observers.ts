@@ -26,7 +26,7 @@ export function attachObservers(
   const { html, timeline: timelinePath, watch, window } = options;
   for (const path of [html, timelinePath]) {
     if (path !== undefined && !existsSync(dirname(path)))
-      fail('missing-file', `cannot write ${path}: there is no such folder`, {
+      fail('file-access', `cannot write ${path}: there is no such folder`, {
         help: 'Make the folder first.',
       });
   }

@@ -19,7 +19,7 @@ export interface Tracing {
 
 export function openTracing({ trace, place = new Map(), record }: TraceOptions): Tracing {
   if (trace === undefined && place.size > 0)
-    fail('bad-parameter', '--place says where a traced program kept a tensor', { help: 'Give --trace too.' });
+    fail('bad-option', '--place says where a traced program kept a tensor', { help: 'Give --trace too.' });
   const places = new Map([...place].map(([name, text]) => [name, parseAddress(name, text)]));
   return {
     trace: trace === undefined ? undefined : openTrace(trace, places),
@@ -31,7 +31,7 @@ export function openTracing({ trace, place = new Map(), record }: TraceOptions):
 function parseAddress(name: string, text: string): number {
   const [, digits] = /^(?:0x)?([\da-f]{1,16})$/i.exec(text) ?? [];
   if (digits !== undefined) return parseInt(digits.slice(-13), 16);
-  fail('bad-parameter', `\`${text}\` is not an address`, {
+  fail('bad-option', `\`${text}\` is not an address`, {
     help: `Write it as in --place ${name}=0x80002000.`,
   });
 }

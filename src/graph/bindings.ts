@@ -78,7 +78,7 @@ export class Bindings implements Environment {
     const binder = this.binderOf(name);
     if (binder) return this.givenShape(binder)[axisOf(binder, name)];
     const user = this.info.tensors.find((info) => axisOf(info, name) >= 0);
-    fail('missing-argument', `nothing gives the size \`${name}\``, {
+    fail('missing-input', `nothing gives the size \`${name}\``, {
       span: user?.span,
       help: `Give the input with -i ${user?.name ?? 'NAME'}=SOURCE, or a default such as \`= random(64, 64)\`.`,
     });
@@ -102,7 +102,7 @@ export class Bindings implements Environment {
   private defaultSource({ fallback, shape, name, role, span }: TensorInfo): TensorSource | undefined {
     if (fallback === undefined) {
       if (role !== 'input') return undefined;
-      fail('missing-argument', `the input \`${name}\` has no default`, {
+      fail('missing-input', `the input \`${name}\` has no default`, {
         span,
         help: `Give it with -i ${name}=SOURCE.`,
       });

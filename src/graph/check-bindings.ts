@@ -77,7 +77,7 @@ export function brokenPrecondition(
       check();
     } catch (error) {
       if (!(error instanceof WeirError)) throw error;
-      if (['bad-parameter', 'requirement'].includes(error.diagnostics[0].code)) return error;
+      if (['bad-option', 'unmet-requirement'].includes(error.diagnostics[0].code)) return error;
     }
   }
   return undefined;
@@ -92,7 +92,7 @@ function checkRequirement({ condition, message, span, sides }: Requirement, bind
 function checkChoices({ name, span, choices, range }: NumberParam, bindings: Bindings): void {
   const value = bindings.symbol(name);
   const refuse = (help: string): never =>
-    fail('bad-parameter', `\`${name}\` cannot be ${value}`, { span, help });
+    fail('bad-option', `\`${name}\` cannot be ${value}`, { span, help });
   const allowed = choices?.map((choice) => bindings.number(choice));
   if (allowed && !allowed.includes(value)) refuse(`Choose from: ${allowed.join(', ')}.`);
   if (!range) return;

@@ -41,7 +41,7 @@ export function prepareCode(code: Code, environment: Environment): (leaves: read
 }
 
 export function refuseRunaway(span: Span, turns: number = LIMITS.loopTurnsWithoutTime): never {
-  fail('runaway', `this loop has gone round ${turns} times without time passing`, {
+  fail('endless-loop', `this loop has gone round ${turns} times without time passing`, {
     span,
     help: 'Check the condition that should end it. In a process, `wait(1)` lets time pass.',
   });
@@ -138,5 +138,5 @@ function prepareStep(step: Step, environment: Environment): Action {
 }
 
 export function refuseRequirement(message: string, span: Span): never {
-  fail('requirement', message, { span, help: 'Change the parameters or inputs so that this holds.' });
+  fail('unmet-requirement', message, { span, help: 'Change the parameters or inputs so that this holds.' });
 }

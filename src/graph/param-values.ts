@@ -13,7 +13,7 @@ export function readNumberParam(param: Omit<NumberParam, 'fallback'>, text: stri
     return given.value;
   const wanted = isInteger && sameUnit(unit) ? 'a whole number' : describeUnit(unit);
   fail(
-    given && !sameUnit(given.unit, unit) ? 'unit-mismatch' : 'bad-parameter',
+    given && !sameUnit(given.unit, unit) ? 'unit-mismatch' : 'bad-option',
     `\`${name}\` cannot be \`${text}\``,
     {
       span,
@@ -24,7 +24,7 @@ export function readNumberParam(param: Omit<NumberParam, 'fallback'>, text: stri
 
 export function checkWordParam({ name, span, value, choices }: WordParam): void {
   if (choices === undefined || choices.includes(value)) return;
-  fail('bad-parameter', `\`${name}\` cannot be \`${value}\``, {
+  fail('bad-option', `\`${name}\` cannot be \`${value}\``, {
     span,
     help: `Choose from: ${choices.join(', ')}.`,
   });
@@ -35,7 +35,7 @@ export function checkGivenNames(info: ProgramInfo, params: Iterable<string>, inp
     const names = declared.map(({ name }) => name);
     for (const name of given) {
       if (names.includes(name)) continue;
-      fail('bad-parameter', `${info.file} has no ${noun} \`${name}\``, { help: suggestChoice(name, names) });
+      fail('bad-option', `${info.file} has no ${noun} \`${name}\``, { help: suggestChoice(name, names) });
     }
   };
   check('parameter', params, info.params);

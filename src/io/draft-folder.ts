@@ -11,7 +11,7 @@ export function draftFolder(): string {
     process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
     return folder;
   } catch (error) {
-    fail('missing-file', `cannot make a folder in ${tmpdir()}: ${systemReason(error)}`, {
+    fail('file-access', `cannot make a folder in ${tmpdir()}: ${systemReason(error)}`, {
       help: 'Point TMPDIR to a folder with room.',
     });
   }

@@ -41,7 +41,7 @@ export function readBytes(path: string, mostBytes: number = LIMITS.fileBytes): B
     if (stats.size > mostBytes || (stats.isCharacterDevice() && path !== '/dev/null')) refuseSize();
     bytes = readFileSync(path);
   } catch (error) {
-    fail('missing-file', `cannot read ${path}: ${systemReason(error)}`, { help: 'Check the path.' });
+    fail('file-access', `cannot read ${path}: ${systemReason(error)}`, { help: 'Check the path.' });
   }
   if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
   const maxOutputLength = Math.min(mostBytes, mostUnpackedBytes(bytes.length));

@@ -52,7 +52,7 @@ function draftOf(target: string): string {
 }
 
 function refuseWrite(path: string, reason: string): never {
-  fail('missing-file', `cannot write ${path}: ${reason}`, {
+  fail('file-access', `cannot write ${path}: ${reason}`, {
     help: 'Check that the folder exists and has room.',
   });
 }

@@ -86,5 +86,5 @@ function missingFile({ path, span }: Syntax<'use'>): Diagnostic {
   const help = nearest
     ? `Did you mean "${nearest}.weir"?`
     : 'A path is relative to this file, or names a bundled file such as "std/mcpm.weir".';
-  return errorDiagnostic('missing-file', `cannot find ${path}`, { span, help });
+  return errorDiagnostic('file-access', `cannot find ${path}`, { span, help });
 }

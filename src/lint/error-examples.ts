@@ -27,10 +27,11 @@ export const ERROR_EXAMPLES: Readonly<Record<ErrorCode, Example>> = {
   'unknown-setting': { program: 'memory m = MainMemory(bandwith: 64 GB/s)' },
   'missing-argument': { program: 'memory m = MainMemory()\nmemory l1 = Cache(ways: 4) -> m' },
   'bad-setting': { program: 'graph main {\n  let _ = Range(8, lanes: 0)\n}' },
-  'bad-parameter': {
+  'bad-option': {
     program: 'param ways = 8 in [2, 4, 8]',
     commands: [['lint', 'example.weir', '-p', 'ways=3']],
   },
+  'missing-input': { program: COPY.replace(' = random(8)', ''), commands: RUN },
   'type-mismatch': {
     program: `memory m = MainMemory()
 output y: i8[8] in m
@@ -53,9 +54,11 @@ input A: f32[M, K] in m = random(4, 8)
 input B: f32[K, N] in m = random(6, 4)`,
   },
   misplaced: { program: 'graph main {\n  wait(4)\n}' },
-  unconnected: { program: 'graph main {\n  feedback total: index = [0]\n  let _ = Zip(Range(8), total)\n}' },
+  'bad-connection': {
+    program: 'graph main {\n  feedback total: index = [0]\n  let _ = Zip(Range(8), total)\n}',
+  },
   circular: { program: 'let rows = 2 * cols\nlet cols = rows / 2' },
-  requirement: { program: 'param lanes = 12\nrequire lanes % 8 == 0, "lanes come in groups of 8"' },
+  'unmet-requirement': { program: 'param lanes = 12\nrequire lanes % 8 == 0, "lanes come in groups of 8"' },
   'needs-recompile': {
     program: 'param copies = 2\n\ngraph main {\n  let _ = [for copy in 0..copies: Range(8)]\n}',
     commands: [
@@ -63,7 +66,7 @@ input B: f32[K, N] in m = random(6, 4)`,
       ['run', 'example.json', '-p', 'copies=4'],
     ],
   },
-  'missing-file': { program: 'use "std/mpcm.weir"' },
+  'file-access': { program: 'use "std/mpcm.weir"' },
   'bad-file': {
     program: COPY,
     files: { 'x.mtx': '%%MatrixMarket matrix coordinate real general\n8 1 2\n1 1 0.5\n' },
@@ -75,7 +78,7 @@ input B: f32[K, N] in m = random(6, 4)`,
     commands: [['map', 'example.weir']],
   },
   'run-fault': { program: COPY.replace('Range(N)', 'Range(N + 1)'), commands: RUN },
-  runaway: {
+  'endless-loop': {
     program: `process spin(input) {
   var turns = 0
   while turns >= 0 { turns += 1 }

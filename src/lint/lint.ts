@@ -70,7 +70,7 @@ function attempt<T>(faults: Diagnostic[], action: () => T): T | undefined {
 
 /** A trial has no `--trace`, and a program is not at fault for needing one. */
 function isOwnFault({ code }: Diagnostic): boolean {
-  return code !== 'missing-argument';
+  return code !== 'missing-input';
 }
 
 function apply(rule: Rule, subject: Subject): Diagnostic[] {

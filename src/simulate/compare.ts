@@ -139,7 +139,7 @@ function refuseUnusedParams(entrants: readonly Entrant[], { params }: Given): vo
   );
   const stray = [...(params?.keys() ?? [])].find((name) => !known.has(name));
   if (stray === undefined) return;
-  fail('bad-parameter', `none of the designs has a parameter \`${stray}\``, {
+  fail('bad-option', `none of the designs has a parameter \`${stray}\``, {
     help: suggestChoice(stray, [...known]),
   });
 }

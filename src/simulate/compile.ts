@@ -52,7 +52,7 @@ export function programPath(program: string): string {
   if (path !== undefined) return path;
   const nearest =
     nearestName(program, bundledNames()) ?? bundledNames().find((name) => name.endsWith(`/${program}`));
-  fail('missing-file', `${program} is neither a file nor a bundled program`, {
+  fail('file-access', `${program} is neither a file nor a bundled program`, {
     help: nearest ? `Did you mean ${nearest}?` : 'Check the path, or see `weir list`.',
   });
 }

@@ -107,7 +107,7 @@ export class MemorySystem {
     if (this.underway.has(key))
       fail('circular', `\`${key}\` stands behind itself`, { help: 'End the chain with a main memory.' });
     if (definition.hasNext !== (next !== undefined)) {
-      fail('unconnected', `a ${definition.name} has ${definition.hasNext ? 'a' : 'no'} memory behind it`, {
+      fail('bad-connection', `a ${definition.name} has ${definition.hasNext ? 'a' : 'no'} memory behind it`, {
         help: definition.hasNext ? 'Add `-> MEMORY` to its declaration.' : 'Remove the `->`.',
       });
     }

@@ -65,7 +65,7 @@ function withSources<T>(graph: ProgramGraph, action: () => T): T {
 function fabricOf(machine: ProgramGraph, bindings: Bindings): Fabric {
   const { fabric, file } = machine.getAttributes();
   if (fabric) return readFabric(basename(fabric.span.file, '.weir'), fabric, bindings);
-  fail('bad-parameter', `${file} describes no fabric`, {
+  fail('bad-option', `${file} describes no fabric`, {
     help: 'Give a file with `let fabric = Fabric(...)`. `weir list` shows those under machines/.',
   });
 }

@@ -33,7 +33,7 @@ export function startProcessor(parts: Parts): CpuCore | undefined {
   const source = sourceOf(parts, host?.kind === 'code' ? host.code : undefined);
   if (cpu === undefined || !source) {
     if (coprocessorNode !== undefined) {
-      fail('missing-argument', 'nothing issues this instruction', {
+      fail('missing-input', 'nothing issues this instruction', {
         span: graph.getNodeAttribute(coprocessorNode, 'span'),
         help: 'Add a `host { ... }` that calls it, or give --trace.',
       });

@@ -58,12 +58,12 @@ export class System {
     this.replay = trace && prepareReplay(this, trace);
     this.core = startProcessor(this);
     if (traceSink && !this.core)
-      fail('bad-parameter', 'this program has no `host` to record', { help: 'Leave out --record.' });
+      fail('bad-option', 'this program has no `host` to record', { help: 'Leave out --record.' });
     graph.forEachNode(
       (key, node) => node.kind === 'operator' && located(node.span, () => this.startOperator(key, node)),
     );
     if (trace && !this.core && !this.isTraceTaken) {
-      fail('bad-parameter', `nothing in this program can run ${trace.path}`, {
+      fail('bad-option', `nothing in this program can run ${trace.path}`, {
         help: 'Declare a `cpu`, or `use` a machine such as "machines/l1l2.weir".',
       });
     }

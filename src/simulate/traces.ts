@@ -81,7 +81,7 @@ function hostWritesTensors(graph: ProgramGraph): boolean {
     for (const setting of Object.values(settings)) {
       if (setting.kind !== 'tensor' || !written.has(setting.name)) continue;
       fail(
-        'bad-parameter',
+        'bad-option',
         `this run cannot be recorded, because \`host\` and an operator share \`${setting.name}\``,
         {
           span: setting.span,

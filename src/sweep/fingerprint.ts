@@ -82,7 +82,7 @@ function fileDigest(path: string): string {
   try {
     const stats = statSync(path);
     if (!stats.isFile())
-      fail('missing-file', `${path} is ${stats.isDirectory() ? 'a folder' : 'a pipe or a device'}`, {
+      fail('file-access', `${path} is ${stats.isDirectory() ? 'a folder' : 'a pipe or a device'}`, {
         help: 'Give a plain file: a sweep reads it more than once.',
       });
     const descriptor = openSync(path, 'r');
@@ -93,7 +93,7 @@ function fileDigest(path: string): string {
       closeSync(descriptor);
     }
   } catch (error) {
-    fail('missing-file', `cannot read ${path}: ${systemReason(error)}`, { help: 'Check the path.' });
+    fail('file-access', `cannot read ${path}: ${systemReason(error)}`, { help: 'Check the path.' });
   }
   return hash.digest('hex');
 }

@@ -46,8 +46,8 @@ export class Legality {
       fault = error;
     }
     const { code, span } = fault?.diagnostics[0] ?? {};
-    const isOutOfRange = code === 'bad-parameter' && this.dependentRanges.includes(JSON.stringify(span));
-    return code === 'requirement' || isOutOfRange ? fault : undefined;
+    const isOutOfRange = code === 'bad-option' && this.dependentRanges.includes(JSON.stringify(span));
+    return code === 'unmet-requirement' || isOutOfRange ? fault : undefined;
   }
 
   private async structureFor(given: Given): Promise<ProgramInfo> {

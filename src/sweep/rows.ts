@@ -51,7 +51,7 @@ export function readObjective(
   const isParam = !FIGURES.includes(name as Figure);
   if (names.includes(name)) return { name, isParam, isMaximised: text.startsWith('max:') };
   fail(
-    'bad-parameter',
+    'bad-option',
     `\`${name}\` is not ${isParam ? 'a figure or a swept number' : 'known without simulating'}`,
     {
       help: suggestChoice(name, names),

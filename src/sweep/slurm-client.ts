@@ -16,10 +16,10 @@ async function ask(command: string, args: readonly string[]): Promise<string> {
   } catch (error) {
     const { code, stderr } = error as { code?: string | number; stderr?: string };
     if (code === 'ENOENT')
-      fail('missing-file', `--slurm needs \`${command}\`, which is not on the PATH`, {
+      fail('file-access', `--slurm needs \`${command}\`, which is not on the PATH`, {
         help: "Run it on the cluster's login node. With another scheduler, use --shard and --merge.",
       });
-    fail('bad-parameter', `\`${command}\` failed: ${stderr?.trim() || 'it gave no answer'}`, {
+    fail('bad-option', `\`${command}\` failed: ${stderr?.trim() || 'it gave no answer'}`, {
       help: 'Check --partition, --time, --mem and --sbatch, and give the command again. With a limit on jobs, lower --tasks.',
     });
   }
@@ -38,8 +38,7 @@ export async function submit(script: string, options: readonly string[]): Promis
   const answer = await ask('sbatch', ['--parsable', ...options, script]);
   const [, id] = /^(\d+)(;.*)?$/m.exec(answer) ?? [];
   return (
-    id ??
-    fail('bad-parameter', `\`sbatch\` gave no job id, but: ${answer.trim()}`, { help: 'Check --sbatch.' })
+    id ?? fail('bad-option', `\`sbatch\` gave no job id, but: ${answer.trim()}`, { help: 'Check --sbatch.' })
   );
 }
 

@@ -115,13 +115,9 @@ function inputAxes({ inputs = new Map(), isPaired }: SpaceRequest): Axis[] {
   const length = Math.max(1, ...lists.map(({ sources }) => sources.length));
   const odd = lists.find(({ sources }) => sources.length !== length && sources.length !== 1);
   if (odd)
-    fail(
-      'bad-parameter',
-      `\`${odd.name}\` has ${odd.sources.length} sources, and another input has ${length}`,
-      {
-        help: 'With --paired, give each input the same number of sources, or just one.',
-      },
-    );
+    fail('bad-option', `\`${odd.name}\` has ${odd.sources.length} sources, and another input has ${length}`, {
+      help: 'With --paired, give each input the same number of sources, or just one.',
+    });
   const at = (index: number): Partial<Point> => ({
     inputs: Object.fromEntries(lists.map(({ name, sources }) => [name, sources[index % sources.length]])),
   });
@@ -151,7 +147,7 @@ function parameterAxes(
     .map(({ name }) => name);
   const declaredNames = over === 'all' ? open : [...new Set(over)];
   if (over === 'all' && open.length + typed.size === 0)
-    fail('bad-parameter', `${info.file} declares no values for any parameter`, {
+    fail('bad-option', `${info.file} declares no values for any parameter`, {
       help: 'List some with -p NAME=V1,V2, or declare them as in `param tile = 8 in [4, 8, 16]`.',
     });
   if (declaredNames.length > 0) {
@@ -162,7 +158,7 @@ function parameterAxes(
       const values = typed.has(name) ? undefined : declaredValues(paramOf(name), bindings);
       if (values === undefined)
         fail(
-          'bad-parameter',
+          'bad-option',
           typed.has(name)
             ? `\`${name}\` is given both with -p and with --over`
             : `\`${name}\` has no declared values`,

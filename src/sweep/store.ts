@@ -86,7 +86,7 @@ export function makeFolder(folder: string): void {
   try {
     mkdirSync(folder, { recursive: true });
   } catch (error) {
-    fail('missing-file', `cannot make the folder ${folder}: ${systemReason(error)}`, {
+    fail('file-access', `cannot make the folder ${folder}: ${systemReason(error)}`, {
       help: 'Choose another output with -o.',
     });
   }
@@ -96,7 +96,7 @@ function listFolder(folder: string): string[] {
   try {
     return readdirSync(folder);
   } catch (error) {
-    fail('missing-file', `cannot read ${folder}: ${systemReason(error)}`, {
+    fail('file-access', `cannot read ${folder}: ${systemReason(error)}`, {
       help: 'The records of a sweep are in a folder named as its output, with .points added.',
     });
   }

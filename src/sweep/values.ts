@@ -27,7 +27,7 @@ export function declaredValues(param: ParamInfo, bindings: Bindings): Values | u
 export function typedValues(param: ParamInfo, text: string): string[] {
   const items = text.split(/(?<!\\),/).map((item) => item.replaceAll('\\,', ','));
   if (items.includes(''))
-    fail('bad-parameter', `the list \`${text}\` for \`${param.name}\` has an empty place`, {
+    fail('bad-option', `the list \`${text}\` for \`${param.name}\` has an empty place`, {
       help: 'Write it as V1,V2,V3.',
     });
   return param.kind === 'word' ? items : items.flatMap((item) => numberValues(param, item.trim()));
@@ -40,7 +40,7 @@ function numberValues(param: NumberParam, item: string): string[] {
     return [item];
   }
   const refuse = (problem: string): never =>
-    fail('bad-parameter', `the range \`${item}\` for \`${param.name}\` ${problem}`, {
+    fail('bad-option', `the range \`${item}\` for \`${param.name}\` ${problem}`, {
       help: 'Write FROM..TO, FROM..TO:STEP or FROM..TO:xFACTOR. As in programs, TO is left out.',
     });
   const [from, to] = [fromText, toText].map((end) => readNumberParam(param, end));
@@ -61,7 +61,7 @@ function numberValues(param: NumberParam, item: string): string[] {
 function steps({ name, span, unit }: NumberParam, from: number, to: number, step: number): Values {
   const length = Math.ceil(tidy((to - from) / step));
   if (!(step > 0 && length > 0 && Number.isSafeInteger(length)))
-    fail('bad-parameter', `the range of \`${name}\` is empty or endless`, {
+    fail('bad-option', `the range of \`${name}\` is empty or endless`, {
       span,
       help: `List its values with -p ${name}=V1,V2.`,
     });

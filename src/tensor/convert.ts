@@ -15,7 +15,7 @@ export function convertValues(tensor: Tensor, element: ElementName, name: string
   forEachNonzero(tensor, (row, col, value) => {
     if (survives(value, element)) return;
     fail(
-      'bad-parameter',
+      'bad-option',
       `\`${name}\` holds ${element}, and the value ${value} at [${row}, ${col}] does not fit`,
       {
         help: `Quantise the values and keep the pattern with -i ${name}=${origin}:quantise, or declare a wider type.`,

@@ -43,7 +43,7 @@ export function openSource(text: string): TensorSource {
   if (kind === undefined || size === undefined) return openFile(text);
 
   const refuse = (part: string): never =>
-    fail('bad-parameter', `cannot read \`${part}\` in the generator \`${text}\``, {
+    fail('bad-option', `cannot read \`${part}\` in the generator \`${text}\``, {
       help: `Write it as ${kind}:ROWSxCOLS:density=D:seed=S, with D from 0 to 1 and a whole number for S.`,
     });
   if (!/^\d+(x\d+)*$/i.test(size)) refuse(size);
@@ -68,7 +68,7 @@ function openFile(text: string): TensorSource {
   const choice = words.length > 0 && isChoice(words[0]) ? words.shift() : undefined;
   const stray = words.find((word) => !isModifier(word));
   if (stray !== undefined) {
-    fail('bad-parameter', `\`${stray}\` in \`${text}\` is not a modifier`, {
+    fail('bad-option', `\`${stray}\` in \`${text}\` is not a modifier`, {
       help: suggestChoice(stray, [...RESHAPERS.keys(), 'quantise']),
     });
   }

@@ -5,7 +5,7 @@ import { checkTensorSize, matrixSize, showShape, type SparseTensor, type Tensor 
 export function checkWellFormed(name: string, tensor: Tensor): void {
   const fault = faultOf(tensor);
   if (fault === undefined) return checkTensorSize(tensor.shape, tensor.values.length);
-  fail('bad-parameter', `the tensor given for \`${name}\` ${fault}`, {
+  fail('bad-option', `the tensor given for \`${name}\` ${fault}`, {
     help: 'Give `{ kind: "dense", shape, values }` with a Float64Array, or what `readTensor` returns.',
   });
 }

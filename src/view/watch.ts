@@ -23,14 +23,14 @@ export function findStream(graph: ProgramGraph, name: string): string {
   if (matches.length === 1) return matches[0];
   const some = (names: string[]): string => listed(names, (each) => each);
   if (matches.length > 1)
-    fail('bad-parameter', `${matches.length} streams are named \`${name}\``, {
+    fail('bad-option', `${matches.length} streams are named \`${name}\``, {
       help: `Choose from: ${some(matches)}.`,
     });
   const nearest = nearestName(name, [
     ...streams,
     ...streams.map((key) => key.slice(key.lastIndexOf('.') + 1)),
   ]);
-  fail('bad-parameter', `there is no stream \`${name}\``, {
+  fail('bad-option', `there is no stream \`${name}\``, {
     help: nearest
       ? `Did you mean \`${nearest}\`?`
       : `A stream has the name of the node that makes it: ${some(streams)}.`,

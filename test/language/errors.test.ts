@@ -125,7 +125,7 @@ test.each([
   [inMain('Range(8) |> Map(§i -> 1)'), 'unknown-name', '`=>`'],
   ['fn f(a, §a) = a', 'duplicate-name', 'twice'],
   ['let r = {row: 1, §row: 2}', 'duplicate-name', 'twice'],
-  ['§use "std/mpcm.weir"', 'missing-file', '"std/mcpm.weir"'],
+  ['§use "std/mpcm.weir"', 'file-access', '"std/mcpm.weir"'],
   ['memory m = MainMemory(latency: §64 KiB)', 'unit-mismatch', 'cycles, or a time'],
   [`${HEAD}memory c = Cache(size: §32768) -> m`, 'unit-mismatch', 'such as 32 KiB'],
   ['let a = §1 ns + 1 B', 'unit-mismatch', 'same kind of unit'],
@@ -147,7 +147,7 @@ describe('an unconnected input', () => {
     [inMain('Map(§i => i) |> Store(y)'), 'type-mismatch', 'Connect its input'],
     [inMain('Store(§y)'), 'type-mismatch', 'Connect its input'],
     [inMain('Range(8) |> §Gate'), 'missing-argument', 'Add it to the call'],
-    [inMain('feedback §back: index = [0]\n  Zip(Range(8), back)'), 'unconnected', '`back <- stream`'],
+    [inMain('feedback §back: index = [0]\n  Zip(Range(8), back)'), 'bad-connection', '`back <- stream`'],
   ])('%j', (text, code, words) => void expectFault(text, code, words));
 });
 
@@ -156,10 +156,10 @@ describe('a tile size of 0', () => {
     [inMain(`Range(8, lanes: §tile) |> ${STORE}`), 'bad-setting', 'at least 1'],
     [inMain(`Range(§8 / tile) |> ${STORE}`), 'run-fault', 'division by zero'],
     [inMain(`§for t in 0..8 by tile { Range(8) |> ${STORE} }`), 'bad-setting', 'cannot go by 0'],
-    [inHost('§for t in 0..8 by tile { y[t] = 1 }'), 'requirement', 'step'],
+    [inHost('§for t in 0..8 by tile { y[t] = 1 }'), 'unmet-requirement', 'step'],
     [
       inMain('Range(8) |> Map(i => { §for t in 0..i by tile { }; (i, f32(1)) }) |> Store(y)'),
-      'requirement',
+      'unmet-requirement',
       'step',
     ],
   ])('%j', (text, code, words) => void expectFault(`param tile = 0\n${text}`, code, words));
@@ -193,5 +193,5 @@ test('a fault in the memory of a core does not make the core seem missing', () =
 
 test('a broken `require` comes before the impossible size that it guards against', () => {
   const text = 'param n = 1\nrequire n >= 4, "too few"\nmemory m = MainMemory()\noutput y: f32[n - 4] in m';
-  expect(faultsOf(() => runText(text)).map(({ code }) => code)).toEqual(['requirement']);
+  expect(faultsOf(() => runText(text)).map(({ code }) => code)).toEqual(['unmet-requirement']);
 });

@@ -207,6 +207,6 @@ test('the command prints JSON for several programs, and only errors fail it unle
   expect(json().diagnostics).toMatchObject([
     { code: 'unused-parameter', severity: 'warning', file: 'warns.weir', line: 3, column: 7 },
     { code: 'unknown-name', severity: 'error', file: 'fails.weir', line: 1, column: 9 },
-    { code: 'missing-file', severity: 'error', file: 'absent.weir', line: 1, column: 1 },
+    { code: 'file-access', severity: 'error', file: 'absent.weir', line: 1, column: 1 },
   ]);
 });

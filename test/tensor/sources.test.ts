@@ -120,8 +120,8 @@ describe('writing', () => {
 
   test('what cannot be written is refused beforehand, and leaves nothing behind', () => {
     const folder = scratchFolder();
-    expect(faultsOf(() => tensorWriter(join(folder, 'no/c.mtx')))[0].code).toBe('missing-file');
-    expect(faultsOf(() => tensorWriter(join(folder, 'c.txt')))[0].code).toBe('bad-parameter');
+    expect(faultsOf(() => tensorWriter(join(folder, 'no/c.mtx')))[0].code).toBe('file-access');
+    expect(faultsOf(() => tensorWriter(join(folder, 'c.txt')))[0].code).toBe('bad-option');
     expect(faultsOf(() => tensorWriter(join(folder, 'c.npy'), [1e6, 1e6]))[0].code).toBe('too-large');
     tensorWriter(join(folder, 'c.npz'), [1e6, 1e6]);
     expect(readdirSync(folder)).toEqual([]);

@@ -12,7 +12,7 @@ export function newProgram(name: string, file?: string): number {
   const source = bundledPath(name) ?? refuseName(name);
   const target = file ?? basename(source);
   if (existsSync(target)) {
-    fail('missing-file', `cannot write ${target}: it exists already`, {
+    fail('file-access', `cannot write ${target}: it exists already`, {
       help: `Give the copy another name, as in \`weir new ${name} mine.weir\`.`,
     });
   }
@@ -28,7 +28,7 @@ export function newProgram(name: string, file?: string): number {
 function refuseName(name: string): never {
   const nearest =
     nearestName(name, bundledNames()) ?? bundledNames().find((each) => each.endsWith(`/${name}`));
-  fail('missing-file', `${name} is not a bundled program`, {
+  fail('file-access', `${name} is not a bundled program`, {
     help: nearest
       ? `Did you mean ${nearest}?`
       : 'Name the program to start from. `weir list` shows them all.',

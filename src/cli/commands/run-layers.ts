@@ -23,7 +23,7 @@ export async function runLayers(program: string, list: string, options: LayerOpt
   const given = openGiven(options);
   const taken = ['A', 'B'].find((name) => given.inputs?.has(name));
   if (taken)
-    fail('bad-parameter', `--layers gives the input \`${taken}\` itself`, { help: `Leave out -i ${taken}.` });
+    fail('bad-option', `--layers gives the input \`${taken}\` itself`, { help: `Leave out -i ${taken}.` });
 
   const reports = new Map<string, Report>();
   const runs: LayerRun[] = [];

@@ -102,7 +102,7 @@ function outputSaver({ system }: Simulation, name: string, path: string): (resul
   const outputs = system.graph.getAttribute('tensors').filter(({ role }) => role === 'output');
   const { element } =
     outputs.find((output) => output.name === name) ??
-    fail('bad-parameter', `there is no output \`${name}\``, {
+    fail('bad-option', `there is no output \`${name}\``, {
       help: suggestChoice(
         name,
         outputs.map((output) => output.name),
@@ -113,6 +113,6 @@ function outputSaver({ system }: Simulation, name: string, path: string): (resul
     const tensor = result.outputs.get(name);
     if (tensor) write(tensor, element);
     else if (result.report.status === 'finished')
-      fail('bad-parameter', `this trace does not compute \`${name}\``, { help: 'Leave out -o.' });
+      fail('bad-option', `this trace does not compute \`${name}\``, { help: 'Leave out -o.' });
   };
 }

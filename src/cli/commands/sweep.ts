@@ -158,7 +158,7 @@ function refuseGaps(jobs: readonly Job[], store: Store): void {
   if (missing.length === 0) return;
   const first = jobs.indexOf(missing[0]) + 1;
   fail(
-    'missing-file',
+    'file-access',
     `${showCount(missing.length)} of ${showCount(jobs.length)} points have no record, the first being number ${first}`,
     {
       help: 'Run their shards with the same program, inputs, options and Weir, or leave out --merge to run them here.',

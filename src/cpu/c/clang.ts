@@ -47,7 +47,7 @@ function runClang(args: readonly string[], problem: string): void {
   const clang = process.env.WEIR_CLANG || 'clang';
   const { error, status } = spawnSync(clang, args, { stdio: ['ignore', 2, 2] });
   if (error) {
-    fail('missing-file', `tracing C needs clang, and \`${clang}\` cannot be run`, {
+    fail('file-access', `tracing C needs clang, and \`${clang}\` cannot be run`, {
       help: 'Install clang 14 or later, as with `apt install clang`. WEIR_CLANG can name its command.',
     });
   }

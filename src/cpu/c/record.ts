@@ -32,7 +32,7 @@ export interface Recording {
 export function recordC(recording: Recording, draftFolder: string): number {
   const { path, output, flags = [] } = recording;
   if ([path, recording.mcar].some((input) => input !== undefined && resolve(input) === resolve(output)))
-    fail('bad-parameter', `${output} is an input, and would be overwritten`, {
+    fail('bad-option', `${output} is an input, and would be overwritten`, {
       help: 'Give -o another name.',
     });
   const config = recording.mcar === undefined ? undefined : readMcarConfig(recording.mcar);
@@ -77,7 +77,7 @@ function execute(
     stdio: ['inherit', 2, 2],
   });
   if (error)
-    fail('missing-file', `cannot run ${path}: ${error.message}`, {
+    fail('file-access', `cannot run ${path}: ${error.message}`, {
       help: 'Point TMPDIR to a folder whose files may be run.',
     });
   const lines = existsSync(namesPath) ? readFileSync(namesPath, 'utf8').trimEnd().split('\n') : [];

@@ -87,11 +87,11 @@ function readAt(path: string, position: number, buffer: Uint8Array): number {
       return readSync(descriptor, buffer, 0, buffer.length, position);
     }
   } catch (error) {
-    fail('missing-file', `cannot read ${path}: ${systemReason(error)}`, { help: 'Check the path.' });
+    fail('file-access', `cannot read ${path}: ${systemReason(error)}`, { help: 'Check the path.' });
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
-  fail('missing-file', `cannot read ${path}: it is a pipe or a device`, {
+  fail('file-access', `cannot read ${path}: it is a pipe or a device`, {
     help: 'Save the trace in a file first. It may be gzipped.',
   });
 }

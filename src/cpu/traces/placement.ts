@@ -20,7 +20,7 @@ export function placeTensors(
       (each) => each.tensor !== tensor && each.space === space && overlap(each.tensor, tensor),
     );
     if (other) {
-      fail('bad-parameter', `\`${tensor.spec.name}\` would overlap \`${other.tensor.spec.name}\``, {
+      fail('bad-option', `\`${tensor.spec.name}\` would overlap \`${other.tensor.spec.name}\``, {
         span: placements[at].span,
         help: 'Give inputs of the sizes that were traced, and check the addresses.',
       });
@@ -40,7 +40,7 @@ export function placementOf({ spec, baseAddress, rows, cols, entryBytes }: LiveT
 function place({ name, address, layout }: Placement, tensors: readonly ProgramTensor[]): ProgramTensor {
   const names = tensors.map(({ tensor }) => tensor.spec.name);
   if (!names.includes(name))
-    fail('bad-parameter', `the program has no tensor \`${name}\``, { help: suggestChoice(name, names) });
+    fail('bad-option', `the program has no tensor \`${name}\``, { help: suggestChoice(name, names) });
   const found = tensors[names.indexOf(name)];
   const { rows, cols, entryBytes, spec } = found.tensor;
   if (layout && (layout.rows !== rows || layout.cols !== cols)) {

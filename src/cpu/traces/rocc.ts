@@ -24,9 +24,13 @@ export function compileDecoder(code: Code, environment: Environment): RoccDecode
     leaves: [],
     issue(instruction, operands) {
       if (issued.push({ instruction, operands }) <= MOST_ISSUED_AT_ONCE) return;
-      fail('runaway', `\`rocc\` has issued more than ${MOST_ISSUED_AT_ONCE} instructions for one command`, {
-        help: 'Check its loops.',
-      });
+      fail(
+        'endless-loop',
+        `\`rocc\` has issued more than ${MOST_ISSUED_AT_ONCE} instructions for one command`,
+        {
+          help: 'Check its loops.',
+        },
+      );
     },
   };
   const emitter = new DecoderEmitter(environment, new LoopWatch(() => commandCount));

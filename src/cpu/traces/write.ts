@@ -38,7 +38,7 @@ export class LineWriter {
     try {
       appendFileSync(this.draft, /\.gz$/i.test(this.path) ? gzipSync(this.text) : this.text);
     } catch (error) {
-      fail('missing-file', `cannot write a draft of ${this.path}: ${systemReason(error)}`, {
+      fail('file-access', `cannot write a draft of ${this.path}: ${systemReason(error)}`, {
         help: 'Point TMPDIR to a folder with room.',
       });
     }
@@ -85,7 +85,7 @@ function showRegister(register: number): string {
 function showOperand(leaf: Leaf): string {
   if (typeof leaf === 'number') return String(leaf);
   if (Array.isArray(leaf)) return `[${leaf.map(showOperand).join(' ')}]`;
-  fail('bad-parameter', 'an instruction has an operand that a trace cannot hold', {
+  fail('bad-option', 'an instruction has an operand that a trace cannot hold', {
     help: 'A trace holds numbers and lists. Pass coordinates in place of a tensor or tile.',
   });
 }

@@ -62,7 +62,7 @@ export function connectFeedback(context: Context, target: Value, value: Value, s
   const { name } = target.source.name;
   if (target.source.feed) {
     const notes = [{ message: 'it is already fed from here', span: target.source.feed.span }];
-    fail('unconnected', `\`${name}\` is fed twice`, {
+    fail('bad-connection', `\`${name}\` is fed twice`, {
       notes,
       help: 'Join the two streams first, with EagerMerge.',
     });

@@ -44,7 +44,7 @@ function trace(stream: Stream): {
   const passed = new Set<object>();
   while (!('node' in source)) {
     if (!source.feed || passed.has(source)) {
-      fail('unconnected', `nothing feeds \`${source.name.name}\``, {
+      fail('bad-connection', `nothing feeds \`${source.name.name}\``, {
         span: source.name.span,
         help: `Feed it from an operator, with \`${source.name.name} <- stream\`.`,
       });

@@ -47,7 +47,7 @@ export const ReplayStreams = defineOperator({
         while (!input.ready()) yield;
         if (input.level === END) return requests?.finish();
         if (!requests) {
-          fail('missing-argument', 'there are no address streams to replay', {
+          fail('missing-input', 'there are no address streams to replay', {
             help: 'Give --trace with the YAML file that `weir trace --mcar` wrote.',
           });
         }

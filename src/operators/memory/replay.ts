@@ -105,7 +105,7 @@ export const Replay = defineOperator({
     const requests = trace ? readRequests(trace) : request && generate(count, request);
     if (requests)
       return replay(new Replayer(requests, memory, size, context.actor, context.hostOwner), context);
-    return fail('missing-argument', 'there is nothing to replay', {
+    return fail('missing-input', 'there is nothing to replay', {
       help: 'Give --trace FILE, or `count` and `request`.',
     });
   },

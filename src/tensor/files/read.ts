@@ -74,7 +74,7 @@ function parsePlain(file: string, bytes: Buffer, choice?: string): TensorFile {
     choice === undefined
       ? recognise(file, bytes)
       : (new Map<string, TensorFormat>(Object.entries(FORMATS)).get(choice.toLowerCase()) ??
-        fail('bad-parameter', `${file} is not an archive, so it has no array \`${choice}\``, {
+        fail('bad-option', `${file} is not an archive, so it has no array \`${choice}\``, {
           help: `Remove \`:${choice}\`.`,
         }));
   return { tensor: parse(file, bytes), format: title };
@@ -108,8 +108,8 @@ function parseArchive(file: string, archive: Archive, choice?: string): TensorFi
   const member = choice === undefined ? main : members.find(({ name }) => name === choice);
   if (member) return parsePlain(`${file}:${member.path}`, member.unpack());
   if (choice !== undefined)
-    fail('bad-parameter', `${file} has no array \`${choice}\``, { help: suggestChoice(choice, names) });
-  fail('bad-parameter', `${file} holds several arrays: ${names.join(', ')}`, {
+    fail('bad-option', `${file} has no array \`${choice}\``, { help: suggestChoice(choice, names) });
+  fail('bad-option', `${file} holds several arrays: ${names.join(', ')}`, {
     help: `Choose one, as in ${file}:${names[0]}`,
   });
 }

@@ -28,7 +28,7 @@ export function tensorWriter(
   const [, ending = '', gzip] = /\.(\w+?)(\.gz)?$/.exec(path.toLowerCase()) ?? [];
   const encode =
     ENCODERS.get(ending) ??
-    fail('bad-parameter', `cannot tell which format to write to ${path}`, {
+    fail('bad-option', `cannot tell which format to write to ${path}`, {
       help: 'End the name with .mtx, .npy, .npz or .csv, and then .gz if it is to be packed.',
     });
   const [rows, cols] = matrixSize(shape);

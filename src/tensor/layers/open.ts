@@ -28,7 +28,7 @@ export function openLayers(text: string): Layer[] {
   const names = new Set(layers.map(({ name }) => name));
   const stray = wanted.find((name) => !names.has(name));
   if (stray !== undefined)
-    fail('bad-parameter', `${list} has no layer \`${stray}\``, { help: suggestChoice(stray, names) });
+    fail('bad-option', `${list} has no layer \`${stray}\``, { help: suggestChoice(stray, names) });
   return layers.filter(({ name }) => wanted.includes(name));
 }
 
@@ -37,7 +37,7 @@ function listPath(list: string): string {
   const bundled = bundledLayerLists();
   return (
     bundled.get(list.toLowerCase().replace(/^layers\//, '')) ??
-    fail('missing-file', `${list} is neither a file nor a bundled layer list`, {
+    fail('file-access', `${list} is neither a file nor a bundled layer list`, {
       help: suggestChoice(list, bundled.keys()),
     })
   );
