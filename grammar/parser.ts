@@ -119,7 +119,7 @@ export class WeirParser extends ExpressionRules {
     return { kind: 'expect', name, value, tolerance, span: this.spanFrom(start) };
   });
 
-  readonly requirement = this.RULE('unmet-requirement', (): tree.Require => {
+  readonly requirement = this.RULE('requirement', (): tree.Require => {
     const start = this.CONSUME(T.require);
     const condition = this.SUBRULE(this.expression);
     this.CONSUME(T[',']);
