@@ -32,16 +32,16 @@ const DESIGNS: { program: string; multipliers: number; modes: Params[]; small: f
       condense: fc.boolean(),
       schedule: fc.constantFrom('huffman', 'random'),
       line: between(1, 5),
-      lines: between(1, 5),
+      buffer_lines: between(1, 5),
       look_ahead: between(0, 9),
       multipliers: between(1, 3),
-      in_flight: between(1, 3),
+      outstanding: between(1, 3),
     }),
   },
   {
     program: 'sparse/spada',
     multipliers: 16,
-    modes: [{}, { height: 8 }, { height: 2, sort_arrays: false, policy: 'lru' }],
+    modes: [{}, { height: 8 }, { height: 2, sort_arrays: false, replacement: 'lru' }],
     small: fc.record({
       lanes: fc.constant(4),
       height: fc.constantFrom(0, 1, 2, 4),
@@ -123,7 +123,7 @@ test("SpArch's buffer keeps the row that is needed soonest, if it can see that f
   const rowsRead = (look_ahead: number) =>
     runProgram('sparse/sparch', {
       inputs: { A: [...identity(3), ...identity(3)], B: identity(3) },
-      params: { lines: 2, look_ahead },
+      params: { buffer_lines: 2, look_ahead },
     }).report.memories.dram.traffic.B.readBytes / 12;
   expect([rowsRead(3), rowsRead(2)]).toEqual([4, 6]);
 });

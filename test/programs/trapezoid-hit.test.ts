@@ -15,7 +15,7 @@ const HIT = {
   buffer_rows: 2,
   bins: 2,
   ways: 2,
-  memory_size: '4 KiB',
+  global_size: '4 KiB',
 };
 
 const MODES = [
