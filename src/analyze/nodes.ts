@@ -47,7 +47,7 @@ export function memoryKindOf(graph: ProgramGraph, memory: string | undefined): M
 }
 
 export function isScratchpad({ definition }: GraphNode): boolean {
-  return definition === 'Scratchpad' || definition === 'VectorScratchpad';
+  return definition === 'Scratchpad' || definition === 'ReorderingScratchpad';
 }
 
 export type Direction = 'read' | 'write';

@@ -120,7 +120,7 @@ function checkMappable(graph: ProgramGraph, bindings: Bindings, fabric: Fabric):
       if (!isWords(element)) {
         fail('does-not-fit', `\`${key}\` sends tiles, and a fabric's links carry words and vectors`, {
           span,
-          help: 'Keep the tiles in an Sram and loop over their elements, as fabric/gemm does.',
+          help: 'Keep the tiles in an AutoScratchpad and loop over their elements, as fabric/gemm does.',
         });
       }
       const needed = lanes ? bindings.number(lanes) : 1;

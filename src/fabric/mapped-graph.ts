@@ -1,7 +1,7 @@
 import { streamTypeOf, type ProgramGraph } from '../graph/graph.ts';
 import { linkSpec } from '../graph/settings.ts';
 import { number } from '../language/code.ts';
-import { SramBanks } from '../memory/sram.ts';
+import { TensorBanks } from '../memory/auto-scratchpad.ts';
 import { linkKey } from './layout/route.ts';
 import type { Mapping } from './map.ts';
 import { lookUp, type Op } from './netlist/netlist.ts';
@@ -131,7 +131,7 @@ function addTraverse(
     const settings = { ...plain, shape: counts, banks: counts };
     graph.addNode(SHARED_LINKS, {
       kind: 'memory',
-      definition: SramBanks.name,
+      definition: TensorBanks.name,
       span,
       regions: [],
       settings,

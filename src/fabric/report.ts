@@ -1,5 +1,5 @@
 import { inputEdges, type ProgramGraph } from '../graph/graph.ts';
-import { SramBanks } from '../memory/sram.ts';
+import { TensorBanks } from '../memory/auto-scratchpad.ts';
 import type { Fabric } from './fabric.ts';
 import { channelCount, placeOfSwitch, siteCounts } from './layout/grid.ts';
 import { UNIT_NAMES, type Mapping } from './map.ts';
@@ -45,7 +45,7 @@ export interface RouteReport {
   readonly links: readonly (readonly (readonly [row: number, col: number])[])[];
 }
 
-export interface SramReport extends Place {
+export interface ScratchpadReport extends Place {
   /** Of one buffer of one copy. */
   readonly sizeBytes: number;
   readonly banks: readonly number[];
@@ -67,7 +67,7 @@ export interface MapReport extends MapSummary {
   readonly format: 1;
   readonly fabric: Fabric;
   readonly seed: number;
-  readonly srams: readonly SramReport[];
+  readonly scratchpads: readonly ScratchpadReport[];
   /** `to` starts an iteration when `from` has finished the one `lead` before it. */
   readonly tokens: readonly { readonly from: string; readonly to: string; readonly lead: number }[];
   readonly intervals: readonly (Place & { readonly cycles: number })[];
@@ -126,9 +126,9 @@ export function summarizeMapping(mapping: Mapping): MapSummary {
   };
 }
 
-function sramsOf({ graph, bindings }: Mapping): SramReport[] {
+function scratchpadsOf({ graph, bindings }: Mapping): ScratchpadReport[] {
   return graph
-    .filterNodes((_, { definition }) => definition === SramBanks.name)
+    .filterNodes((_, { definition }) => definition === TensorBanks.name)
     .map((key) => {
       const node = graph.getNodeAttributes(key);
       const [banks, shape] = [node.settings.banks, node.settings.shape].map((setting) =>
@@ -176,7 +176,7 @@ export function reportMapping(mapping: Mapping): MapReport {
     fabric,
     seed,
     ...summarizeMapping(mapping),
-    srams: sramsOf(mapping),
+    scratchpads: scratchpadsOf(mapping),
     tokens: tokensOf(graph),
     intervals: [...delays.intervals()].map(([node, cycles]) => ({ ...placeOf(graph, node), cycles })),
     streams: [...mappedStreams(mapping)]

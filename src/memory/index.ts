@@ -1,20 +1,20 @@
 import { Cache } from './cache/cache.ts';
 import { Dram } from './dram/dram.ts';
-import { Hbm } from './hbm.ts';
+import { MultiChannelMemory } from './multi-channel.ts';
 import { MainMemory } from './main-memory.ts';
 import type { MemoryDefinition } from './memory.ts';
 import { Scratchpad } from './scratchpad.ts';
-import { Sram } from './sram.ts';
+import { AutoScratchpad } from './auto-scratchpad.ts';
 import { Tlb } from './tlb.ts';
-import { VectorScratchpad } from './vector/vector-scratchpad.ts';
+import { ReorderingScratchpad } from './reordering/reordering-scratchpad.ts';
 
 export const MEMORIES: readonly MemoryDefinition[] = [
   Cache,
   Dram,
   MainMemory,
-  Hbm,
+  MultiChannelMemory,
   Scratchpad,
-  VectorScratchpad,
-  Sram,
+  ReorderingScratchpad,
+  AutoScratchpad,
   Tlb,
 ];

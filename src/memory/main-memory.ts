@@ -30,7 +30,8 @@ class FixedLatencyMemory implements Memory {
 
 export const MainMemory = defineMemory({
   name: 'MainMemory',
-  summary: 'Off-chip memory with a fixed latency, behind one bus that serves requests in order.',
+  summary:
+    'Off-chip memory with a fixed latency, behind one bus that serves requests in order. It is the simplest: Dram has banks and rows.',
   parameters: {
     latency: arg.cycles('From the last byte of a request on the bus to its answer.', 1, 1),
     bandwidth: arg.bandwidth('What the bus carries, reads and writes together.', Infinity),

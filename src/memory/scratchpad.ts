@@ -74,7 +74,7 @@ export class ScratchpadMemory implements Memory {
 
 export const Scratchpad = defineMemory({
   name: 'Scratchpad',
-  summary: 'On-chip memory in banks, with addresses of its own. Requests to a busy bank wait for a port.',
+  summary: 'On-chip memory whose banks and ports you choose. Each bank serves its requests in order.',
   parameters,
   isOffChip: false,
   hasNext: false,

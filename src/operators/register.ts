@@ -2,7 +2,7 @@ import { DATA, type Channel } from '../engine/channel.ts';
 import { Slot } from '../engine/slot.ts';
 import { arg } from '../graph/definition.ts';
 
-export const HOLDS = arg.flag(
+export const REGISTERED = arg.flag(
   'Whether it takes each token into a register, and so frees its input before it waits for room.',
   false,
 );

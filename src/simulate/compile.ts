@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { attachSources, fail } from '../diagnostics/diagnostic.ts';
 import { nearestName } from '../diagnostics/suggest.ts';
-import { layOutSrams } from '../fabric/sram/lay-out.ts';
+import { layOutScratchpads } from '../fabric/scratchpad/lay-out.ts';
 import { Bindings, type Given } from '../graph/bindings.ts';
 import { checkBindings } from '../graph/check-bindings.ts';
 import { isCompiled } from '../graph/compiled-file.ts';
@@ -18,7 +18,7 @@ const MOST_GRAPH_BYTES = 2 ** 29 - 64;
 export function compileSource(path: string, given: Given = {}, text?: string): ProgramGraph {
   const graph = elaborate(loadProgram(path, text), SOURCE_LIBRARY, given);
   try {
-    layOutSrams(graph, given);
+    layOutScratchpads(graph, given);
   } catch (error) {
     throw attachSources(error, graph.getAttribute('sources'));
   }

@@ -2,7 +2,7 @@ import { Core } from '../cpu/definition.ts';
 import type { Library } from '../graph/definition.ts';
 import { Ideal } from '../memory/ideal.ts';
 import { MEMORIES } from '../memory/index.ts';
-import { SramBanks } from '../memory/sram.ts';
+import { TensorBanks } from '../memory/auto-scratchpad.ts';
 import { Process } from '../operators/control/process.ts';
 import { OPERATOR_FAMILIES } from '../operators/index.ts';
 import { Rotate } from '../operators/memory/rotate.ts';
@@ -16,6 +16,6 @@ export const SOURCE_LIBRARY: Library = { operators: NAMED_OPERATORS, memories: M
 /** What a graph can hold. */
 export const LIBRARY = {
   operators: [...NAMED_OPERATORS, Process, Rotate, Traverse],
-  memories: [...MEMORIES, Ideal, SramBanks],
+  memories: [...MEMORIES, Ideal, TensorBanks],
   cores: [Core],
 } satisfies Library;

@@ -3,7 +3,7 @@ import type { Actor } from '../engine/actor.ts';
 import { DATA } from '../engine/channel.ts';
 import type { Output } from '../engine/output.ts';
 import type { Slot } from '../engine/slot.ts';
-import { HbmMemory } from '../memory/hbm.ts';
+import { MultiChannel } from '../memory/multi-channel.ts';
 import { PENDING, type Memory, type Requester } from '../memory/memory.ts';
 
 /*
@@ -37,7 +37,7 @@ export function observeActor(
  * answer. On a bus that is when the bytes move, so that a queue of requests never shows more than the bus can carry.
  */
 export function observeMemory(memory: Memory, listen: TrafficListener): void {
-  if (memory instanceof HbmMemory) return observeBursts(memory, listen);
+  if (memory instanceof MultiChannel) return observeBursts(memory, listen);
   const access = memory.access.bind(memory);
   let lastDoneCycle = 0;
   let isInside = false;
@@ -58,7 +58,7 @@ export function observeMemory(memory: Memory, listen: TrafficListener): void {
 }
 
 /** Bursts share the channels, so each moves its bytes all the way from its start to its answer. */
-function observeBursts(memory: HbmMemory, listen: TrafficListener): void {
+function observeBursts(memory: MultiChannel, listen: TrafficListener): void {
   const burst = memory.burst.bind(memory);
   memory.burst = (cycle, count, perCycle, sizeBytes, isWrite, requester) => {
     const standIn = overheard(requester, (doneCycle) => listen(sizeBytes, isWrite, cycle, doneCycle));

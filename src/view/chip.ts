@@ -192,7 +192,7 @@ export function chipFile(program: string, report: MapReport): string {
 }
 
 export function chipPage(program: string, report: MapReport): string {
-  const { fabric, resources, srams, units, notes } = report;
+  const { fabric, resources, scratchpads, units, notes } = report;
   const title = `${program} on ${fabric.name}`;
   const bars = resources.map(({ name, used, available }) => ({
     label: name,
@@ -215,11 +215,11 @@ export function chipPage(program: string, report: MapReport): string {
       'Point at a unit for its operations, or at a route for its value.',
       drawChip(title, report),
     ),
-    srams.length > 0 &&
+    scratchpads.length > 0 &&
       section(
-        'Srams',
+        'Scratchpads',
         'The size is that of one buffer. Banks are counted along each dimension.',
-        table(srams, [
+        table(scratchpads, [
           { title: 'Tensor', value: ({ node }) => node },
           {
             title: 'Size',

@@ -32,7 +32,7 @@ export function mappingFacts(report: MapReport): [label: string, value: string, 
 
 /** What `weir map` prints. */
 export function showMapping(program: string, report: MapReport): string {
-  const { fabric, resources, srams, intervals, notes } = report;
+  const { fabric, resources, scratchpads, intervals, notes } = report;
   const use = resources.map(({ name, used, available }) => [
     name,
     showCount(used),
@@ -40,8 +40,8 @@ export function showMapping(program: string, report: MapReport): string {
     showShare(used, available),
   ]);
   const [head, ...rows] = showTable([
-    ['Sram', 'size', 'banks', 'copies', 'buffers'],
-    ...srams.map(({ node, sizeBytes, banks, copies, buffers }) => [
+    ['Scratchpad', 'size', 'banks', 'copies', 'buffers'],
+    ...scratchpads.map(({ node, sizeBytes, banks, copies, buffers }) => [
       node,
       showBytes(sizeBytes),
       banks.join(' x '),
@@ -49,7 +49,10 @@ export function showMapping(program: string, report: MapReport): string {
       showCount(buffers),
     ]),
   ]);
-  const explained = rows.flatMap((row, at) => [row, ...srams[at].reasons.map((reason) => `  ${reason}`)]);
+  const explained = rows.flatMap((row, at) => [
+    row,
+    ...scratchpads[at].reasons.map((reason) => `  ${reason}`),
+  ]);
   const slow = intervals.filter(({ cycles }) => cycles > 1);
   return showPage([
     [`${program} on ${fabric.name}, with its ${fabric.network} network`],
@@ -58,7 +61,7 @@ export function showMapping(program: string, report: MapReport): string {
       mappingFacts(report).map(([label, value, meaning]) => [label, `${value} ${meaning}`]),
       2,
     ),
-    srams.length > 0 ? [head, ...explained] : [],
+    scratchpads.length > 0 ? [head, ...explained] : [],
     slow.map(
       ({ node, line, cycles }) =>
         `${node} (line ${line}) starts every ${cycles} cycles, which its recurrence takes.`,

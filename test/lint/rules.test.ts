@@ -132,14 +132,14 @@ describe('scratchpads', () => {
     }
   });
 
-  test('the rules hold for a VectorScratchpad, unless it hashes the stride away', () => {
+  test('the rules hold for a ReorderingScratchpad, unless it hashes the stride away', () => {
     const vector = (cols: number, banking: string) =>
-      column(cols, 16).replace('Scratchpad(', `VectorScratchpad(banking: "${banking}", `);
+      column(cols, 16).replace('Scratchpad(', `ReorderingScratchpad(banking: "${banking}", `);
     expect(codes(vector(32, 'linear'))).toEqual(['bank-conflict']);
     expect(codes(vector(32, 'hashed'))).toEqual([]);
     expect(codes(vector(128, 'hashed'))).toEqual(['over-capacity']);
     const race = 'Range(8) |> Map(i => (i, i)) |> Store(t)\nRange(8) |> Gather(t, i => 7 - i) |> Store(y)';
-    const declarations = 'memory local = VectorScratchpad(size: 1 KiB)\ntensor t: index[8] in local';
+    const declarations = 'memory local = ReorderingScratchpad(size: 1 KiB)\ntensor t: index[8] in local';
     expect(codes(program(race, declarations))).toEqual(['unordered-access']);
   });
 

@@ -68,7 +68,7 @@ const ONE_INPUT: Case[] = [
   [
     'Flatten',
     1,
-    '[a |> Flatten, a |> Flatten(holds: true)]',
+    '[a |> Flatten, a |> Flatten(registered: true)]',
     (a, r) => upTo(2).map(() => atDepth(a, r - 1, (group: Nested) => group.flat())),
   ],
   [
@@ -112,7 +112,7 @@ const ONE_INPUT: Case[] = [
     (a, r) => [atDepth(a, r + 1, (x: number) => upTo(x % 3).map(() => x))],
   ],
   ['Bufferize and Streamify', 1, '[a |> Bufferize(buffers: 1) |> Streamify]', (a) => [a]],
-  ['Bufferize of rank 2', 2, '[a |> Bufferize(rank: 2, capacity: 64 B) |> Streamify]', (a) => [a]],
+  ['Bufferize of rank 2', 2, '[a |> Bufferize(rank: 2, size: 64 B) |> Streamify]', (a) => [a]],
   [
     'Streamify along a reference',
     1,
@@ -155,7 +155,7 @@ describe.each([
   const groupsOf = (a: Nested) => (outer === 0 ? a : (a as Nested[]).flat());
   const routed = (a: Nested) =>
     upTo(3).map((place) => groupsOf(a).filter((group) => selects(maskOf(group), place)));
-  const parts = `Partition(a, s |> ${MULTI_HOT}, outputs: 3, holds: true, switching: 1)`;
+  const parts = `Partition(a, s |> ${MULTI_HOT}, outputs: 3, registered: true, switching: 1)`;
 
   test('Partition copies each group to the outputs selected, if any', () =>
     check(parts, (results, a) => expect(results).toEqual(routed(a))));

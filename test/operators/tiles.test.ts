@@ -102,7 +102,7 @@ const DATA = `memory m = MainMemory()
   input X: f32[8, 16] in m = random()
   output Y: f32[8, 16] in m`;
 /** Two tiles of 256 bytes, which are there in cycle 2 and 3. */
-const TILES = 'LinearOffChipLoad(X, tile: [4, 16], shape: [2], dispatch: 4)';
+const TILES = 'LinearOffChipLoad(X, tile: [4, 16], shape: [2], requestRate: 4)';
 
 describe('the roofline', () => {
   test.each([
@@ -138,7 +138,7 @@ describe('Bufferize', () => {
     };
     // Four cycles to fill and four to read.
     expect(gaps('buffers: 1')).toEqual([8, 8]);
-    expect(gaps('capacity: 16 B')).toEqual([8, 8]);
+    expect(gaps('size: 16 B')).toEqual([8, 8]);
     expect(gaps('buffers: 2')).toEqual([4, 4]);
   });
 
@@ -152,7 +152,7 @@ describe('Bufferize', () => {
 });
 
 test.each([
-  ['Range(1) |> Expand(times: 4) |> Bufferize(capacity: 15 B)', /does not fit in a capacity of 15 B/],
+  ['Range(1) |> Expand(times: 4) |> Bufferize(size: 15 B)', /does not fit in a capacity of 15 B/],
   ['Range(1) |> Expand(times: 4) |> Bufferize |> Streamify(shape: [5])', /no token 4 in a buffer of 4/],
   ['Reshape(Range(5), 2)', /must divide/],
   ['Reshape(Range(5) |> Filter(_ => true), 2)', /1 left over/],
@@ -187,7 +187,8 @@ test('the sum of an empty group of tiles is a tile of zeros', () => {
 
 describe('a run for timing alone', () => {
   test('never makes a tensor that is read only as tiles', () => {
-    const graph = compileText(`memory m = Hbm(); input W: f32[1000000, 1000000] in m = random()
+    const graph =
+      compileText(`memory m = MultiChannelMemory(channels: 32); input W: f32[1000000, 1000000] in m = random()
       graph main { LinearOffChipLoad(W, tile: [16, 16], shape: [2]) |> Map(t => t @ t) }`);
     expect(simulate(graph, { timingOnly: true }).report.multiplies).toBe(2 * 16 ** 3);
     expect(faultsOf(() => simulate(graph))[0].code).toBe('too-large');

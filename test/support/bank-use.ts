@@ -3,12 +3,12 @@ import { compileSource } from '../../src/simulate/compile.ts';
 import { simulate } from '../../src/simulate/simulation.ts';
 import { given } from './given.ts';
 
-/** Sends word addresses to a VectorScratchpad in vectors of 16, as fast as it takes them. */
+/** Sends word addresses to a ReorderingScratchpad in vectors of 16, as fast as it takes them. */
 export function requestWords(words: number[], settings = '', isUpdate = false) {
   const options = given({ inputs: { words } });
   const access = isUpdate ? 'Update(T, i => words[i], (old, _) => old + 1,' : 'Gather(T, i => words[i],';
   const text = `
-    memory banks = VectorScratchpad(size: 256 KiB, ${settings})
+    memory banks = ReorderingScratchpad(size: 256 KiB, ${settings})
     input words: i32[N] = random(1)
     tensor T: i32[65536] in banks
     graph main { let _ = Range(N, lanes: 16) |> ${access} outstanding: 128) }`;

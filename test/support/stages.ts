@@ -1,6 +1,6 @@
 /* Small programs whose timing can be worked out by hand, for tests and validation. */
 
-/** A loop whose stages take these many cycles each, and hand a tile on through an Sram. */
+/** A loop whose stages take these many cycles each, and hand a tile on through an AutoScratchpad. */
 export function stagedLoop(stageCycles: number[], iterations: number, buffers?: number) {
   const last = stageCycles.length - 1;
   const stages = stageCycles.map((cycles, at) => {
@@ -9,7 +9,7 @@ export function stagedLoop(stageCycles: number[], iterations: number, buffers?: 
     return `  let stage${at} = turns |> Count(_ => ${cycles}) |> ${source} |> Map(x => (0, x)) |> ${sink}`;
   });
   return `memory m = MainMemory()
-memory sram = Sram(${buffers ? `buffers: ${buffers}` : ''})
+memory sram = AutoScratchpad(${buffers ? `buffers: ${buffers}` : ''})
 output y: i32[1] in m
 ${stageCycles
   .slice(1)
@@ -34,7 +34,7 @@ graph main {
 }
 
 /** Three stages that each rewrite one tensor, inside a loop. */
-export const THREE_WRITERS = `memory sram = Sram()
+export const THREE_WRITERS = `memory sram = AutoScratchpad()
 tensor tile: index[4] in sram
 graph main {
   let turns = Range(3)

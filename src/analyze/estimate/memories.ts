@@ -1,6 +1,6 @@
 import type { Bindings } from '../../graph/bindings.ts';
 import type { GraphNode } from '../../graph/graph.ts';
-import { REQUEST_BYTES } from '../../memory/hbm.ts';
+import { REQUEST_BYTES } from '../../memory/multi-channel.ts';
 import { numberSetting } from '../nodes.ts';
 
 /** A memory as a latency and a rate. */
@@ -28,10 +28,9 @@ export function memoryRates(name: string, node: GraphNode, bindings: Bindings, c
   switch (node.definition) {
     case 'MainMemory':
       return { ...plain, bytesPerCycle: setting('bandwidth') };
-    case 'Hbm':
+    case 'MultiChannelMemory':
       return {
         ...plain,
-        latencyCycles: setting('latency') + 2 * setting('link'),
         bytesPerCycle: (setting('channels') * REQUEST_BYTES) / setting('interval'),
         burstBytes: REQUEST_BYTES,
       };

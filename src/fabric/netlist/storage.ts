@@ -53,7 +53,7 @@ export class StoragePlan {
     const { bindings } = this;
     const node = this.graph.getNodeAttributes(key);
     const [{ element }] = node.outputs;
-    const [capacity = Infinity, buffers = Infinity] = ['capacity', 'buffers'].map((name) =>
+    const [capacity = Infinity, buffers = Infinity] = ['size', 'buffers'].map((name) =>
       numberOf(node, name, bindings),
     );
     if (capacity < Infinity) return this.shards(key, capacity);
@@ -64,7 +64,7 @@ export class StoragePlan {
     ) {
       fail('does-not-fit', 'nothing bounds the memory that these buffers take', {
         span: node.span,
-        help: 'Give `capacity`, or `buffers` if the groups have one size.',
+        help: 'Give `size`, or `buffers` if the groups have one size.',
       });
     }
     const words = element.shape.reduce((count, { size }) => count * bindings.number(size), buffers);

@@ -16,7 +16,7 @@ input X: f32[64, 64] in m = random()
 output Y: f32[64, 64] in m
 
 graph main {
-  let band = LinearOffChipLoad(X, tile: [16, 16]) |> Bufferize(capacity: 2 KiB)
+  let band = LinearOffChipLoad(X, tile: [16, 16]) |> Bufferize(size: 2 KiB)
   band |> Streamify |> LinearOffChipStore(Y)
 }`,
   *check({ graph, bindings }) {
@@ -43,7 +43,7 @@ function* checkBuffer(node: GraphNode, bindings: Bindings): Iterable<Finding> {
       : 0;
   const tokenBytes = leafTypes(element.item).reduce((sum, leaf) => sum + bytesOf(leaf), 0);
   const neededBytes = count(element.shape) * tokenBytes;
-  const capacityBytes = numberSetting(node, 'capacity', bindings) ?? Infinity;
+  const capacityBytes = numberSetting(node, 'size', bindings) ?? Infinity;
   if (neededBytes <= capacityBytes) return;
   yield {
     message: `one buffer takes ${neededBytes} B, and the capacity is ${capacityBytes} B`,
@@ -52,7 +52,7 @@ function* checkBuffer(node: GraphNode, bindings: Bindings): Iterable<Finding> {
       message: `it holds ${plural(count(element.shape), 'token')} of ${showSizedType(element.item)}, ${tokenBytes} B each`,
       span: origin,
     })),
-    help: `Raise \`capacity\` to ${neededBytes} B, or make the groups or tiles smaller.`,
+    help: `Raise \`size\` to ${neededBytes} B, or make the groups or tiles smaller.`,
   };
 }
 

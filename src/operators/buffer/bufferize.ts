@@ -31,7 +31,7 @@ export const Bufferize = defineOperator({
       'How many can be in use, the one being filled included. 2 is double buffering.',
       Infinity,
     ),
-    capacity: arg.bytes('What all buffers in use can hold together.', Infinity),
+    size: arg.bytes('What all buffers in use can hold together.', Infinity),
     readers: arg.count('How many times each buffer reaches a Streamify.', 1),
     onChipBandwidth: ON_CHIP_PARAMETERS.onChipBandwidth,
   },
@@ -55,14 +55,14 @@ export const Bufferize = defineOperator({
     const count = numberOf(buffers) === Infinity ? 2 : buffers;
     return sumOf(input.tokenBytes, productOf(count, ...sizes, input.tokenBytes));
   },
-  *run({ input, rank, buffers, capacity, readers, onChipBandwidth }, { actor, output, typeOf }) {
+  *run({ input, rank, buffers, size: capacityBytes, readers, onChipBandwidth }, { actor, output, typeOf }) {
     const leaves = leafTypes(typeOf(input).element);
-    const isBounded = buffers !== Infinity || capacity !== Infinity;
+    const isBounded = buffers !== Infinity || capacityBytes !== Infinity;
     const sent = new Fifo<TokenBuffer>();
     let usedBytes = 0;
     function* makeRoom(sizeBytes: number): Behaviour {
-      while (sent.length >= buffers || usedBytes + sizeBytes > capacity) {
-        if (sent.length === 0) refuseOverflow(capacity);
+      while (sent.length >= buffers || usedBytes + sizeBytes > capacityBytes) {
+        if (sent.length === 0) refuseOverflow(capacityBytes);
         while (sent.at(0).readers > 0) {
           output.awaitConsumer();
           yield;
@@ -98,6 +98,6 @@ export const Bufferize = defineOperator({
 
 function refuseOverflow(capacityBytes: number): never {
   fail('run-fault', `one group does not fit in a capacity of ${capacityBytes} B`, {
-    help: 'Raise `capacity`, or make the groups or tiles smaller.',
+    help: 'Raise `size`, or make the groups or tiles smaller.',
   });
 }

@@ -13,7 +13,7 @@ export const Accum = defineOperator({
   name: 'Accum',
   summary: 'Folds each group, lanes included, into one element. An empty group gives the initial value.',
   parameters: {
-    input: arg.streams('One stream, or several with the same shape. The inner dimensions are folded.'),
+    inputs: arg.streams('One stream, or several with the same shape. The inner dimensions are folded.'),
     update: arg.function(
       'Takes the accumulator and an element of each input, and gives the new accumulator.',
     ),
@@ -25,7 +25,7 @@ export const Accum = defineOperator({
     ...ROOFLINE_PARAMETERS,
   },
   build(args, context) {
-    const input = { ...args.input[0], ...commonShape(args.input, context) };
+    const input = { ...args.inputs[0], ...commonShape(args.inputs, context) };
     const shape = outerShape(input, innerRank(input, args.rank, context));
     const folded = input.shape.slice(shape.length);
     return {
@@ -36,17 +36,17 @@ export const Accum = defineOperator({
   onChipBytes: (_, { output }) => output.tokenBytes,
   *run(args, { actor, output, meter, environment, fusion, lanesOf, typeOf, provideMultipliers }) {
     const { update, rank, initial, cycles } = args;
-    provideMultipliers(multipliersFor(update, Math.max(...args.input.map(lanesOf)), args.flops));
+    provideMultipliers(multipliersFor(update, Math.max(...args.inputs.map(lanesOf)), args.flops));
     const { element } = typeOf(output);
-    const heads = args.input.map(({ head }) => head);
+    const heads = args.inputs.map(({ head }) => head);
     const total = update.resultSlot();
     const hasTiles = [total, ...heads].some(({ hasRefs }) => hasRefs);
     const fold = update.kernel(total, [total, ...heads]);
     const reset = resetter(total, element, initial);
-    const input = new Lockstep(args.input);
+    const input = new Lockstep(args.inputs);
     let lastStartCycle = -1;
     reset(1);
-    if (rank > 0) fusion.offer(args.input, { kind: 'fold', total, apply: update, cycles });
+    if (rank > 0) fusion.offer(args.inputs, { kind: 'fold', total, apply: update, cycles });
     for (;;) {
       while (!input.ready()) yield;
       const { level } = input;

@@ -23,21 +23,21 @@ export const Filter = defineOperator({
   summary: 'Keeps the elements for which a condition holds. A vector closes its gaps.',
   parameters: {
     input: arg.stream('Its stops pass, so a group may become empty.'),
-    keep: arg.function('Takes an element, and gives a bool.'),
+    when: arg.function('Takes an element, and gives a bool.'),
     sendsEmpty: arg.flag('Whether a vector with nothing left is sent, so that the shape stays.', true),
   },
-  build({ input, keep, sendsEmpty }, context) {
-    keep.apply([input.element], BOOL);
+  build({ input, when, sendsEmpty }, context) {
+    when.apply([input.element], BOOL);
     if (input.lanes && sendsEmpty) return input;
     return {
       ...input,
       shape: [...outerShape(input, 1), context.unknown(rankOf(input) > 0 ? 'ragged' : 'dynamic')],
     };
   },
-  *run({ input, keep, sendsEmpty }, { output }) {
+  *run({ input, when, sendsEmpty }, { output }) {
     const { head } = input;
-    const verdicts = keep.resultSlot(true);
-    const judge = keep.kernel(verdicts, [head]);
+    const verdicts = when.resultSlot(true);
+    const judge = when.kernel(verdicts, [head]);
     const sendsAll = sendsEmpty && output.layout.isVector;
     const keepsAny = (): boolean => {
       for (let lane = 0; lane < head.count; lane++) if (verdicts.words[lane] !== 0) return true;

@@ -9,7 +9,7 @@ import { refuseElement } from '../rules.ts';
 /* The accumulator of Accum and Scan. */
 
 export interface Fold {
-  readonly input: readonly StreamArgument[];
+  readonly inputs: readonly StreamArgument[];
   readonly update: FunctionArgument;
   readonly initial: FunctionArgument | undefined;
 }
@@ -20,11 +20,11 @@ export type Growth = (added: Dimension) => Dimension;
 const sameSize = (a: Expr, b: Expr): boolean => JSON.stringify(a) === JSON.stringify(b);
 
 export function accumulatorType(
-  { input, update, initial }: Fold,
+  { inputs, update, initial }: Fold,
   context: BuildContext,
   grown?: Growth,
 ): Type {
-  const elements = input.map(({ element }) => element);
+  const elements = inputs.map(({ element }) => element);
   const [first] = elements;
   const seed = initial && !(initial.isLiteral && first.kind === 'scalar') ? initial.apply([]) : first;
   // The accumulator takes the type of the first update, so that a sum of i8 is an i32.
@@ -53,7 +53,7 @@ export function accumulatorType(
   update.apply([element, ...elements], element);
   if (initial) initial.apply([], element);
   else if (leafTypes(element).some(({ kind }) => kind !== 'scalar' && kind !== 'tile'))
-    refuseElement(input[0], 'numbers or tiles, unless `initial` is given');
+    refuseElement(inputs[0], 'numbers or tiles, unless `initial` is given');
   return element;
 }
 

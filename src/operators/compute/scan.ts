@@ -12,7 +12,7 @@ export const Scan = defineOperator({
   name: 'Scan',
   summary: 'Like Accum, but sends the accumulator after every element, so that the shape stays.',
   parameters: {
-    input: arg.streams('One stream, or several with the same shape.'),
+    inputs: arg.streams('One stream, or several with the same shape.'),
     update: arg.function(
       'Takes the accumulator and an element of each input, and gives the new accumulator.',
     ),
@@ -24,20 +24,20 @@ export const Scan = defineOperator({
     ...ROOFLINE_PARAMETERS,
   },
   build(args, context) {
-    const [first] = args.input;
-    args.input.forEach(requireScalar);
+    const [first] = args.inputs;
+    args.inputs.forEach(requireScalar);
     if (context.force(args.rank) !== rankOf(first) + 1) innerRank(first, args.rank, context);
-    return { ...commonShape(args.input, context), element: accumulatorType(args, context) };
+    return { ...commonShape(args.inputs, context), element: accumulatorType(args, context) };
   },
   onChipBytes: (_, { output }) => output.tokenBytes,
   *run(args, { actor, output, meter, typeOf, provideMultipliers }) {
     const { update, rank, initial, cycles } = args;
     provideMultipliers(multipliersFor(update, 1, args.flops));
-    const heads = args.input.map(({ head }) => head);
+    const heads = args.inputs.map(({ head }) => head);
     const total = update.resultSlot();
     const fold = update.kernel(total, [total, ...heads]);
     const reset = resetter(total, typeOf(output).element, initial);
-    const input = new Lockstep(args.input);
+    const input = new Lockstep(args.inputs);
     reset(1);
     for (;;) {
       while (!input.ready()) yield;

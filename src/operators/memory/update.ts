@@ -2,7 +2,7 @@ import { Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
 import { scalar, tuple } from '../../language/types.ts';
 import type { Memory } from '../../memory/memory.ts';
-import type { AtomicMemory } from '../../memory/vector/vector-scratchpad.ts';
+import type { AtomicMemory } from '../../memory/reordering/reordering-scratchpad.ts';
 import { defineOperator } from '../operator.ts';
 import { requireCoordinates } from './gather.ts';
 import { readEachToken, READS_OUTSTANDING, VIA } from './reading.ts';
@@ -12,33 +12,33 @@ export const Update = defineOperator({
   name: 'Update',
   summary:
     'An atomic read-modify-write of one element of a tensor for each element x, which gives (x, old value). It is ' +
-    'one access to a VectorScratchpad, and a read and a write to any other memory.',
+    'one access to a ReorderingScratchpad, and a read and a write to any other memory.',
   parameters: {
     input: arg.stream('Any elements. Lanes take effect in order.'),
     tensor: arg.tensor('An `output` or a `tensor`.'),
     at: arg.function('Takes an element, and gives its coordinates.'),
-    apply: arg.function('Takes the old value and the element, and gives the new value.'),
+    update: arg.function('Takes the old value and the element, and gives the new value.'),
     outstanding: READS_OUTSTANDING,
     via: VIA,
   },
   access: 'write',
   inFlight: ({ outstanding }) => outstanding,
-  build({ input, tensor, at, apply }) {
+  build({ input, tensor, at, update }) {
     const value = scalar(tensor.element);
     requireWritable(tensor);
     requireCoordinates(tensor, at.apply([input.element]), at);
-    apply.apply([value, input.element], value);
+    update.apply([value, input.element], value);
     return { ...input, element: tuple([input.element, value]) };
   },
-  run({ input, tensor, at, apply, outstanding, via }, context) {
+  run({ input, tensor, at, update, outstanding, via }, context) {
     const memory: Memory & Partial<AtomicMemory> = via ?? context.memoryOf(tensor);
     const { head } = input;
     const coordinates = at.resultSlot(true);
     const locate = at.kernel(coordinates, [head]);
-    const [old, next] = [apply.resultSlot(), apply.resultSlot()];
+    const [old, next] = [update.resultSlot(), update.resultSlot()];
     const element = new Slot({ ...head.layout, isVector: false });
-    const modify = apply.kernel(next, [old, element]);
-    context.provideMultipliers(apply.multiplierCount * context.lanesOf(input));
+    const modify = update.kernel(next, [old, element]);
+    context.provideMultipliers(update.multiplierCount * context.lanesOf(input));
     return readEachToken(input, context, outstanding, tensor.owner, (transfer, slot) => {
       locate(coordinates.resize(head.count).count);
       for (let lane = 0; lane < head.count; lane++) {

@@ -5,7 +5,7 @@ import { arg, type BuildContext, type StreamArgument } from '../../graph/definit
 import type { TensorInfo } from '../../graph/graph.ts';
 import type { Expr } from '../../language/code.ts';
 import { isInteger, type TileType } from '../../language/types.ts';
-import { REQUEST_BYTES } from '../../memory/hbm.ts';
+import { REQUEST_BYTES } from '../../memory/multi-channel.ts';
 import type { Memory } from '../../memory/memory.ts';
 import { Transfer } from '../../memory/transfer.ts';
 import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
@@ -20,7 +20,7 @@ export const TILE = arg.counts(
 );
 
 export const PORT_PARAMETERS = {
-  dispatch: arg.count(`Requests a cycle. Each is for up to ${REQUEST_BYTES} bytes of one row.`, 1),
+  requestRate: arg.count(`Requests a cycle. Each is for up to ${REQUEST_BYTES} bytes of one row.`, 1),
   via: VIA,
 };
 
@@ -65,17 +65,17 @@ export class TilePort {
   private readonly actor: Actor;
   private readonly memory: Memory;
   private readonly tensor: LiveTensor;
-  private readonly dispatch: number;
+  private readonly requestRate: number;
   private readonly transfer = new Transfer(() => this.actor.wake());
 
   constructor(
-    { tensor, dispatch, via }: { tensor: LiveTensor; dispatch: number; via: Memory | undefined },
+    { tensor, requestRate, via }: { tensor: LiveTensor; requestRate: number; via: Memory | undefined },
     { actor, memoryOf }: RunContext,
   ) {
     this.actor = actor;
     this.memory = via ?? memoryOf(tensor);
     this.tensor = tensor;
-    this.dispatch = dispatch;
+    this.requestRate = requestRate;
   }
 
   *load(place: number, [rows, cols]: readonly number[]): Generator<void, Tile, void> {
@@ -119,7 +119,7 @@ export class TilePort {
 
   /** Issues the requests for the part of a tile that lies in the tensor, and waits for all answers. */
   private *move(row: number, col: number, tile: Tile, isWrite: boolean): Behaviour {
-    const { actor, memory, tensor, dispatch, transfer } = this;
+    const { actor, memory, tensor, requestRate, transfer } = this;
     const rows = overlap(row, tile.rows, tensor.rows);
     const rowBytes = overlap(col, tile.cols, tensor.cols) * ELEMENT_TYPES[tile.element].sizeBytes;
     const requestsInRow = Math.ceil(rowBytes / REQUEST_BYTES);
@@ -128,14 +128,14 @@ export class TilePort {
       memory.burst(
         actor.clock,
         rows * requestsInRow,
-        dispatch,
+        requestRate,
         rows * rowBytes,
         isWrite,
         transfer.expectAnswer(),
       );
     } else {
       for (let request = 0; request < rows * requestsInRow; request++) {
-        if (request > 0 && request % dispatch === 0) {
+        if (request > 0 && request % requestRate === 0) {
           actor.waitForMemory(Math.max(actor.clock + 1, transfer.acceptedCycle));
           while (!actor.hasTurn()) yield;
           transfer.cycle = actor.clock;

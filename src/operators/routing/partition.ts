@@ -3,7 +3,7 @@ import { refuseMisaligned } from '../../engine/lockstep.ts';
 import { arg, streamCopies } from '../../graph/definition.ts';
 import { rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
-import { HOLDS, Register } from '../register.ts';
+import { REGISTERED, Register } from '../register.ts';
 import { ON_CHIP_PARAMETERS, placeTiles, readCycles, writeCycles } from '../roofline.ts';
 import { refuseRank, requireOuterShape } from '../rules.ts';
 import { checkSelector, readSelector, SWITCHING } from './selector.ts';
@@ -17,7 +17,7 @@ export const Partition = defineOperator({
     selector: arg.stream('An index, a bool or a list of indices for each group.'),
     outputs: arg.count('How many outputs.', 2),
     switching: SWITCHING,
-    holds: HOLDS,
+    registered: REGISTERED,
     ...ON_CHIP_PARAMETERS,
   },
   build({ input, selector, outputs }, context) {
@@ -32,7 +32,7 @@ export const Partition = defineOperator({
     }));
   },
   *run(args, { actor, output: { rank }, outputs }) {
-    const { input, selector, switching, holds } = args;
+    const { input, selector, switching, registered } = args;
     const held = new Register(input);
     const places: number[] = [];
     for (;;) {
@@ -54,14 +54,14 @@ export const Partition = defineOperator({
         while (!input.ready()) yield;
         level = input.level;
         if (level === DATA) actor.work(readCycles(input.head, args));
-        const token = holds ? held.fill() : input.head;
+        const token = registered ? held.fill() : input.head;
         if (level === DATA) {
           actor.work(switching + writeCycles(token, args));
           placeTiles(token, args.writeBack);
         }
         for (const place of places) while (!outputs[place].ready(level)) yield;
         for (const place of places) outputs[place].pass(level, token);
-        if (!holds) input.take();
+        if (!registered) input.take();
       }
     }
   },

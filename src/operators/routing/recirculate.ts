@@ -23,22 +23,22 @@ export const Recirculate = defineOperator({
     'closes the entry, and sends a stop round the loop until that returns twice in a row. So each group becomes ' +
     'a group of waves.',
   parameters: {
-    entry: arg.stream('The rank rises by one. Flatten what leaves the loop.'),
+    input: arg.stream('The rank rises by one. Flatten what leaves the loop.'),
     back: arg.stream('The `feedback` from the end of the body, with every stop that was sent.'),
     lanes: JOINED_LANES,
   },
-  build({ entry, back, lanes }, context) {
-    if (rankOf(back) !== rankOf(entry) + 1)
-      refuseRank('what comes back needs a rank one above the entry', 'Declare it so.', entry, back);
-    requireSameElements([entry, back]);
+  build({ input, back, lanes }, context) {
+    if (rankOf(back) !== rankOf(input) + 1)
+      refuseRank('what comes back needs a rank one above the entry', 'Declare it so.', input, back);
+    requireSameElements([input, back]);
     return {
-      element: entry.element,
-      shape: [...regrouped(entry, context), context.unknown('ragged')],
+      element: input.element,
+      shape: [...regrouped(input, context), context.unknown('ragged')],
       lanes,
     };
   },
-  *run({ entry, back, lanes }, { actor, output }) {
-    const [both, backOnly] = [[back, entry], [back]];
+  *run({ input, back, lanes }, { actor, output }) {
+    const [both, backOnly] = [[back, input], [back]];
     const junction = new Junction(actor, both, output, lanes);
     const groupEnd = output.rank === WAVE ? END : 1;
     let isDraining = false;
@@ -56,20 +56,20 @@ export const Recirculate = defineOperator({
         if (isWaveEmpty) isDraining = false;
         else level = WAVE;
         isWaveEmpty = isDraining;
-      } else if (isDraining || !junction.isAtStop(entry)) {
+      } else if (isDraining || !junction.isAtStop(input)) {
         while (!output.ready()) yield;
         while (!junction.ready(open)) yield;
         if (junction.send(open)) isWaveEmpty = false;
         continue;
-      } else if (entry.level === groupEnd) {
+      } else if (input.level === groupEnd) {
         isDraining = true;
         level = WAVE;
       }
-      if (!isDraining && entry.level === END) break;
-      if (!isDraining) level = entry.level + 1;
+      if (!isDraining && input.level === END) break;
+      if (!isDraining) level = input.level + 1;
       while (!output.ready(level)) yield;
       output.send(level);
-      if (!isDraining) entry.take();
+      if (!isDraining) input.take();
     }
     output.close();
     do {

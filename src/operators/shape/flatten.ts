@@ -2,7 +2,7 @@ import { END } from '../../engine/channel.ts';
 import { arg } from '../../graph/definition.ts';
 import { rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
-import { HOLDS, Register } from '../register.ts';
+import { REGISTERED, Register } from '../register.ts';
 import { refuseRank } from '../rules.ts';
 import { mergedDimension } from './merged-dimension.ts';
 
@@ -13,7 +13,7 @@ export const Flatten = defineOperator({
     input: arg.stream('Its tokens pass unchanged.'),
     from: arg.count('The innermost of the dimensions.', 0, 0),
     to: arg.count('The outermost of them.', 1),
-    holds: HOLDS,
+    registered: REGISTERED,
   },
   build({ input, from, to }, context) {
     const [inner, outer, rank] = [context.force(from), context.force(to), rankOf(input)];
@@ -28,19 +28,19 @@ export const Flatten = defineOperator({
     const dimension = mergedDimension(merged, context, outer === rank ? 'dynamic' : 'ragged');
     return { ...input, shape: input.shape.toSpliced(rank - outer, merged.length, dimension) };
   },
-  *run({ input, from, to, holds }, { output }) {
+  *run({ input, from, to, registered }, { output }) {
     const held = new Register(input);
     for (;;) {
       while (!input.ready()) yield;
       const { level } = input;
       if (level === END) return;
-      const token = holds ? held.fill() : input.head;
+      const token = registered ? held.fill() : input.head;
       if (level <= from || level > to) {
         const sent = level > to ? level - (to - from) : level;
         while (!output.ready(sent)) yield;
         output.pass(sent, token);
       }
-      if (!holds) input.take();
+      if (!registered) input.take();
     }
   },
 });

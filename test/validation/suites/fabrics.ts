@@ -57,7 +57,7 @@ export function spatial(isQuick: boolean) {
   compare('Table 4: ns a record on Plasticine', rows, { each: 0.1 });
 
   const tileB = (buffers: number) =>
-    mapped('fabric/gemm', { params: { par_j: 2, par_k: 2, par_load: 2, buffers } }).report.srams.find(
+    mapped('fabric/gemm', { params: { par_j: 2, par_k: 2, par_load: 2, buffers } }).report.scratchpads.find(
       ({ node }) => node === 'sram.tileB',
     )!;
   const [pipelined, sequential] = [tileB(2), tileB(1)];
@@ -96,7 +96,7 @@ export function plasticine(isQuick: boolean) {
     });
     const { traffic } = run().memories.dram;
     const words = (...names: string[]) =>
-      report.srams.reduce(
+      report.scratchpads.reduce(
         (sum, { node, sizeBytes }) => sum + (names.includes(node.slice(5)) ? sizeBytes / 4 : 0),
         0,
       );

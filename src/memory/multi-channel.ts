@@ -14,11 +14,10 @@ import {
 export const REQUEST_BYTES = 64;
 const MOST_CHANNELS = 2 ** 16;
 
-interface HbmSpec {
+interface ChannelSpec {
   readonly channels: number;
   readonly interval: number;
   readonly latency: number;
-  readonly link: number;
   readonly arbiter: string;
 }
 
@@ -37,7 +36,7 @@ interface Burst {
  * Queues are unbounded, so it is known ahead when each request is issued. The arbiter therefore runs only when a
  * burst joins or ends, and then deals every request since the last time in one loop.
  */
-export class HbmMemory implements Memory {
+export class MultiChannel implements Memory {
   readonly stats: MemoryStats;
   acceptedCycle = 0;
   private readonly scheduler: Scheduler;
@@ -51,7 +50,7 @@ export class HbmMemory implements Memory {
   private nextCycle = 0;
 
   constructor(
-    private readonly spec: HbmSpec,
+    private readonly spec: ChannelSpec,
     { scheduler, order, ownerCount }: MemoryContext,
   ) {
     this.stats = new MemoryStats(ownerCount);
@@ -101,7 +100,7 @@ export class HbmMemory implements Memory {
     this.dealUntil(this.alarm.cycle + 1);
     if (this.bursts.length > 0) this.scheduler.setAlarm(this.alarm, this.firstEndCycle());
     for (const { requester, startCycle } of this.issued.splice(0)) {
-      const doneCycle = startCycle + this.answerCycles;
+      const doneCycle = startCycle + this.spec.latency;
       this.stats.lastCycle = Math.max(this.stats.lastCycle, doneCycle);
       requester.complete(doneCycle);
     }
@@ -117,17 +116,13 @@ export class HbmMemory implements Memory {
     this.nextCycle = Math.max(this.nextCycle, endCycle);
   }
 
-  private get answerCycles(): number {
-    return this.spec.latency + 2 * this.spec.link;
-  }
-
   private firstEndCycle(): number {
     return this.bursts.reduce((first, { lastIssueCycle }) => Math.min(first, lastIssueCycle), Infinity);
   }
 
   private deal(endCycle: number): void {
-    const { bursts, freeCycles, answerCycles } = this;
-    const { channels, interval } = this.spec;
+    const { bursts, freeCycles } = this;
+    const { channels, interval, latency } = this.spec;
     const skips = this.spec.arbiter === 'skipping';
     let { cursor } = this;
     let readLatencyCycles = 0;
@@ -142,7 +137,7 @@ export class HbmMemory implements Memory {
           const startCycle = freeCycles[cursor] > cycle ? freeCycles[cursor] : cycle;
           freeCycles[cursor] = startCycle + interval;
           if (startCycle > burst.startCycle) burst.startCycle = startCycle;
-          if (!burst.isWrite) readLatencyCycles += startCycle - cycle + answerCycles;
+          if (!burst.isWrite) readLatencyCycles += startCycle - cycle + latency;
           if (++dealt === channels) dealt = 0;
           cursor += skips ? dealt : 1;
           if (cursor >= channels) cursor -= channels;
@@ -155,25 +150,24 @@ export class HbmMemory implements Memory {
   }
 }
 
-export const Hbm = defineMemory({
-  name: 'Hbm',
+export const MultiChannelMemory = defineMemory({
+  name: 'MultiChannelMemory',
   summary:
-    `Off-chip memory of many channels, with no banks or rows. An arbiter deals requests of ${REQUEST_BYTES} bytes ` +
-    'to the channels without looking at addresses.',
+    `Off-chip memory with a fixed latency and many channels. An arbiter deals requests of ${REQUEST_BYTES} bytes ` +
+    'to the channels without looking at addresses. For banks and rows, take Dram.',
   parameters: {
-    channels: arg.count('How many channels.', 32),
-    interval: arg.cycles('Between the starts of two requests on one channel.', 2, 1),
-    latency: arg.cycles('From the start of a request to its answer.', 16, 1),
-    link: arg.cycles('From a node to a channel, and as much again back.', 1),
+    channels: arg.count('How many channels.'),
+    interval: arg.cycles('Between the starts of two requests on one channel.', 1, 1),
+    latency: arg.cycles('From the start of a request to its answer, the way there and back included.', 1, 1),
     arbiter: arg.choice(
-      'After the n-th request of a cycle, "skipping" moves on by n channels, and "round-robin" by one.',
-      ['skipping', 'round-robin'],
+      'After the n-th request of a cycle, "round-robin" moves on by one channel, and "skipping" by n.',
+      ['round-robin', 'skipping'],
     ),
   },
   isOffChip: true,
   hasNext: false,
   create(spec, context) {
-    if (spec.channels <= MOST_CHANNELS) return new HbmMemory(spec, context);
+    if (spec.channels <= MOST_CHANNELS) return new MultiChannel(spec, context);
     fail('too-large', `a memory cannot have ${spec.channels} channels`, {
       help: `The limit is ${MOST_CHANNELS}.`,
     });

@@ -74,11 +74,11 @@ function checkSettings({ banks, lanes, filter, rounds, priorities }: Settings): 
     [priorities <= rounds && rounds <= MOST_BANKS, `Keep \`priorities\` <= \`rounds\` <= ${MOST_BANKS}.`],
   ];
   const help = rules.find(([holds]) => !holds)?.[1];
-  if (help) fail('bad-setting', 'a VectorScratchpad cannot be built with these settings', { help });
+  if (help) fail('bad-setting', 'a ReorderingScratchpad cannot be built with these settings', { help });
 }
 
 /** Takes in one vector a cycle, serves their requests in any order that is allowed, and answers vectors in order. */
-class VectorMemory implements Memory, AtomicMemory {
+class ReorderingMemory implements Memory, AtomicMemory {
   readonly stats: MemoryStats;
   readonly capacityBytes: number;
   readonly peakBytesPerCycle: number;
@@ -190,13 +190,13 @@ class VectorMemory implements Memory, AtomicMemory {
   }
 }
 
-export const VectorScratchpad = defineMemory({
-  name: 'VectorScratchpad',
+export const ReorderingScratchpad = defineMemory({
+  name: 'ReorderingScratchpad',
   summary:
-    'On-chip memory in banks for vectors of scattered requests. It queues several vectors, and schedules their ' +
+    'A Scratchpad for vectors of scattered requests, which may pass each other. It queues several vectors, and schedules their ' +
     'lanes to the banks anew in each cycle. Each bank can read, modify and write in one access.',
   parameters,
   isOffChip: false,
   hasNext: false,
-  create: (settings, context) => new VectorMemory(settings, context),
+  create: (settings, context) => new ReorderingMemory(settings, context),
 });

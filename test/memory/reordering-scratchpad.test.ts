@@ -106,7 +106,7 @@ describe('Update', () => {
     graph main { Range(N, lanes: 3) |> Update(counts, i => bins[i], (old, _) => old + 1) |> Store(before) }`;
 
   test.each([
-    ['VectorScratchpad(size: 1 KiB)', 0],
+    ['ReorderingScratchpad(size: 1 KiB)', 0],
     ['MainMemory()', 7],
   ])('is atomic in a %s', (memory, reads) => {
     const { values, report } = runText(histogram(memory), { inputs: { bins: [2, 2, 0, 2, 3, 0, 2] } });

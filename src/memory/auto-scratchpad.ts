@@ -75,9 +75,9 @@ class BankedTensor implements Memory {
   }
 }
 
-/** What the compiler makes of each tensor in an `Sram`. Programs cannot call it by name. */
-export const SramBanks = defineMemory({
-  name: 'SramBanks',
+/** What the compiler makes of each tensor in an `AutoScratchpad`. Programs cannot call it by name. */
+export const TensorBanks = defineMemory({
+  name: 'TensorBanks',
   summary: 'The banks, copies and buffers of one tensor.',
   parameters,
   isOffChip: false,
@@ -85,10 +85,10 @@ export const SramBanks = defineMemory({
   create: (layout, { ownerCount }) => new BankedTensor(layout, ownerCount),
 });
 
-export const Sram = defineMemory({
-  name: 'Sram',
+export const AutoScratchpad = defineMemory({
+  name: 'AutoScratchpad',
   summary:
-    'On-chip memory that the compiler lays out. Each tensor in it gets the banks, copies and buffers that its ' +
+    'A Scratchpad that the compiler lays out. Each tensor in it gets the banks, copies and buffers that its ' +
     'accesses need, and tokens keep those accesses in the order of the program.',
   parameters: {
     buffers: arg.optional(
@@ -100,5 +100,6 @@ export const Sram = defineMemory({
   },
   isOffChip: false,
   hasNext: false,
-  create: () => fail('bad-file', 'this Sram has not been laid out', { help: 'Compile the program again.' }),
+  create: () =>
+    fail('bad-file', 'this AutoScratchpad has not been laid out', { help: 'Compile the program again.' }),
 });

@@ -2,7 +2,7 @@ import type { Span } from '../../diagnostics/span.ts';
 import type { Dimension } from '../../language/types.ts';
 import { slopeKey, type Affine } from './affine.ts';
 
-/** A Gather or Store on a tensor in an Sram. The dimensions of its stream are the loops that it lies in. */
+/** A Gather or Store on a tensor in an AutoScratchpad. The dimensions of its stream are the loops that it lies in. */
 export interface Access {
   readonly node: string;
   readonly span: Span;

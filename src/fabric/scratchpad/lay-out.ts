@@ -6,7 +6,7 @@ import { inputEdges, streamTypeOf, type ProgramGraph, type TensorInfo } from '..
 import { settingNumber } from '../../graph/settings.ts';
 import { call, number, walkExpr, type Expr } from '../../language/code.ts';
 import { literalSize } from '../../language/types.ts';
-import { Sram, SramBanks } from '../../memory/sram.ts';
+import { AutoScratchpad, TensorBanks } from '../../memory/auto-scratchpad.ts';
 import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
 import {
   addOperator,
@@ -36,18 +36,20 @@ const MOST_BUFFERS = 1024;
 const MOST_ACCESSES = 512;
 
 /**
- * Replaces each Sram by a banked memory for each of its tensors, and orders their accesses.
+ * Replaces each AutoScratchpad by a banked memory for each of its tensors, and orders their accesses.
  *
  *     Store(tile)          Gate -> Rotate -> Store(tile) -> Ends
  *                     =>    ^ 2 tokens at first              v
  *     Gather(tile)         Ends <- Gather(tile) <- Rotate <- Gate
  */
-export function layOutSrams(graph: ProgramGraph, given: Given): void {
-  const srams = graph.filterNodes((_, { kind, definition }) => kind === 'memory' && definition === Sram.name);
-  if (srams.length > 0) new SramLayout(graph, given, srams).run();
+export function layOutScratchpads(graph: ProgramGraph, given: Given): void {
+  const scratchpads = graph.filterNodes(
+    (_, { kind, definition }) => kind === 'memory' && definition === AutoScratchpad.name,
+  );
+  if (scratchpads.length > 0) new ScratchpadLayout(graph, given, scratchpads).run();
 }
 
-class SramLayout {
+class ScratchpadLayout {
   private readonly bindings: Bindings;
   private readonly structural: Map<string, Expr>;
   private readonly accesses: Access[];
@@ -58,14 +60,16 @@ class SramLayout {
   constructor(
     private readonly graph: ProgramGraph,
     given: Given,
-    private readonly srams: readonly string[],
+    private readonly scratchpads: readonly string[],
   ) {
     this.bindings = new Bindings(graph.getAttributes(), given);
     this.structural = new Map(graph.getAttribute('structural').map(({ name, value }) => [name, value]));
     const forms = new AffineForms(graph, (expr) => (this.needsInputs(expr) ? undefined : this.force(expr)));
-    const users = graph.filterNodes((key) => srams.some((sram) => graph.hasDirectedEdge(key, sram)));
+    const users = graph.filterNodes((key) =>
+      scratchpads.some((scratchpad) => graph.hasDirectedEdge(key, scratchpad)),
+    );
     if (users.length > MOST_ACCESSES) {
-      fail('too-large', `more than ${MOST_ACCESSES} nodes use an Sram`, {
+      fail('too-large', `more than ${MOST_ACCESSES} nodes use an AutoScratchpad`, {
         span: graph.getNodeAttribute(users[MOST_ACCESSES], 'span'),
         help: 'Replicate less, and use more lanes.',
       });
@@ -75,10 +79,10 @@ class SramLayout {
   }
 
   run(): void {
-    const { graph, accesses, forward, srams } = this;
+    const { graph, accesses, forward, scratchpads } = this;
     const buffering = new Map<string, { depth: number; count: number }>();
     const tensors = graph.getAttribute('tensors').map((info) => {
-      if (info.memory === undefined || !srams.includes(info.memory)) return info;
+      if (info.memory === undefined || !scratchpads.includes(info.memory)) return info;
       const { laidOut, ...buffers } = this.layOut(info, info.memory);
       buffering.set(info.name, buffers);
       return laidOut;
@@ -92,12 +96,15 @@ class SramLayout {
       this.repeats(to, depth),
     );
     addTokens(graph, reduceOrders([...forward, ...repeating], accesses));
-    for (const sram of srams) graph.dropNode(sram);
+    for (const scratchpad of scratchpads) graph.dropNode(scratchpad);
     const structural = [...this.structural].map(([name, value]) => ({ name, value }));
     graph.mergeAttributes({ tensors, structural });
   }
 
-  private layOut(info: TensorInfo, sram: string): { laidOut: TensorInfo; depth: number; count: number } {
+  private layOut(
+    info: TensorInfo,
+    scratchpad: string,
+  ): { laidOut: TensorInfo; depth: number; count: number } {
     const { graph } = this;
     const { name, span, shape } = info;
     const own = this.accesses.filter(({ tensor }) => tensor === name);
@@ -110,26 +117,26 @@ class SramLayout {
       own.some(({ isWrite }) => isWrite) &&
       spanned > 1 &&
       this.repeats(own[0], depth);
-    const declared = this.declaredBuffers(sram);
+    const declared = this.declaredBuffers(scratchpad);
     const count = isHandedOn ? (declared ?? spanned) : 1;
     const { banks, copies, readers, reasons } = chooseBanking(own, shape.length, stageOf);
     const buffersReason = isHandedOn
-      ? `it spans ${spanned} stages of a loop${declared ? `, and the Sram asks for ${plural(count, 'buffer')}` : ', with a buffer for each'}`
+      ? `it spans ${spanned} stages of a loop${declared ? `, and the AutoScratchpad asks for ${plural(count, 'buffer')}` : ', with a buffer for each'}`
       : 'no loop hands it from stage to stage, so one buffer does';
 
-    const memory = `${sram}.${name}`;
+    const memory = `${scratchpad}.${name}`;
     const element = ELEMENT_TYPES[info.element].sizeBytes;
     const settings = {
       ...numberSettings(span, { element, copies, readers, buffers: count }),
-      latency: graph.getNodeAttribute(sram, 'settings').latency,
+      latency: graph.getNodeAttribute(scratchpad, 'settings').latency,
       shape: { kind: 'numbers', values: shape, span },
       banks: { kind: 'numbers', values: banks.map(number), span },
       reasons: { kind: 'text', text: [...reasons, buffersReason].join('\n'), span },
     } as const;
-    const regions = graph.getNodeAttribute(sram, 'regions');
+    const regions = graph.getNodeAttribute(scratchpad, 'regions');
     graph.addNode(memory, {
       kind: 'memory',
-      definition: SramBanks.name,
+      definition: TensorBanks.name,
       span,
       regions,
       settings,
@@ -153,10 +160,14 @@ class SramLayout {
     const isPlain =
       ['Gather', 'Store'].includes(node.definition) && !codeOf(node, 'at') && !('via' in node.settings);
     if (!isPlain || info?.format !== 'dense' || info.memory === undefined) {
-      fail('misplaced', 'an Sram holds dense tensors, and takes only a Gather of coordinates or a Store', {
-        span: node.span,
-        help: 'Write `Map(at) |> Gather(T)`, or declare a Scratchpad, whose banks and order are yours to set.',
-      });
+      fail(
+        'misplaced',
+        'an AutoScratchpad holds dense tensors, and takes only a Gather of coordinates or a Store',
+        {
+          span: node.span,
+          help: 'Write `Map(at) |> Gather(T)`, or declare a Scratchpad, whose banks and order are yours to set.',
+        },
+      );
     }
     const [edge] = inputEdges(graph, key, 'input');
     const { shape, lanes = number(1) } = streamTypeOf(graph, edge);
@@ -184,14 +195,17 @@ class SramLayout {
     return loops.slice(0, depth).some((loop) => !this.singleLoops.has(loop));
   }
 
-  private declaredBuffers(sram: string): number | undefined {
-    const node = this.graph.getNodeAttributes(sram);
+  private declaredBuffers(scratchpad: string): number | undefined {
+    const node = this.graph.getNodeAttributes(scratchpad);
     const expr = exprOf(node, 'buffers');
     if (!expr) return undefined;
     const { span } = node.settings.buffers;
-    settingNumber('buffers', Sram.parameters.buffers, expr, span, this.bindings);
+    settingNumber('buffers', AutoScratchpad.parameters.buffers, expr, span, this.bindings);
     if (this.force(expr) <= MOST_BUFFERS) return this.force(expr);
-    fail('too-large', `an Sram has at most ${MOST_BUFFERS} buffers`, { span, help: 'Ask for fewer.' });
+    fail('too-large', `an AutoScratchpad has at most ${MOST_BUFFERS} buffers`, {
+      span,
+      help: 'Ask for fewer.',
+    });
   }
 
   /** Leaving such numbers unknown lets a compiled graph take inputs of other sizes. */

@@ -11,7 +11,7 @@ import { stagedLoop, THREE_WRITERS } from '../support/stages.ts';
 
 describe('banking', () => {
   const reading = (...places: string[]) => `memory m = MainMemory()
-memory sram = Sram()
+memory sram = AutoScratchpad()
 input T: i32[64, 64] in sram = random()
 output y: i32[1] in m
 graph main {
@@ -31,13 +31,13 @@ graph main {
     ['coordinates that follow no formula', ['(i, j * j % 64)'], [1, 1], 4],
   ])('%s', (_, places, banks, copies) => {
     const text = reading(...places);
-    expect(mapped(text).report.srams).toMatchObject([{ banks, copies, buffers: 1 }]);
+    expect(mapped(text).report.scratchpads).toMatchObject([{ banks, copies, buffers: 1 }]);
     expect(runText(text).report.memories['sram.T'].meanReadLatencyCycles).toBe(1);
   });
 
   test('lanes that write to one bank take turns', () => {
     const cyclesFor = (at: string) =>
-      runText(`memory sram = Sram()
+      runText(`memory sram = AutoScratchpad()
 output y: index[256] in sram
 graph main { Range(256, lanes: 4) |> Map(i => (${at}, i)) |> Store(y) }`).report.cycles;
     expect(cyclesFor('i')).toBeLessThan(64 + 8);
@@ -65,11 +65,11 @@ describe('schedules', () => {
       /}$/,
       '  let late = turns |> Count(_ => 4) |> Map(_ => 0)\n  Map(late |> Gather(tile0), late |> Gather(tile1), (a, b) => (0, a + b)) |> Store(y)\n}',
     );
-    expect(mapped(text).report.srams.map(({ buffers }) => buffers)).toEqual([3, 2]);
+    expect(mapped(text).report.scratchpads.map(({ buffers }) => buffers)).toEqual([3, 2]);
   });
 
   test('a chain of three keeps two forward tokens and one back', () => {
-    const { tokens } = mapped(THREE_WRITERS.replace('Sram()', 'Sram(buffers: 1)')).report;
+    const { tokens } = mapped(THREE_WRITERS.replace('AutoScratchpad()', 'AutoScratchpad(buffers: 1)')).report;
     expect(tokens.map(({ from, to, lead }) => `${from} ${to} ${lead}`)).toEqual([
       'a1 a2.Count 0',
       'a2 a3.Count 0',
@@ -78,7 +78,7 @@ describe('schedules', () => {
   });
 
   test('a recurrence through memory takes its latency for each step', () => {
-    const { values, report } = runText(`memory sram = Sram(latency: 3)
+    const { values, report } = runText(`memory sram = AutoScratchpad(latency: 3)
 output x: index[8] in sram
 graph main {
   let i = Range(7)
@@ -128,7 +128,7 @@ describe('random loop nests', () => {
       `Map(last${n}, last${n} |> Map((_, i) => i) |> Gather(T${n}), (x, v) => ((x[0] * 3 + ${n}) * ${SIZE} + x[1], v)) |> Store(y)`,
     ]);
     return `memory m = MainMemory()
-memory sram = Sram(${buffers > 0 ? `buffers: ${buffers}` : ''})
+memory sram = AutoScratchpad(${buffers > 0 ? `buffers: ${buffers}` : ''})
 output y: i32[${TURNS * 3 * SIZE}] in m
 ${[0, 1, 2].map((n) => `tensor T${n}: i32[${SIZE}] in sram`).join('\n')}
 graph main {
@@ -184,7 +184,7 @@ test.each([
   ['share no loop', 'Range(4) |> Map(i => (i, i)) |> Store(T)\nRange(3) |> Gather(T)', 5],
   ['takes only a Gather of coordinates', 'Range(4) |> Gather(T, i => i)', 4],
 ])('accesses that cannot be ordered are refused: %s', (message, body, line) => {
-  const text = `memory sram = Sram()\ntensor T: index[4] in sram\ngraph main {\n${body}\n}`;
+  const text = `memory sram = AutoScratchpad()\ntensor T: index[4] in sram\ngraph main {\n${body}\n}`;
   const [fault] = faultsOf(() => compileText(text));
   expect([fault.message, fault.span?.line]).toEqual([expect.stringContaining(message), line]);
 });
