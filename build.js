@@ -1,7 +1,7 @@
 // Bundles the command and the API into dist/, or with a name from `scripts` that script too, into dist/dev/.
 // With `--types` it also writes the API's declarations, which take longer than all the rest.
 // Bundling matters for start-up: Chevrotain alone takes 650 ms to import file by file.
-import { execSync } from 'node:child_process';
+import { execFileSync, execSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
 import { posix } from 'node:path';
 
@@ -18,12 +18,13 @@ const scripts = {
   figures: 'test/figures/main.ts',
 };
 const product = {
-  weir: 'src/cli/main.ts',
   index: 'src/index.ts',
   'editor-worker': 'src/editor/worker.ts',
   'sweep-threads': 'src/sweep/threads.ts',
   'sweep-worker': 'src/sweep/worker.ts',
 };
+/** Few commands need these, so the others should not have to read them. */
+const LARGE_LIBRARIES = /^(zod|yaml|vscode-languageserver)(\/|$)/;
 const common = {
   bundle: true,
   splitting: true,
@@ -42,6 +43,7 @@ const common = {
 const { build } = await import('esbuild');
 rmSync('dist/chunks', { recursive: true, force: true });
 await build({ ...common, entryPoints: product, outdir: 'dist', chunkNames: 'chunks/[name]-[hash]' });
+await buildCommand();
 await build({
   entryPoints: ['page.ts', 'viewer.ts', '*.css'].map((name) => `src/view/browser/${name}`),
   outdir: 'dist/browser',
@@ -52,6 +54,39 @@ await build({
 for (const name of process.argv.slice(2)) {
   if (name === '--types') await writeDeclarations();
   else await build({ ...common, entryPoints: { [name]: scripts[name] }, outdir: 'dist/dev' });
+}
+
+/** Bundles the command as one function, which src/cli/code-cache.ts calls, and saves its bytecode. */
+async function buildCommand() {
+  const options = { bundle: true, format: 'cjs', platform: 'node', target: 'node20', logLevel: 'warning' };
+  const libraries = {};
+  const setApart = ({ path }) => {
+    const name = path.replace(/\W/g, '-');
+    libraries[name] = path;
+    return { path: `./${name}.cjs`, external: true };
+  };
+  rmSync('dist/command', { recursive: true, force: true });
+  await build({
+    ...options,
+    entryPoints: ['src/cli/main.ts'],
+    outfile: 'dist/command/weir.js',
+    define: { 'import.meta.url': 'scriptUrl' },
+    banner: { js: "(function (require, scriptUrl) { 'use strict';" },
+    footer: { js: '})' },
+    plugins: [
+      { name: 'large-libraries', setup: (it) => it.onResolve({ filter: LARGE_LIBRARIES }, setApart) },
+    ],
+  });
+  await build({
+    ...options,
+    entryPoints: libraries,
+    outdir: 'dist/command',
+    outExtension: { '.js': '.cjs' },
+  });
+  const starters = { weir: 'src/cli/launch.ts', rehearse: 'src/cli/rehearse.ts' };
+  await build({ ...options, format: 'esm', entryPoints: starters, outdir: 'dist' });
+  execFileSync(process.execPath, ['dist/rehearse.js'], { stdio: ['ignore', 'ignore', 2] });
+  rmSync('dist/rehearse.js');
 }
 
 /** Writes the declarations that the API's own lead to, and no others. */

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { WeirError } from '../diagnostics/diagnostic.ts';
 import { createProgram } from './program.ts';
@@ -9,9 +8,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) =>
   process.exit(error.code === 'EPIPE' ? process.exitCode : EXIT.fault),
 );
 
-try {
-  await createProgram().parseAsync();
-} catch (error) {
+function report(error: unknown): void {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
   } else if (error instanceof WeirError) {
@@ -22,3 +19,5 @@ try {
     process.exitCode = EXIT.bug;
   }
 }
+
+createProgram().parseAsync().catch(report);

@@ -1,0 +1,4 @@
+#!/usr/bin/env node
+import { compileCommand } from './code-cache.ts';
+
+compileCommand().start();
