@@ -30,7 +30,10 @@ describe('LoadFibers and MergeSorted', () => {
   test('add fibers like a plain loop, with a leaf for each, and read each entry once', () => {
     const size = fc.integer({ min: 1, max: 5 });
     const property = fc.property(matrices, size, size, size, (B, lanes, line, burst) => {
-      const text = addRows(`lanes: ${lanes}, line: ${line}, burst: ${burst}`, `ways: K, lanes: ${lanes}`);
+      const text = addRows(
+        `lanes: ${lanes}, lineEntries: ${line}, burst: ${burst}`,
+        `radix: K, lanes: ${lanes}`,
+      );
       const { values, report } = runText(text, { inputs: { B } });
       const at = (row: number, col: number) => B[row]?.[col] ?? 0;
       expect(values('C')).toEqual(B.flatMap((row, i) => row.map((_, j) => at(2 * i, j) + at(2 * i + 1, j))));
@@ -39,22 +42,23 @@ describe('LoadFibers and MergeSorted', () => {
     fc.assert(property, { seed: 3, numRuns: 25 });
   });
 
-  test('100 more columns of four fibers take 400 entries at `rate`, or 100 results at `rowRate`', () => {
+  test('100 more columns of four fibers take 400 entries at `inputRate`, or 100 results at `rowRate`', () => {
     const extra = (merge: string) => {
       const [short, long] = [100, 200].map(
         (cols) =>
-          runText(addRows('lanes: 20, line: 20', merge), { inputs: { B: ones(4, cols) } }).report.cycles,
+          runText(addRows('lanes: 20, lineEntries: 20', merge), { inputs: { B: ones(4, cols) } }).report
+            .cycles,
       );
       return long - short;
     };
-    expect(['rate: 1', 'rate: 2', 'rowRate: 1'].map((rate) => extra(`${rate}, lanes: 8`))).toEqual([
+    expect(['inputRate: 1', 'inputRate: 2', 'rowRate: 1'].map((rate) => extra(`${rate}, lanes: 8`))).toEqual([
       400, 200, 100,
     ]);
   });
 
   test('too many fibers, and pieces out of order, are refused', () => {
     const fault = (text: string) => faultsOf(() => runText(text, { inputs: { B: ones(3, 4) } }))[0].message;
-    expect(fault(addRows('lanes: 2', 'ways: 2'))).toContain('more than 2 fibers');
+    expect(fault(addRows('lanes: 2', 'radix: 2'))).toContain('more than 2 fibers');
     const serial = `${HEAD} graph main {
       Range(K) |> LoadFibers(B, k => k, lanes: 2) |> Flatten |> Promote |> Map((_, b) => b) |> MergeSorted(add) |> Store(C)
     }`;
@@ -69,8 +73,8 @@ describe('StoreFibers', () => {
     graph main {
       feedback free: index = [0]
       let rows = Range(K) |> Gate(free) |> LoadFibers(B, k => k) |> Map((_, b) => b)
-      let written = Map(Range(K), rows |> StoreFibers(kept, line: 2, wholeLines: true), (k, _) => k)
-      free <- written |> LoadFibers(kept, k => k, line: ${readLine}) |> Map((_, b) => b) |> Store(C) |> Ends
+      let written = Map(Range(K), rows |> StoreFibers(kept, lineEntries: 2, wholeLines: true), (k, _) => k)
+      free <- written |> LoadFibers(kept, k => k, lineEntries: ${readLine}) |> Map((_, b) => b) |> Store(C) |> Ends
     }`;
 
   test('fibers come back as they were written, and their room is used again', () => {
@@ -95,13 +99,13 @@ describe('StoreFibers', () => {
   });
 });
 
-describe('MergeLanes', () => {
+describe('MergeQueues', () => {
   const run = (B: number[][], size: number, settings: string) =>
     runText(
       `${HEAD} graph main {
-        let lanes = [for k in 0..2: Range(1) |> LoadFibers(B, _ => k, lanes: 64, line: 64, outstanding: 8)]
+        let lanes = [for k in 0..2: Range(1) |> LoadFibers(B, _ => k, lanes: 64, lineEntries: 64, outstanding: 8)]
         let size = Range(1) |> Map(_ => ${size})
-        MergeLanes(lanes, size, (_, b) => {...b, row: b.row / ${size}}, add, lanes: 1000, ${settings}) |> Store(C)
+        MergeQueues(lanes, size, (_, b) => {...b, row: b.row / ${size}}, add, lanes: 1000, ${settings}) |> Store(C)
       }`,
       { inputs: { B } },
     );
@@ -128,31 +132,15 @@ describe('MergeLanes', () => {
 
   test('with one pop a cycle, lanes whose columns come in runs have to take turns', () => {
     const alternates = (lane: number, col: number) => col % 2 === lane;
-    expect([2, 1].map((pops) => extra(alternates, 2, `pops: ${pops}`))).toEqual([100, 100]);
+    expect([2, 1].map((pops) => extra(alternates, 2, `queueRate: ${pops}`))).toEqual([100, 100]);
     // In runs of four, only the last of one run and the first of the next leave together: three cycles a run.
     const inRuns = (lane: number, col: number) => Math.floor(col / 4) % 2 === lane;
-    expect([2, 1].map((pops) => extra(inRuns, 2, `pops: ${pops}`))).toEqual([100, 150]);
+    expect([2, 1].map((pops) => extra(inRuns, 2, `queueRate: ${pops}`))).toEqual([100, 150]);
   });
 
   test('a size that does not divide the lanes is refused', () => {
     expect(faultsOf(() => run(ones(2, 2), 3, ''))[0].message).toContain('groups of 3');
   });
-});
-
-test('LookAhead finds the next equal key within its window', () => {
-  const keys = fc.array(fc.integer({ min: 0, max: 4 }), { minLength: 1, maxLength: 20 });
-  const property = fc.property(keys, fc.nat(8), fc.integer({ min: 1, max: 4 }), (x, window, lanes) => {
-    const text = `
-      memory m = MainMemory()
-      input x: i32[N] in m = random(1)
-      output next: index[N] in m
-      graph main { Range(N, lanes: ${lanes}) |> LookAhead(i => index(x[i]), window: ${window}) |> Store(next) }`;
-    const expected = x.map((key, at) =>
-      x.findIndex((other, to) => to > at && to <= at + window && other === key),
-    );
-    expect(runText(text, { inputs: { x } }).values('next')).toEqual(expected);
-  });
-  fc.assert(property, { seed: 3, numRuns: 25 });
 });
 
 test('a cache gives up the line of lowest priority, and can fetch only what is asked for', () => {
@@ -162,7 +150,7 @@ test('a cache gives up the line of lowest priority, and can fetch only what is a
       `${HEAD}
       memory cache = Cache(size: 96 B, line: 48 B, ways: 2, ${settings}) -> m
       graph main {
-        Range(4) |> LoadFibers(B, i => i % 3, priority: i => -(i % 3), line: 4, aligned: true, via: cache)
+        Range(4) |> LoadFibers(B, i => i % 3, priority: i => -(i % 3), lineEntries: 4, aligned: true, via: cache)
       }`,
       { inputs: { B: ones(3, 1) } },
     ).report.memories.m.readBytes;

@@ -91,8 +91,8 @@ describe('Batch', () => {
     fc.assert(property, { seed: 2, numRuns: 15 });
   });
 
-  test('the fullest bucket decides', () => {
-    expect(lengthsOf('Range(8, lanes: 1) |> Batch(4, buckets: 2, bucket: i => i / 5)')).toEqual([2, 2, 3, 1]);
+  test('the fullest unit decides', () => {
+    expect(lengthsOf('Range(8, lanes: 1) |> Batch(4, units: 2, unit: i => i / 5)')).toEqual([2, 2, 3, 1]);
   });
 
   test('an empty group gives an empty vector, and a vector that cannot fit is refused', () => {
@@ -149,7 +149,7 @@ describe('Ring', () => {
       output Y: index[6] in m
       graph main {
         let sent = [for s in 0..6: Range(1) |> Count(_ => 60) |> Map((_, i) => (s + 1 + i % 5) % 6)]
-        let arrived = Ring(sent, to => to, buffer: 2)
+        let arrived = Ring(sent, to => to, queue: 2)
         for s in 0..6 { arrived[s] |> Map(to => to + 1, cycles: s) |> Accum((a, b) => a + b) |> Map(sum => (s, sum)) |> Store(Y) }
       }`;
     const { values, report } = runText(program);
@@ -162,11 +162,11 @@ describe('Ring', () => {
   });
 });
 
-describe('ScatterAccum', () => {
+describe('AccumTable', () => {
   // Each row of T comes from an input of its own, and adds to row 0.
   const sums = (rows: number, buffer: string) =>
     `let rows = [for i in 0..${rows}: Range(1) |> LoadParts(T, (row, _) => row - i, lanes: 2) |> Map(e => {...e, row: 0})]
-     let sums = ScatterAccum(rows, add, e => (0, e.col % 2), rows: 1, ${buffer}, lanes: 8)
+     let sums = AccumTable(rows, add, e => e.col % 2, ${buffer}, lanes: 8)
      sums`;
 
   test('gives the sums of a plain table, whatever overflows', () => {
@@ -192,12 +192,22 @@ describe('ScatterAccum', () => {
   test('a full bin costs a round, and a full row a spill and its return', () => {
     const stalls = (row: number[]) =>
       timed(sums(1, 'bins: 2, ways: 1'), [row]).report.nodes.find(
-        ({ operator }) => operator === 'ScatterAccum',
+        ({ operator }) => operator === 'AccumTable',
       )!.memoryWaitCycles;
     expect([stalls([1, 1, 0]), stalls([1, 0, 1]), stalls([1, 1, 1])]).toEqual([0, 1, 2]);
   });
 
-  test('refuses a place outside the buffer', () => {
-    expect(faultOf(sums(1, 'bins: 1'))).toMatch(/row 0, bin 1 is outside/);
+  test('an entry overflows only within its row', () => {
+    // The second entry of bin 0 moves on to bin 1, or else spills the first, which comes back in a cycle.
+    const stalls = (rows: number) =>
+      timed(sums(1, `bins: 2, rows: ${rows}`), [[1, 0, 1]]).report.nodes.find(
+        ({ operator }) => operator === 'AccumTable',
+      )!.memoryWaitCycles;
+    expect([stalls(1), stalls(2)]).toEqual([1, 2]);
+  });
+
+  test('refuses a bin outside the table, and uneven rows', () => {
+    expect(faultOf(sums(1, 'bins: 1'))).toMatch(/gave 1, which is not in 0..1/);
+    expect(faultOf(sums(1, 'bins: 3, rows: 2'))).toMatch(/3 bins cannot be cut/);
   });
 });

@@ -28,7 +28,7 @@ const DESIGNS: { program: string; multipliers: number; modes: Params[]; small: f
     multipliers: 16,
     modes: [{}, { prefetch: false, schedule: 'random' }, { condense: false, schedule: 'random' }],
     small: fc.record({
-      ways: between(2, 5),
+      radix: between(2, 5),
       condense: fc.boolean(),
       schedule: fc.constantFrom('huffman', 'random'),
       line: between(1, 5),
@@ -106,14 +106,14 @@ test("Flexagon's partial sums reach DRAM only when the PSRAM is too small for th
 });
 
 test('SpArch spills the inner nodes of the Huffman tree', () => {
-  // With B = I the condensed columns weigh 4, 3, 2 and 1. Two ways merge 1 + 2, then 3 + 3, then the last.
-  const spilled = (ways: number) =>
+  // With B = I the condensed columns weigh 4, 3, 2 and 1. Two leaves merge 1 + 2, then 3 + 3, then the last.
+  const spilled = (radix: number) =>
     runProgram('sparse/sparch', {
       inputs: { A: rowsOfLengths([4, 3, 2, 1], 4), B: identity(4) },
-      params: { ways },
+      params: { radix },
     }).report.memories.dram.traffic.partials?.writeBytes;
   expect(spilled(2)).toBe((3 + 6) * 16);
-  // Three ways start with (4 - 2) % 2 + 2 = 2 columns.
+  // Three leaves start with (4 - 2) % 2 + 2 = 2 columns.
   expect(spilled(3)).toBe(3 * 16);
   expect(spilled(4)).toBeUndefined();
 });

@@ -98,7 +98,7 @@ test("HiT's planner cuts C into tiles whose rows fit, and without it rows spill"
     const params = { ...HIT, dataflow: 'hsparse', accumulator: 'binned', samples };
     const { report } = runProgram('sparse/hit', { inputs: { A: 'random:2x3', B: 'random:3x16' }, params });
     return report.nodes
-      .filter(({ operator }) => operator === 'ScatterAccum')
+      .filter(({ operator }) => operator === 'AccumTable')
       .some((node) => node.memoryWaitCycles > 0);
   };
   expect([stalls(1), stalls(0)]).toEqual([false, true]);

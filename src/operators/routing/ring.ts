@@ -6,9 +6,9 @@ import { refuseMisaligned } from '../../engine/lockstep.ts';
 import type { Output } from '../../engine/output.ts';
 import { Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
-import { INDEX, rankOf } from '../../language/types.ts';
+import { INDEX } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
-import { outerShape } from '../rules.ts';
+import { regrouped } from './junction.ts';
 import { RingLinks } from './ring-links.ts';
 import { mergedType } from './selector.ts';
 
@@ -142,7 +142,7 @@ export const Ring = defineOperator({
   parameters: {
     inputs: arg.streams('Streams of one type, with the same stops. Empty vectors are dropped.'),
     to: arg.function('Takes the first element of a token, and gives the output that the token is for.'),
-    buffer: arg.count(
+    queue: arg.count(
       'Tokens that wait at the end of each link. Those on the ring go first, and a new one leaves a slot free.',
       3,
       2,
@@ -151,19 +151,14 @@ export const Ring = defineOperator({
   build({ inputs, to }, context) {
     const { element, lanes } = mergedType(inputs, context);
     to.apply([element], INDEX);
-    const [first] = inputs;
-    return inputs.map(() => ({
-      element,
-      lanes,
-      shape: [...outerShape(first, 1), context.unknown(rankOf(first) > 0 ? 'ragged' : 'dynamic')],
-    }));
+    return inputs.map(() => ({ element, lanes, shape: regrouped(inputs[0], context) }));
   },
-  *run({ inputs, to, buffer }, { actor, outputs }) {
-    if (buffer * inputs.length > LIMITS.cacheLines)
-      fail('too-large', `a ring buffers at most ${LIMITS.cacheLines} tokens each way`, {
-        help: 'Lower `buffer`.',
+  *run({ inputs, to, queue }, { actor, outputs }) {
+    if (queue * inputs.length > LIMITS.cacheLines)
+      fail('too-large', `a ring holds at most ${LIMITS.cacheLines} tokens each way`, {
+        help: 'Lower `queue`.',
       });
-    const routers = new Routers(inputs, outputs, to, buffer);
+    const routers = new Routers(inputs, outputs, to, queue);
     for (;;) {
       while (!routers.isDrained) {
         const cycle = routers.nextCycle();

@@ -3,51 +3,44 @@ import type { Behaviour } from '../../engine/actor.ts';
 import { DATA, END } from '../../engine/channel.ts';
 import { numberLayout, Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
-import { INDEX, rankOf } from '../../language/types.ts';
+import { INDEX } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
-import { outerShape } from '../rules.ts';
+import { regrouped } from '../routing/junction.ts';
+import { checkUnit } from '../routing/units.ts';
 
-/** Adds the first `count` keys to the loads of their buckets, and gives the largest load that changed. */
-function addLoads(loads: Int32Array, keys: Float64Array, count: number): number {
+/** Adds `count` elements to the loads of their units, and gives the largest load that changed. */
+function addLoads(loads: Int32Array, units: Float64Array, count: number): number {
   let largest = 0;
-  for (let lane = 0; lane < count; lane++) {
-    const key = keys[lane];
-    if (!(key >= 0 && key < loads.length))
-      fail('run-fault', `there is no bucket ${key} among ${loads.length}`, { help: 'Buckets count from 0.' });
-    largest = Math.max(largest, ++loads[key]);
-  }
+  for (let lane = 0; lane < count; lane++)
+    largest = Math.max(largest, ++loads[checkUnit(units[lane], loads.length)]);
   return largest;
 }
 
 export const Batch = defineOperator({
   name: 'Batch',
   summary:
-    'Joins as many consecutive vectors into one as fit a budget: no bucket may get more than its share of the ' +
+    'Joins as many consecutive vectors into one as fit a budget: no unit may get more than its share of the ' +
     'lanes. A vector is never split, and a stop sends what has been joined so far. An empty group gives one ' +
-    'empty vector.',
+    'empty vector. Choose Pack to fill every vector, splitting those that come.',
   parameters: {
     input: arg.stream('Give it a `width`, or it brings only one vector a cycle.'),
     lanes: arg.count('Elements in a full vector.'),
     most: arg.count('The most vectors that are joined, empty ones included.', Infinity),
-    buckets: arg.count('How many buckets share the lanes equally.', 1),
-    bucket: arg.optional(arg.function('Takes an element, and gives its bucket.')),
+    units: arg.count('How many units share the lanes equally.', 1),
+    unit: arg.optional(arg.function('Takes an element, and gives an index below `units`.')),
   },
-  build({ input, lanes, bucket }, context) {
-    bucket?.apply([input.element], INDEX);
-    return {
-      element: input.element,
-      shape: [...outerShape(input, 1), context.unknown(rankOf(input) > 0 ? 'ragged' : 'dynamic')],
-      lanes,
-    };
+  build({ input, lanes, unit }, context) {
+    unit?.apply([input.element], INDEX);
+    return { element: input.element, shape: regrouped(input, context), lanes };
   },
-  *run({ input, most, lanes, buckets, bucket }, { output }) {
+  *run({ input, most, lanes, units, unit }, { output }) {
     const { head } = input;
-    const share = Math.floor(lanes / buckets);
+    const share = Math.floor(lanes / units);
     if (!(share >= 1))
-      fail('bad-setting', `${buckets} buckets cannot share ${lanes} lanes`, { help: 'Raise `lanes`.' });
-    const loads = new Int32Array(buckets);
-    const keys = new Slot(numberLayout(1, true));
-    const sort = bucket?.kernel(keys, [head]);
+      fail('bad-setting', `${units} units cannot share ${lanes} lanes`, { help: 'Raise `lanes`.' });
+    const loads = new Int32Array(units);
+    const unitsOfHead = new Slot(numberLayout(1, true));
+    const findUnits = unit?.kernel(unitsOfHead, [head]);
     const joined = new Slot(output.layout).resize(0);
     let vectorCount = 0;
     function* flush(): Behaviour {
@@ -68,11 +61,11 @@ export const Batch = defineOperator({
         input.take();
         continue;
       }
-      keys.resize(head.count);
-      sort?.(head.count);
-      while (addLoads(loads, keys.words, head.count) > share) {
+      unitsOfHead.resize(head.count);
+      findUnits?.(head.count);
+      while (addLoads(loads, unitsOfHead.words, head.count) > share) {
         if (vectorCount === 0) {
-          fail('run-fault', `one vector alone has more than the ${share} elements that a bucket holds`, {
+          fail('run-fault', `one vector alone has more than the ${share} elements that a unit holds`, {
             help: 'Raise `lanes`, or send shorter vectors.',
           });
         }

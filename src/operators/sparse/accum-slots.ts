@@ -11,7 +11,8 @@ export const AccumSlots = defineOperator({
   name: 'AccumSlots',
   summary:
     'A file of vector accumulators that a controller steers. In each move, the next token of some inputs is added ' +
-    'to a slot, entry by entry, and then one slot may be sent and cleared.',
+    'to a slot, entry by entry, and then one slot may be sent and cleared. Choose AccumTable if the ' +
+    'entries find their own places.',
   parameters: {
     inputs: arg.streams('Entries {row, col, value}, of rank 0.'),
     moves: arg.stream('Tuples of a slot for each input, and then the slot to send. Below 0 means none.'),

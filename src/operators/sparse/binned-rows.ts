@@ -13,7 +13,7 @@ export class BinnedRows {
   private readonly tags: Int32Array;
 
   constructor(
-    readonly rows: number,
+    rows: number,
     private readonly bins: number,
     private readonly ways: number,
     private readonly combine: (total: number, value: number) => number,
@@ -24,15 +24,21 @@ export class BinnedRows {
     this.tags = new Int32Array(rows * bins * ways);
   }
 
+  /** Bins are numbered through all the rows. */
+  rowOf(bin: number): number {
+    return ((bin | 0) / this.bins) | 0;
+  }
+
   /** Combines or inserts the entry at `from`. Gives the number of full bins that it had to pass, or `ROW_IS_FULL`. */
-  add(row: number, firstBin: number, words: Float64Array, from: number): number {
+  add(firstBin: number, words: Float64Array, from: number): number {
     const { fills, cells, tags, bins, ways } = this;
-    if (!(row >= 0 && row < this.rows && firstBin >= 0 && firstBin < bins)) this.refuse(row, firstBin);
+    if (!(firstBin >= 0 && firstBin < fills.length)) this.refuse(firstBin);
+    const row = this.rowOf(firstBin);
     const entryRow = words[from];
     const entryCol = words[from + 1];
     const tag = entryCol | 0;
-    for (let passed = 0, bin = firstBin | 0; passed < bins; passed++, bin = bin + 1 === bins ? 0 : bin + 1) {
-      const place = (row | 0) * bins + bin;
+    for (let passed = 0, place = firstBin | 0; passed < bins; passed++, place++) {
+      if (place === (row + 1) * bins) place -= bins;
       let way = place * ways;
       for (const end = way + fills[place]; way < end; way++) {
         const at = 3 * way;
@@ -42,7 +48,7 @@ export class BinnedRows {
       }
       if (fills[place] === ways) continue;
       fills[place]++;
-      this.rowFills[row | 0]++;
+      this.rowFills[row]++;
       tags[way] = tag;
       cells[3 * way] = entryRow;
       cells[3 * way + 1] = entryCol;
@@ -64,13 +70,9 @@ export class BinnedRows {
     return entries;
   }
 
-  private refuse(row: number, bin: number): never {
-    fail(
-      'run-fault',
-      `row ${row}, bin ${bin} is outside a buffer of ${this.rows} rows of ${this.bins} bins`,
-      {
-        help: 'Take the remainder in the function `at`.',
-      },
-    );
+  private refuse(bin: number): never {
+    fail('run-fault', `\`bin\` gave ${bin}, which is not in 0..${this.fills.length}`, {
+      help: `Take its result modulo ${this.fills.length}.`,
+    });
   }
 }

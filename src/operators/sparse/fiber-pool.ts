@@ -31,7 +31,7 @@ export class FiberPool {
     fail(
       'bad-setting',
       `\`${tensor.spec.name}\` is used with lines of both ${pool.lineEntries} and ${lineEntries} entries`,
-      { help: 'Give every StoreFibers and LoadFibers of it the same `line`.' },
+      { help: 'Give every StoreFibers and LoadFibers of it the same `lineEntries`.' },
     );
   }
 

@@ -1,5 +1,6 @@
 import type { Operator } from '../operator.ts';
 import { AccumSlots } from './accum-slots.ts';
+import { AccumTable } from './accum-table.ts';
 import { Entries } from './entries.ts';
 import { Fiber } from './fiber.ts';
 import { Fibers } from './fibers.ts';
@@ -9,13 +10,11 @@ import { JoinWindows } from './join-windows.ts';
 import { Join } from './join.ts';
 import { Merge } from './merge.ts';
 import { LoadFibers } from './load-fibers.ts';
-import { LookAhead } from './look-ahead.ts';
-import { MergeLanes } from './merge-lanes.ts';
+import { MergeQueues } from './merge-queues.ts';
 import { MergeSorted } from './merge-sorted.ts';
 import { MergeRuns } from './merge-runs.ts';
 import { ReduceSegments } from './reduce-segments.ts';
 import { ScanBits } from './scan-bits.ts';
-import { ScatterAccum } from './scatter-accum.ts';
 import { Sort } from './sort.ts';
 import { StoreFibers } from './store-fibers.ts';
 
@@ -30,10 +29,9 @@ export const SPARSE: readonly Operator[] = [
   LoadFibers,
   StoreFibers,
   MergeSorted,
-  MergeLanes,
-  LookAhead,
+  MergeQueues,
   JoinWindows,
-  ScatterAccum,
+  AccumTable,
   AccumSlots,
   Join,
   JoinRuns,

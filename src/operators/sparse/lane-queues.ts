@@ -75,7 +75,7 @@ export class Lane {
   }
 }
 
-/** The lanes of MergeLanes: what moves into their queues in a cycle, and what moves out. */
+/** The lanes of MergeQueues: what moves into their queues in a cycle, and what moves out. */
 export class LaneQueues {
   readonly lanes: readonly Lane[];
 

@@ -34,7 +34,7 @@ export const LoadFibers = defineOperator({
       'Takes an element, and gives the index of its fiber or, in an input, (i, from, to) for the coordinates `from..to`.',
     ),
     lanes: arg.count('The most entries in a vector. None goes beyond its burst of lines.', 16),
-    line: arg.count('Entries in a line.', 16),
+    lineEntries: arg.count('Entries in a line.', 16),
     burst: arg.count('Lines of one fiber that are requested together.', 1),
     aligned: arg.flag('Whether each fiber of an input is addressed as if it started a line.', false),
     priority: arg.optional(
@@ -67,10 +67,10 @@ export const LoadFibers = defineOperator({
       lanes,
     };
   },
-  *run({ input, tensor, fiber, lanes, line, burst, aligned, priority, outstanding, via }, context) {
+  *run({ input, tensor, fiber, lanes, lineEntries, burst, aligned, priority, outstanding, via }, context) {
     const { actor, output } = context;
     const { head } = input;
-    const reader = new FiberReader(tensor, via ?? context.memoryOf(tensor), line, aligned);
+    const reader = new FiberReader(tensor, via ?? context.memoryOf(tensor), lineEntries, aligned);
     const window = new RequestWindow(actor, outstanding, output);
     const names = fiber.resultSlot(true);
     const name = fiber.kernel(names, [head]);

@@ -109,25 +109,26 @@ export const MergeSorted = defineOperator({
   name: 'MergeSorted',
   summary:
     'A streaming merge tree. It merges the fibers of each group by column, and combines entries with equal ' +
-    'coordinates. Each row has a part of the tree to itself. An entry moves on as soon as no earlier one can come.',
+    'coordinates. Each row has a part of the tree to itself. An entry moves on as soon as no earlier one can come. ' +
+    'Choose Merge for entries in any order.',
   parameters: {
     inputs: arg.streams(
       'Entries {row, col, value}, in sorted vectors of one row each, which come in the order of their first columns, as from LoadFibers.',
     ),
     combine: arg.function('Takes two values, and gives one of the same type.'),
-    ways: arg.count('Its leaves. Each holds one vector, and adds one to the depth of the output.', 64),
-    rate: arg.count('Entries that it takes from its leaves in a cycle.', Infinity),
+    radix: arg.count('Its leaves. Each holds one vector, and adds one to the depth of the output.', 64),
+    inputRate: arg.count('Entries that it takes from its leaves in a cycle.', Infinity),
     rowRate: arg.count('Results a cycle for each row.', Infinity),
     lanes: arg.count('Sends vectors of this many. The last of a group may be shorter.', 16),
   },
-  inFlight: ({ ways }) => ways,
+  inFlight: ({ radix }) => radix,
   build({ inputs, combine, lanes }, context) {
     const { value } = entryParts(inputs[0], [2]);
     combine.apply([value, value], value);
     return { element: inputs[0].element, shape: mergedShape(inputs, context), lanes };
   },
-  *run({ inputs, combine, ways, rate, rowRate, lanes }, { actor, output }) {
-    const tree = new Tree(combine.direct(), 1 / rate, 1 / rowRate, lanes);
+  *run({ inputs, combine, radix, inputRate, rowRate, lanes }, { actor, output }) {
+    const tree = new Tree(combine.direct(), 1 / inputRate, 1 / rowRate, lanes);
     for (let mergedUpTo = -Infinity; ;) {
       let input = inputs[0];
       for (let at = 0; at < inputs.length; at++) {
@@ -144,9 +145,9 @@ export const MergeSorted = defineOperator({
       while (tree.merge(actor.clock, mergedUpTo)) yield* send(DATA, tree, actor, output);
       if (level === DATA) {
         tree.add(head);
-        if (tree.leaves.count > ways) {
-          fail('run-fault', `more than ${ways} fibers are to be merged at once`, {
-            help: 'Raise `ways`, or merge them in rounds.',
+        if (tree.leaves.count > radix) {
+          fail('run-fault', `more than ${radix} fibers are to be merged at once`, {
+            help: 'Raise `radix`, or merge them in rounds.',
           });
         }
         input.take();

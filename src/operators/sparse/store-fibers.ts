@@ -19,7 +19,7 @@ export const StoreFibers = defineOperator({
   parameters: {
     input: arg.stream('Entries {row, col, value}. `row` names the fiber, and may be any index.'),
     tensor: arg.tensor('A `tensor` that lends its room. Its format sets the size of an entry.'),
-    line: arg.count('Entries in a line, the unit in which room is dealt out.', 16),
+    lineEntries: arg.count('Entries in a line, the unit in which room is dealt out.', 16),
     wholeLines: arg.flag(
       "Whether a fiber's last line is written whole, so that a cache fetches nothing.",
       false,
@@ -40,9 +40,9 @@ export const StoreFibers = defineOperator({
     if (rankOf(input) === 0) refuseRank('fibers end where a group does', 'Make a group with Promote.', input);
     return { element: INDEX, shape: outerShape(input, 1) };
   },
-  *run({ input, tensor, line, wholeLines, priority, outstanding, via }, { actor, output, memoryOf }) {
+  *run({ input, tensor, lineEntries, wholeLines, priority, outstanding, via }, { actor, output, memoryOf }) {
     const memory = via ?? memoryOf(tensor);
-    const pool = FiberPool.of(tensor, line);
+    const pool = FiberPool.of(tensor, lineEntries);
     const window = new RequestWindow(actor, outstanding);
     const open: TemporaryFiber[] = [];
     const places = new KeyIndex();
@@ -53,12 +53,13 @@ export const StoreFibers = defineOperator({
         if (from === at || words[from] !== words[from - 3]) place = places.get(words[from]);
         if (place === ABSENT) places.set(words[from], (place = open.push(pool.open(words[from])) - 1));
         if (pool.append(open[place], words[from + 1], words[from + 2]))
-          writeLine(transfer, open[place], line);
+          writeLine(transfer, open[place], lineEntries);
       }
     };
     const close = (transfer: Transfer): void => {
       for (const fiber of open) {
-        if (fiber.length % line > 0) writeLine(transfer, fiber, wholeLines ? line : fiber.length % line);
+        if (fiber.length % lineEntries > 0)
+          writeLine(transfer, fiber, wholeLines ? lineEntries : fiber.length % lineEntries);
         fiber.isOpen = false;
       }
       open.length = 0;

@@ -31,7 +31,7 @@ function synchronisation(isQuick: boolean) {
 
 /** The share of the accumulators' cycles that went on full bins and spills. */
 function stallShare({ nodes, cycles }: Report) {
-  const accumulators = nodes.filter(({ operator }) => operator === 'ScatterAccum');
+  const accumulators = nodes.filter(({ operator }) => operator === 'AccumTable');
   return accumulators.reduce((sum, node) => sum + node.memoryWaitCycles, 0) / accumulators.length / cycles;
 }
 

@@ -76,7 +76,7 @@ function closedForms(isQuick: boolean) {
   };
   claim(
     'there are as many leaves as the longest row has nonzeros',
-    spilled(run(inputs, { ways: 100 })) === 0 && spilled(run(inputs, { ways: 99 })) === 1 + 2,
+    spilled(run(inputs, { radix: 100 })) === 0 && spilled(run(inputs, { radix: 99 })) === 1 + 2,
   );
   const first = ((100 - 2) % (WAYS - 1)) + 2;
   claim(

@@ -1,19 +1,20 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { LIMITS } from '../../diagnostics/limits.ts';
 import type { Actor } from '../../engine/actor.ts';
+import { NOT_YET_KNOWN } from '../../engine/arrival-order.ts';
 import { DATA, END, type Channel } from '../../engine/channel.ts';
 import { refuseMisaligned } from '../../engine/lockstep.ts';
 import { Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
-import { INDEX, tuple } from '../../language/types.ts';
+import { INDEX } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { mergedType } from '../routing/selector.ts';
+import { laneNumbers } from '../routing/units.ts';
 import { entryParts, outerShape } from '../rules.ts';
 import { BinnedRows, ROW_IS_FULL } from './binned-rows.ts';
 import { EntryTable } from './entry-table.ts';
 
 const ALL_STOPPED = -1;
-const NOT_YET_KNOWN = -2;
 
 /** The input whose token can be read first, the earlier on a tie. Those that have reached a stop wait there. */
 function nextToken(actor: Actor, inputs: readonly Channel[]): number {
@@ -33,45 +34,46 @@ function nextToken(actor: Actor, inputs: readonly Channel[]): number {
   return (isSettled || actor.hasTurn(bestCycle)) && inputs[best].ready() ? best : NOT_YET_KNOWN;
 }
 
-export const ScatterAccum = defineOperator({
-  name: 'ScatterAccum',
+export const AccumTable = defineOperator({
+  name: 'AccumTable',
   summary:
-    'A buffer of partial sums that takes a vector a cycle from each input. An entry is combined with its like in ' +
-    'its bin, or takes a free way. If the bin is full it tries the next, a cycle later. If the whole row is full, ' +
-    'the row is spilled, and merged back at the end. When all inputs have ended a group, its sums are sent row by ' +
-    'row. The cycles lost to full bins and spills count as waiting for memory.',
+    'A hash table of sums that takes a vector a cycle from each input. An entry is combined with its like in its ' +
+    'bin, or takes a free way. If the bin is full it tries the next, a cycle later. If all are full they are ' +
+    'spilled, and merged back at the end. When all inputs have ended a group, its sums are sent, unsorted. The ' +
+    'cycles lost to full bins and spills count as waiting for memory. Choose AccumSlots if a controller says ' +
+    'where to add and when to send.',
   parameters: {
     inputs: arg.streams('Entries {row, col, value}, in streams with the same stops.'),
     combine: arg.function('Takes two values, and gives one of the same type.'),
-    at: arg.function('Takes an entry, and gives its place (row, bin) in the buffer.'),
-    rows: arg.count('Rows in the buffer.'),
-    bins: arg.count('Bins in a row.'),
-    ways: arg.count(
-      'Entries in a bin. With 1, and a place for each entry, the buffer is indexed directly.',
-      1,
-    ),
+    bin: arg.function('Takes an entry, and gives an index below `bins`.'),
+    bins: arg.count('How many bins.'),
+    ways: arg.count('Entries in a bin. With 1, and a bin for each entry, the table is indexed directly.', 1),
+    rows: arg.count('Cuts the bins into this many runs, each of which overflows and spills by itself.', 1),
     lanes: arg.count('Entries that leave in a cycle, as results or spills, or that return from a spill.', 1),
   },
-  build({ inputs, combine, at, lanes }, context) {
+  build({ inputs, combine, bin, lanes }, context) {
     const { element } = mergedType(inputs, context);
     const [first] = inputs;
     const { value } = entryParts(first, [2]);
     combine.apply([value, value], value);
-    at.apply([element], tuple([INDEX, INDEX]));
+    bin.apply([element], INDEX);
     return { element, shape: [...outerShape(first, 1), context.unknown('ragged')], lanes };
   },
-  *run({ inputs, combine, at, rows, bins, ways, lanes }, { actor, output }) {
-    if (!(rows * bins * ways <= LIMITS.cacheLines)) {
-      fail('too-large', `a buffer holds at most ${LIMITS.cacheLines} entries`, {
-        help: 'Check `rows`, `bins` and `ways`.',
+  *run({ inputs, combine, bin, bins, ways, rows, lanes }, { actor, output }) {
+    if (!(bins * ways <= LIMITS.cacheLines)) {
+      fail('too-large', `a table holds at most ${LIMITS.cacheLines} entries`, {
+        help: 'Check `bins` and `ways`.',
       });
     }
-    const buffer = new BinnedRows(rows, bins, ways, combine.direct());
+    if (bins % rows !== 0)
+      fail('bad-setting', `${bins} bins cannot be cut into ${rows} rows`, {
+        help: '`rows` must divide `bins`.',
+      });
+    const buffer = new BinnedRows(rows, bins / rows, ways, combine.direct());
     const spills = new EntryTable(combine.direct());
     const spilledCounts = new Int32Array(rows);
-    const places = at.resultSlot(true);
     const token = new Slot(inputs[0].head.layout);
-    const locate = at.kernel(places, [token]);
+    const binsOfToken = laneNumbers(bin, token);
     const leaving = new Slot(output.layout);
     const stall = (cycles: number): void => actor.waitForMemory(actor.clock + cycles);
     const spill = (row: number): void => {
@@ -81,13 +83,13 @@ export const ScatterAccum = defineOperator({
     const accumulate = ({ words, at: first, count }: Slot): void => {
       token.words = words;
       token.at = first;
-      locate(places.resize(count).count);
+      token.count = count;
+      const places = binsOfToken();
       let rounds = 0;
       for (let lane = 0; lane < count;) {
-        const row = places.words[2 * lane];
-        const passed = buffer.add(row, places.words[2 * lane + 1], words, first + 3 * lane);
+        const passed = buffer.add(places[lane], words, first + 3 * lane);
         if (passed === ROW_IS_FULL) {
-          spill(row);
+          spill(buffer.rowOf(places[lane]));
           stall(Math.ceil(leaving.count / lanes));
         } else {
           rounds = Math.max(rounds, passed);

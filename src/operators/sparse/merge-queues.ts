@@ -13,50 +13,57 @@ import { mergedShape } from './merge-sorted.ts';
 
 const NO_TASK = 0;
 
-function checkGroupSize(size: number, laneCount: number): number {
-  if (size > 0 && laneCount % size === 0) return size;
-  fail('run-fault', `${laneCount} lanes cannot be cut into groups of ${size}`, {
+function checkGroupSize(size: number, inputCount: number): number {
+  if (size > 0 && inputCount % size === 0) return size;
+  fail('run-fault', `${inputCount} inputs cannot be cut into groups of ${size}`, {
     help: 'Send a size that divides the number of inputs.',
   });
 }
 
-export const MergeLanes = defineOperator({
-  name: 'MergeLanes',
+export const MergeQueues = defineOperator({
+  name: 'MergeQueues',
   summary:
-    'Lanes that each compute one entry a cycle into a queue, and merge with their neighbours by column. Each ' +
-    'cycle, the queues of a group give up what lies below any column that could still follow. A task starts ' +
-    'when the last has been computed, while that one still drains.',
+    'A merger with a queue for each input, which computes one entry a cycle into it. Each cycle, the queues of a ' +
+    'group give up what lies below any column that could still follow. A task starts when the last has been ' +
+    'computed, while that one still drains. Choose MergeSorted, which is quicker to simulate, unless it matters ' +
+    'how the inputs hold each other up.',
   parameters: {
-    inputs: arg.streams('One for each lane, with a fiber for each task.'),
-    groups: arg.stream('For each task, how many neighbouring lanes merge into one row.'),
+    inputs: arg.streams('Each has a fiber for each task.'),
+    groups: arg.stream('For each task, how many neighbouring inputs merge into one row.'),
     apply: arg.function(
       'Takes an element, and gives an entry {row, col, value}. Columns must rise in a fiber.',
     ),
     combine: arg.function('Takes two values, and gives one of the same type.'),
-    queue: arg.count('Entries in the queue of a lane.', 8, 3),
-    pops: arg.count('Entries that can leave a queue in a cycle.', 2),
-    pairs: arg.flag('Whether two lanes of a group share their work, lowest columns first.', false),
-    switching: arg.cycles('What the queues wait, once drained, for groups of another size.', 0),
+    queue: arg.count('Entries in each queue.', 8, 3),
+    queueRate: arg.count('Entries that can leave a queue in a cycle.', 2),
+    pairs: arg.flag('Whether two inputs of a group share their work, lowest columns first.', false),
+    regroup: arg.cycles('What the queues wait, once drained, for groups of another size.', 0),
     lanes: arg.count('Gathers the results into vectors of this many. The last of a task may be shorter.', 16),
   },
   build({ inputs, groups, apply, combine, lanes }, context) {
     requireScalar(groups);
     if (!isInteger(groups.element)) refuseElement(groups, 'indices');
     if (rankOf(groups) !== 0 || rankOf(inputs[0]) !== 1)
-      refuseRank('the lanes need rank 1, and `groups` rank 0', 'Flatten them.', inputs[0], groups);
+      refuseRank('the inputs need rank 1, and `groups` rank 0', 'Flatten them.', inputs[0], groups);
     const element = apply.apply([inputs[0].element]);
     const { value } = entryParts({ ...inputs[0], element, span: apply.span }, [2]);
     combine.apply([value, value], value);
     return { element, shape: mergedShape(inputs, context), lanes };
   },
   *run(args, { actor, output, provideMultipliers }) {
-    const { inputs, groups, apply, switching, lanes } = args;
+    const { inputs, groups, apply, regroup, lanes } = args;
     provideMultipliers(apply.multiplierCount * inputs.length);
-    const queues = new LaneQueues(inputs.length, args.queue, args.pops, args.pairs, args.combine.direct());
+    const queues = new LaneQueues(
+      inputs.length,
+      args.queue,
+      args.queueRate,
+      args.pairs,
+      args.combine.direct(),
+    );
     const entries = apply.resultSlot(true);
     const kernels = inputs.map(({ head }) => apply.kernel(entries, [head]));
     const results = new Slot(output.layout)
-      .resize(lanes + inputs.length * Math.min(args.pops + 1, args.queue, LIMITS.lanes))
+      .resize(lanes + inputs.length * Math.min(args.queueRate + 1, args.queue, LIMITS.lanes))
       .resize(0);
     // The group sizes of the task that is being computed, of the one that drains before it, and of the tree.
     let [current, older, configured] = [NO_TASK, NO_TASK, NO_TASK];
@@ -94,7 +101,7 @@ export const MergeLanes = defineOperator({
 
       const isOlderTask = older !== NO_TASK;
       const size = isOlderTask ? older : current;
-      if (configured !== size && configured !== NO_TASK) popCycle = actor.clock + switching;
+      if (configured !== size && configured !== NO_TASK) popCycle = actor.clock + regroup;
       configured = size;
       hasMoved = actor.clock < popCycle || queues.pop(size, isOlderTask, results) || hasMoved;
       hasMoved = queues.push(current) || hasMoved;
