@@ -22,8 +22,8 @@ function climb(first: Expression, reversedTails: Tail[], minimumPower: number): 
     const right = climb(tail.operand, reversedTails, power + 1);
     const span = joinSpans(left.span, right.span);
     left =
-      tail.operator === '..'
-        ? { kind: 'range', from: left, to: right, span }
+      tail.operator === '..' || tail.operator === '..='
+        ? { kind: 'range', from: left, to: right, includesEnd: tail.operator === '..=', span }
         : { kind: 'binary', operator: tail.operator, left, right, span };
   }
   return left;
@@ -68,13 +68,18 @@ export abstract class ExpressionRules extends EmbeddedActionsParser {
     const first = this.SUBRULE(this.unary);
     const tails: Tail[] = [];
     this.MANY({
-      GATE: () => !this.at(1, T['-']) || this.onSameLine(),
+      GATE: () => (!this.at(1, T['-']) || this.onSameLine()) && !this.atOpenEnd(),
       DEF: () => {
         const operator = this.CONSUME(Operator).image as BinaryOperator;
         tails.push({ operator, operand: this.SUBRULE2(this.unary) });
       },
     });
-    const whole = this.ACTION(() => climb(first, tails.reverse(), 0));
+    const from = this.ACTION(() => climb(first, tails.reverse(), 0));
+    const whole =
+      this.OPTION2((): Expression => {
+        this.CONSUME(T['..']);
+        return { kind: 'range', from, includesEnd: false, span: this.spanFrom(start) };
+      }) ?? from;
     const step = this.OPTION({
       GATE: () => whole.kind === 'range',
       DEF: () => (this.CONSUME(T.by), this.SUBRULE(this.operations)),
@@ -330,6 +335,11 @@ export abstract class ExpressionRules extends EmbeddedActionsParser {
 
   private touches(distance: number): boolean {
     return this.LA(distance).startOffset === (this.LA(distance - 1).endOffset ?? 0) + 1;
+  }
+
+  /** A range has no end if its `..` is the last of a statement, or stands before `by`. */
+  private atOpenEnd(): boolean {
+    return this.at(1, T['..']) && (!this.onSameLine(2) || this.at(2, T.by) || this.at(2, T[';']));
   }
 
   private atRecord(): boolean {

@@ -21,6 +21,12 @@ export interface Argument {
 
 export type Block = Node<'block', { statements: Statement[] }>;
 
+/** `from..to`, `from..=to`, or `from..` without an end. */
+export type Range = Node<
+  'range',
+  { from: Expression; to?: Expression; includesEnd: boolean; step?: Expression }
+>;
+
 export type Expression =
   | Identifier
   | Block
@@ -34,8 +40,8 @@ export type Expression =
   | Node<'lambda', { parameters: Parameter[]; body: Expression }>
   | Node<'if', { condition: Expression; then: Block; otherwise?: Expression }>
   | Node<'unary', { operator: '-' | '!'; operand: Expression }>
-  | Node<'binary', { operator: Exclude<BinaryOperator, '..'>; left: Expression; right: Expression }>
-  | Node<'range', { from: Expression; to: Expression; step?: Expression }>
+  | Node<'binary', { operator: Exclude<BinaryOperator, '..' | '..='>; left: Expression; right: Expression }>
+  | Range
   | Node<'field', { target: Expression; field: Identifier }>
   | Node<'index', { target: Expression; indices: Expression[] }>
   | Node<'call', { callee: Expression; arguments: Argument[] }>;

@@ -32,7 +32,7 @@ export const OPENING_WORDS = [
 /** Binary operators, from the loosest to the tightest. */
 export const PRECEDENCE = [
   ['|>', '->'],
-  ['..'],
+  ['..', '..='],
   ['||'],
   ['&&'],
   ['==', '!=', '<', '<=', '>', '>='],

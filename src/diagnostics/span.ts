@@ -15,6 +15,11 @@ export function lineSpan(file: string, line: number, length = 1): Span {
   return { file, line, column: 1, endLine: line, endColumn: length + 1 };
 }
 
+/** Equal for equal spans, to key a map or a set. */
+export function spanKey({ file, line, column, endLine, endColumn }: Span): string {
+  return `${line}:${column}-${endLine}:${endColumn} ${file}`;
+}
+
 export function showLocation(span: Span): string {
   return `${span.file}:${span.line}`;
 }

@@ -3,8 +3,8 @@ import { refuseMismatch } from './agreement.ts';
 import type { Bindings, Given } from './bindings.ts';
 import type { Definition, Library } from './definition.ts';
 import { refuseRequirement } from './evaluate.ts';
-import type { GraphNode, NumberParam, ProgramGraph, ProgramInfo, Requirement } from './graph.ts';
-import { checkGivenNames } from './param-values.ts';
+import type { GraphNode, ProgramGraph, ProgramInfo, Requirement } from './graph.ts';
+import { checkGivenNames, checkNumberParam } from './param-values.ts';
 import { linkSpec, settingNumber } from './settings.ts';
 
 export function definitionOf(node: GraphNode, library: Library): Definition | undefined {
@@ -40,8 +40,10 @@ export function checkBindings(graph: ProgramGraph, library: Library, bindings: B
       if ((role === 'input') === areInputs) attempt(() => located(span, () => bindings.tensor(name)));
   };
 
+  for (const param of info.params)
+    if (param.kind === 'number') attempt(() => checkNumberParam(param, bindings));
+  endRound();
   checkTensors(true);
-  for (const param of info.params) if (param.kind === 'number') attempt(() => checkChoices(param, bindings));
   attempt(() => checkStructure(info, bindings, given));
   endRound();
   for (const requirement of info.requirements) attempt(() => checkRequirement(requirement, bindings));
@@ -69,7 +71,7 @@ export function brokenPrecondition(
   bindings: Bindings,
 ): WeirError | undefined {
   const checks = [
-    ...params.map((param) => () => param.kind === 'number' && checkChoices(param, bindings)),
+    ...params.map((param) => () => param.kind === 'number' && checkNumberParam(param, bindings)),
     ...requirements.map((requirement) => () => checkRequirement(requirement, bindings)),
   ];
   for (const check of checks) {
@@ -87,17 +89,6 @@ function checkRequirement({ condition, message, span, sides }: Requirement, bind
   if (located(span, () => bindings.number(condition))) return;
   if (sides) refuseMismatch(message, sides, span, ({ size }) => bindings.number(size));
   refuseRequirement(message, span);
-}
-
-function checkChoices({ name, span, choices, range }: NumberParam, bindings: Bindings): void {
-  const value = bindings.symbol(name);
-  const refuse = (help: string): never =>
-    fail('bad-option', `\`${name}\` cannot be ${value}`, { span, help });
-  const allowed = choices?.map((choice) => bindings.number(choice));
-  if (allowed && !allowed.includes(value)) refuse(`Choose from: ${allowed.join(', ')}.`);
-  if (!range) return;
-  const [from, to] = [bindings.number(range.from), bindings.number(range.to)];
-  if (value < from || value >= to) refuse(`Give a value from ${from} up to, and not including, ${to}.`);
 }
 
 function checkStructure(info: ProgramInfo, bindings: Bindings, given: Given): void {

@@ -109,7 +109,13 @@ export type NumberParam = {
   readonly isInteger: boolean;
   readonly fallback: Expr;
   readonly choices?: readonly Expr[];
-  readonly range?: { readonly from: Expr; readonly to: Expr; readonly step: Expr };
+  /** Without `to` it is open, and without `step` it has every value between its ends. */
+  readonly range?: {
+    readonly from: Expr;
+    readonly to?: Expr;
+    readonly includesEnd: boolean;
+    readonly step?: Expr;
+  };
 };
 
 /** A word or a truth value. These always decide the graph's structure. */

@@ -1,6 +1,7 @@
 import { fail, located } from '../diagnostics/diagnostic.ts';
 import { suggestChoice } from '../diagnostics/suggest.ts';
-import { describeUnit, parseQuantity, sameUnit } from '../language/units.ts';
+import { describeUnit, nearWhole, parseQuantity, sameUnit, spellQuantity } from '../language/units.ts';
+import { evaluateNumber, type Environment } from './evaluate.ts';
 import type { NumberParam, ProgramInfo, WordParam } from './graph.ts';
 
 /* Checks of the values that `-p` and `-i` give. */
@@ -20,6 +21,29 @@ export function readNumberParam(param: Omit<NumberParam, 'fallback'>, text: stri
       help: `Give ${wanted}.`,
     },
   );
+}
+
+export function checkNumberParam(
+  { name, span, unit, choices, range }: NumberParam,
+  environment: Environment,
+): void {
+  const value = environment.symbol(name);
+  const show = (amount: number): string => spellQuantity(amount, unit);
+  const refuse = (help: string): never =>
+    fail('bad-parameter', `\`${name}\` cannot be ${show(value)}`, { span, help });
+  const allowed = choices?.map((choice) => evaluateNumber(choice, environment));
+  if (allowed && !allowed.includes(value)) refuse(`Choose from: ${allowed.map(show).join(', ')}.`);
+  if (value < 0 && !sameUnit(unit)) refuse('A size, time or rate is never negative.');
+  if (!range) return;
+  const from = evaluateNumber(range.from, environment);
+  const [to, step] = [range.to, range.step].map((bound) => bound && evaluateNumber(bound, environment));
+  const isPastEnd = to !== undefined && (range.includesEnd ? value > to : value >= to);
+  const isOffStep =
+    step !== undefined && value < Infinity && !Number.isInteger(nearWhole((value - from) / step));
+  if (value >= from && !isPastEnd && !isOffStep) return;
+  const end =
+    to === undefined ? 'up' : `${range.includesEnd ? 'to' : 'up to, and not including,'} ${show(to)}`;
+  refuse(`Give a value from ${show(from)} ${end}${step === undefined ? '' : `, in steps of ${show(step)}`}.`);
 }
 
 export function checkWordParam({ name, span, value, choices }: WordParam): void {

@@ -11,8 +11,8 @@ import { parse } from './parse.ts';
 const INDENT_COLUMNS = 2;
 const OPENERS = new Set(['(', '[', '{']);
 const CLOSERS = new Set([')', ']', '}']);
-const NO_SPACE_AFTER = new Set(['(', '[', '.', '..', '...', '!']);
-const NO_SPACE_BEFORE = new Set([')', ']', '.', '..', ',', ':', ';']);
+const NO_SPACE_AFTER = new Set(['(', '[', '.', '..', '..=', '...', '!']);
+const NO_SPACE_BEFORE = new Set([')', ']', '.', '..', '..=', ',', ':', ';']);
 /** Besides operators, these tie the lines on both sides of them together. */
 const LINKS = new Set(['.', ':', '=>', 'in', 'by', 'with', 'within']);
 /** A block after one of these is indented from the word's line, however many lines lie between. */
@@ -110,7 +110,7 @@ class Layout {
     if (this.next === 0) return false;
     const [before, token] = [this.tokens[this.next - 1], this.tokens[this.next]];
     const isMessage = before.image === ',' && this.followsRequire();
-    return isMessage || isLink(before) || (isLink(token) && token.image !== '-');
+    return isMessage || (isLink(before) && before.image !== '..') || (isLink(token) && token.image !== '-');
   }
 
   /** Outside lists, records and calls, only `require` has a comma. */
@@ -129,6 +129,7 @@ class Layout {
     const [before, token] = [this.tokens[at - 1], this.tokens[at]];
     if (before.image === '{' || token.image === '}')
       return !this.innermost().isRecord && before.image + token.image !== '{}';
+    if (token.image === 'by') return true;
     if (NO_SPACE_AFTER.has(before.image) || NO_SPACE_BEFORE.has(token.image)) return false;
     if (before.image === '-' && !this.followsValue(at - 1)) return false;
     if (token.image === '(' || token.image === '[') return !this.followsValue(at);

@@ -38,7 +38,7 @@ const HABITS: readonly [RegExp, string][] = [
   [/§elif\b/, 'Write `else if`.'],
   [/\* §\*/, 'Write a power as `pow(x, y)`.'],
   [/\+ §\+/, 'Write `+= 1`.'],
-  [/\.\. §=/, 'A range leaves out its end, so write `0..n + 1`.'],
+
   [/[/%|&^<>] §=/, 'The assignments are `=`, `+=`, `-=` and `*=`. Write this one out, as in `x = x / 2`.'],
   [/(§\. \d|\d \. §)/, 'Put a digit on both sides of the point, as in `0.5`.'],
   [/\. §\d/, 'Take a tuple apart with `let (a, b) = pair`, or `pair[0]`.'],

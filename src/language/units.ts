@@ -69,7 +69,29 @@ export function quantity(digits: string, unitName?: string): Quantity {
           : suggestChoice(unitName, UNITS.keys()),
     });
   const isCount = sameUnit(unit, BYTES) || sameUnit(unit, PLAIN);
-  return { value: value * factor, unit, isInteger: isCount && Number.isInteger(value * factor) };
+  // Shifting the digits, unlike multiplying, makes 4.1 MB whole, and 1000 ps the same as 1 ns.
+  const power = Math.log10(factor);
+  const [mantissa, exponent] = value.toExponential().split('e');
+  const scaled = Number.isInteger(power) ? Number(`${mantissa}e${Number(exponent) + power}`) : value * factor;
+  return { value: scaled, unit, isInteger: isCount && Number.isInteger(scaled) };
+}
+
+/** The whole number that `value` misses only through rounding, or else `value`. */
+export function nearWhole(value: number): number {
+  const whole = Math.round(value);
+  return Math.abs(value - whole) <= 1e-13 * Math.abs(whole) ? whole : value;
+}
+
+/** As it is typed after `-p`, in the largest unit that leaves a whole number. */
+export function spellQuantity(value: number, unit: Unit): string {
+  if (value === Infinity) return 'unlimited';
+  if (sameUnit(unit)) return String(value);
+  const fitting = [...UNITS]
+    .filter(([, [, each]]) => sameUnit(each, unit))
+    .map(([name, [factor]]) => ({ name, count: nearWhole(value / factor), factor }))
+    .sort((a, b) => b.factor - a.factor);
+  const best = fitting.find(({ count }) => Number.isInteger(count)) ?? fitting.at(-1);
+  return best ? `${Number(best.count.toPrecision(15))}${best.name}` : String(value);
 }
 
 /** Reads a quantity as typed on the command line, such as `512KiB`. */

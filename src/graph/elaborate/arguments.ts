@@ -46,6 +46,12 @@ export function spreadTable(args: readonly Argument[]): readonly Argument[] {
   ];
 }
 
+/** A function of several parameters takes one tuple apart. */
+export function spreadTuple(args: readonly Argument[]): readonly Argument[] {
+  const fields = args.length === 1 && !args[0].label ? fieldsOf(args[0].value) : undefined;
+  return fields?.[0]?.[0] === '0' ? fields.map(([, value]) => ({ value, span: args[0].span })) : args;
+}
+
 export function refuseMissing(callee: string, name: string, summary = ''): never {
   fail('missing-argument', `${callee} needs \`${name}\``, { help: `Add it to the call. ${summary}`.trim() });
 }

@@ -5,7 +5,7 @@ import type { Library } from '../definition.ts';
 import { FABRIC } from '../fabric.ts';
 import { INSTRUCTION_QUEUE } from '../instruction-queue.ts';
 import { PRIMITIVES } from '../primitives/index.ts';
-import { matchArguments, spreadTable } from './arguments.ts';
+import { matchArguments, spreadTable, spreadTuple } from './arguments.ts';
 import type { Context } from './context.ts';
 import { COMPILER_FUNCTIONS } from './functions.ts';
 import { operate } from './operations.ts';
@@ -36,7 +36,7 @@ export function builtinValues(context: Context, library: Library): Map<string, V
       return operate(
         context,
         spelling,
-        args.map(({ value }) => value),
+        spreadTuple(args).map(({ value }) => value),
         span,
       );
     });

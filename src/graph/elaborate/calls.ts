@@ -3,24 +3,15 @@ import { fail } from '../../diagnostics/diagnostic.ts';
 import type { Span } from '../../diagnostics/span.ts';
 import { plural } from '../../diagnostics/suggest.ts';
 import { call, isClosed, type Step } from '../../language/code.ts';
-import { isTuple, rankOf, sameType, showType, type Type } from '../../language/types.ts';
-import { matchArguments, orderedArguments, refuseMissing } from './arguments.ts';
+import { rankOf, sameType, showType, type Type } from '../../language/types.ts';
+import { matchArguments, orderedArguments, refuseMissing, spreadTuple } from './arguments.ts';
 import { CodeBuilder } from './code-builder.ts';
 import type { Context } from './context.ts';
 import { bindPattern, returnable } from './control.ts';
 import { cast, coerce, refuseValue, requireGraph, toType } from './convert.ts';
 import { toStreamType } from './feedback.ts';
 import { instantiateProcess } from './process.ts';
-import {
-  describe,
-  fieldsOf,
-  Scope,
-  tupleValue,
-  single,
-  type Argument,
-  type Closure,
-  type Value,
-} from './values.ts';
+import { describe, Scope, tupleValue, single, type Argument, type Closure, type Value } from './values.ts';
 
 export function callValue(context: Context, callee: Value, args: readonly Argument[], span: Span): Value {
   if (callee.kind === 'builtin') return callee.call(args, span);
@@ -124,9 +115,7 @@ function fitTuple(parameters: readonly tree.Parameter[], args: readonly Argument
     return [{ value: tupleValue(args.map(({ value }) => value)), span: first.span }];
   }
   const needed = parameters.filter(({ fallback }) => !fallback).length;
-  const isSpread =
-    args.length === 1 && needed > 1 && first.value.kind === 'data' && isTuple(first.value.type);
-  return isSpread ? (fieldsOf(first.value) ?? []).map(([, value]) => ({ value, span: first.span })) : args;
+  return needed > 1 ? spreadTuple(args) : args;
 }
 
 function checkDeclaredType(

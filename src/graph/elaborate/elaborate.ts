@@ -1,7 +1,7 @@
 import type * as tree from '../../../grammar/syntax-tree.ts';
 import { attachSources, fail, locate, WeirError, type Diagnostic } from '../../diagnostics/diagnostic.ts';
 import { LIMITS } from '../../diagnostics/limits.ts';
-import type { Span } from '../../diagnostics/span.ts';
+import { spanKey, type Span } from '../../diagnostics/span.ts';
 import { call, isClosed, number, symbol, walkExpr, type Expr } from '../../language/code.ts';
 import type { Program } from '../../language/load.ts';
 import { declaredNames, resolveNames, type Global } from '../../language/resolve.ts';
@@ -233,7 +233,7 @@ class Elaborator implements Context {
       if (error instanceof AlreadyReported) return undefined;
       if (!(error instanceof WeirError)) throw error;
       for (const diagnostic of error.diagnostics) {
-        const key = JSON.stringify([diagnostic.span, diagnostic.code]);
+        const key = `${diagnostic.code} ${diagnostic.span && spanKey(diagnostic.span)}`;
         if (this.errors.size < MOST_ERRORS && !this.errors.has(key)) this.errors.set(key, diagnostic);
       }
       // Past a limit, going on would only meet it again.

@@ -1,13 +1,13 @@
 import type * as tree from '../../../grammar/syntax-tree.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
-import { number } from '../../language/code.ts';
+import { call, number } from '../../language/code.ts';
 import { scalar } from '../../language/types.ts';
 import { quantity } from '../../language/units.ts';
 import { readField, readIndex } from './access.ts';
 import { AlreadyReported, type Context } from './context.ts';
 import { choose, comprehension, refuseZeroStep, shortCircuit } from './control.ts';
 import { refuseValue, toCondition, toIndex } from './convert.ts';
-import { operate } from './operations.ts';
+import { operate, place } from './operations.ts';
 import { executeAll } from './statements.ts';
 import {
   fieldsOf,
@@ -57,13 +57,8 @@ export function evaluateExpression(context: Context, node: tree.Expression, scop
             : { kind: 'nothing', reason: 'an `if` without an `else`' },
       );
     }
-    case 'range': {
-      const [from, to, step] = [node.from, node.to, node.step].map((bound) =>
-        indexValue(bound ? toIndex(evaluate(bound), bound.span) : 1),
-      );
-      if (literalOf(step) === 0) refuseZeroStep();
-      return { kind: 'range', from, to, step };
-    }
+    case 'range':
+      return range(context, node, scope);
     case 'unary':
       return operate(context, node.operator, [evaluate(node.operand)], node.span);
     case 'binary':
@@ -98,6 +93,22 @@ function lookUp(context: Context, name: string, scope: Scope): Value {
   if (binding === undefined) return context.global(name);
   if (binding.value === undefined) throw new AlreadyReported();
   return binding.value;
+}
+
+function range(context: Context, node: tree.Range, scope: Scope): Value {
+  if (!node.to)
+    fail('misplaced', 'this range has no end', {
+      help: 'Give it one on the same line, as in `0..n`. Only the range of a `param` may be open.',
+    });
+  const [from, to, step] = [node.from, node.to, node.step].map((bound) =>
+    indexValue(bound ? toIndex(context.evaluate(bound, scope), bound.span) : 1),
+  );
+  if (literalOf(step) === 0) refuseZeroStep();
+  if (!node.includesEnd) return { kind: 'range', from, to, step };
+  // In sequential code, only a literal step can go down.
+  const goesDown = (context.code ? (literalOf(step) ?? 1) : context.force(step.leaves[0])) < 0;
+  const past = place(context, call('add', 'index', to.leaves[0], number(goesDown ? -1 : 1)), node.span);
+  return { kind: 'range', from, to: indexValue(past), step };
 }
 
 function record(context: Context, node: tree.Syntax<'record'>, scope: Scope): Value {

@@ -1,11 +1,10 @@
 import type { Span } from '../../diagnostics/span.ts';
 import { call, number, type Expr } from '../../language/code.ts';
 import { rankOf, scalar, type Type } from '../../language/types.ts';
-import { BYTES } from '../../language/units.ts';
-import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
+
 import type { GeneratorSpec } from '../../tensor/generate.ts';
 import { toList, toMutableList } from './access.ts';
-import { orderedArguments } from './arguments.ts';
+import { orderedArguments, spreadTuple } from './arguments.ts';
 import type { Context } from './context.ts';
 import {
   coerce,
@@ -19,12 +18,12 @@ import {
   toType,
 } from './convert.ts';
 import { requireHost } from './instructions.ts';
-import { place } from './operations.ts';
+import { operate, place } from './operations.ts';
 import { applyQueue } from './operators.ts';
 import { effect } from './process.ts';
 import { readNumber } from './settings.ts';
 import { cutTile, makeZeroTile, nameTileType } from './tiles.ts';
-import { indexValue, NOTHING, single, type Argument, type Value } from './values.ts';
+import { indexValue, NOTHING, type Argument, type Value } from './values.ts';
 
 /** A built-in function that the compiler carries out itself, because it works on types, streams or whole lists. */
 export interface CompilerFunction {
@@ -38,12 +37,13 @@ function fixed(
   body: (context: Context, values: Value[], span: Span) => Value,
 ): CompilerFunction {
   const [name, ...parameters] = usage.split(/[(), ]+/).filter(Boolean);
+  const required = parameters.filter((parameter) => !parameter.endsWith('?')).length;
   return {
     summary: `\`${usage.replaceAll('?', '')}\`: ${summary}`,
     call: (context, args, span) =>
       body(
         context,
-        orderedArguments(name, parameters, args).map(({ value }) => value),
+        orderedArguments(name, parameters, required > 1 ? spreadTuple(args) : args).map(({ value }) => value),
         span,
       ),
   };
@@ -92,6 +92,22 @@ function elementTypeOf(context: Context, value: Value): Type {
   return type.kind === 'tensor' ? scalar(type.element) : type.kind === 'port' ? type.item : type;
 }
 
+function shapeOf(context: Context, value: Value): readonly Expr[] {
+  const [leaf] = value.kind === 'data' ? value.leaves : [];
+  return leaf?.op === 'tensor'
+    ? context.draft.tensor(leaf.name).shape
+    : refuseValue('a declared tensor', value);
+}
+
+function side(name: 'rowsOf' | 'colsOf', axis: number, summary: string): CompilerFunction {
+  return fixed(`${name}(matrix)`, summary, (context, [value], span) => {
+    if (value.kind === 'data' && value.type.kind === 'tile')
+      return indexValue(place(context, call(name, 'index', ...value.leaves), span));
+    const shape = shapeOf(context, value);
+    return shape.length === 2 ? indexValue(shape[axis]) : refuseValue('a matrix or a tile', value);
+  });
+}
+
 export const COMPILER_FUNCTIONS: Readonly<Record<string, CompilerFunction>> = {
   Queue: {
     summary: '`Queue(stream, depth, latency, width)`: the stream with other link settings.',
@@ -138,29 +154,40 @@ export const COMPILER_FUNCTIONS: Readonly<Record<string, CompilerFunction>> = {
       type: elementTypeOf(context, value),
     }),
   ),
-  sizeOf: fixed(
-    'sizeOf(x)',
-    'the bytes of an element type, or of one element of a tensor.',
-    (context, [value]) => {
-      const type = elementTypeOf(context, value);
-      if (type.kind !== 'scalar') refuseValue('an element type or a tensor', value);
-      return single(scalar('index'), number(ELEMENT_TYPES[type.element].sizeBytes), BYTES);
-    },
-  ),
   rankOf: fixed('rankOf(stream)', 'the highest level of stop in a stream.', (_, [value]) =>
     indexValue(rankOf(toStream(value).type)),
   ),
-  shapeOf: fixed('shapeOf(tensor)', 'the list of its sizes.', (context, [value]) => {
-    const [leaf] = value.kind === 'data' ? value.leaves : [];
-    if (leaf?.op !== 'tensor') refuseValue('a declared tensor', value);
-    return { kind: 'list', items: context.draft.tensor(leaf.name).shape.map(indexValue) };
-  }),
-  len: fixed('len(list)', 'the number of items.', (context, [list], span) =>
-    indexValue(
-      list.kind === 'list'
-        ? list.items.length
-        : place(context, call('length', 'index', toList(context, list).leaves[0]), span),
-    ),
+  shapeOf: fixed('shapeOf(tensor)', 'the list of its sizes.', (context, [value]) => ({
+    kind: 'list',
+    items: shapeOf(context, value).map(indexValue),
+  })),
+  rowsOf: side('rowsOf', 0, 'the rows of a matrix, or of a tile with its padding.'),
+  colsOf: side('colsOf', 1, 'the columns of a matrix, or of a tile with its padding.'),
+  fiberPositions: fixed(
+    'fiberPositions(tensor, fiber)',
+    'the range of the positions of its entries, for `coordinateAt` and `valueAt`.',
+    (context, [tensor, fiber], span) => {
+      const [from, to] = [fiber, operate(context, '+', [fiber, indexValue(1)], span)].map((each) =>
+        toData(context, operate(context, 'fiberStart', [tensor, each], span)),
+      );
+      return { kind: 'range', from, to, step: indexValue(1) };
+    },
+  ),
+  add: fixed('add(a, b)', '`a + b`, as a function to give to an operator.', (context, values, span) =>
+    operate(context, '+', values, span),
+  ),
+  len: fixed(
+    'len(list)',
+    'the number of items of a list, or of elements of a vector.',
+    (context, [list], span) => {
+      if (list.kind === 'list') return indexValue(list.items.length);
+      if (list.kind === 'data' && list.type.kind === 'tensor' && list.type.rank === 1)
+        return indexValue(shapeOf(context, list)[0]);
+      return indexValue(place(context, call('length', 'index', toList(context, list).leaves[0]), span));
+    },
+  ),
+  emptyList: fixed('emptyList(type)', 'a new list for items of that type.', (context, [type]) =>
+    coerce(context, { kind: 'list', items: [] }, { kind: 'list', item: toType(type) }),
   ),
   filled: fixed(
     'filled(count, item)',

@@ -1,6 +1,6 @@
 import type * as tree from '../../../grammar/syntax-tree.ts';
-import { fail } from '../../diagnostics/diagnostic.ts';
-import { number, symbol } from '../../language/code.ts';
+import { fail, located } from '../../diagnostics/diagnostic.ts';
+import { number, symbol, type Expr } from '../../language/code.ts';
 import { BOOL, isInteger, sameType, scalar } from '../../language/types.ts';
 import { describeUnit, PLAIN, sameUnit } from '../../language/units.ts';
 import type { NumberParam, WordParam } from '../graph.ts';
@@ -14,7 +14,7 @@ export function declareParam(context: Context, node: tree.Syntax<'param'>, given
   const { span } = node;
   const { name } = node.name;
   const fallback = context.evaluate(node.fallback, new Scope());
-  const choices = node.choices && context.evaluate(node.choices, new Scope());
+
   const addWord = (value: string, words?: readonly string[]): string => {
     const param: WordParam = { kind: 'word', name, span, value: given ?? value, choices: words };
     checkWordParam(param);
@@ -24,8 +24,10 @@ export function declareParam(context: Context, node: tree.Syntax<'param'>, given
 
   if (fallback.kind === 'text') {
     const words =
-      choices &&
-      itemsOf(choices).map((item) => (item.kind === 'text' ? item.text : refuseValue('a text', item)));
+      node.choices &&
+      itemsOf(context.evaluate(node.choices, new Scope())).map((item) =>
+        item.kind === 'text' ? item.text : refuseValue('a text', item),
+      );
     return { kind: 'text', text: addWord(fallback.text, words) };
   }
   if (fallback.kind !== 'data' || fallback.type.kind !== 'scalar') {
@@ -42,7 +44,11 @@ export function declareParam(context: Context, node: tree.Syntax<'param'>, given
     isInteger: isInteger(fallback.type),
   } as const;
   const value = given === undefined ? fallback.leaves[0] : number(readNumberParam(param, given));
-  context.draft.params.push({ ...param, fallback: value, ...(choices && numberChoices(choices, fallback)) });
+  context.draft.params.push({
+    ...param,
+    fallback: value,
+    ...(node.choices && numberChoices(context, node.choices, fallback)),
+  });
   return single(scalar(param.isInteger ? 'index' : 'f64'), symbol(name), param.unit);
 }
 
@@ -50,18 +56,27 @@ function itemsOf(choices: Value): readonly Value[] {
   return choices.kind === 'list' ? choices.items : refuseValue('a list of choices', choices);
 }
 
-function numberChoices(choices: Value, fallback: Data): Pick<NumberParam, 'choices' | 'range'> {
-  if (choices.kind === 'range') {
-    return {
-      range: { from: choices.from.leaves[0], to: choices.to.leaves[0], step: choices.step.leaves[0] },
-    };
+/** Unlike any other range, that of a parameter may be open, and may be of reals or quantities. */
+function numberChoices(
+  context: Context,
+  node: tree.Expression,
+  fallback: Data,
+): Pick<NumberParam, 'choices' | 'range'> {
+  const evaluate = (inner: tree.Expression): Value => context.evaluate(inner, new Scope());
+  if (node.kind === 'range') {
+    const read = (bound: tree.Expression): Expr =>
+      located(bound.span, () => toChoice(evaluate(bound), fallback));
+    const { from, to, step, includesEnd } = node;
+    return { range: { from: read(from), to: to && read(to), step: step && read(step), includesEnd } };
   }
-  const values = itemsOf(choices).map((item) => {
-    if (item.kind !== 'data' || item.type.kind !== 'scalar') refuseValue('a number', item);
-    if (sameUnit(item.unit, fallback.unit)) return item.leaves[0];
-    fail('unit-mismatch', `a choice is ${describeUnit(item.unit)}`, {
-      help: `Give ${describeUnit(fallback.unit)}.`,
-    });
-  });
-  return { choices: values };
+  const choices = evaluate(node);
+  if (choices.kind !== 'range') return { choices: itemsOf(choices).map((item) => toChoice(item, fallback)) };
+  const [from, to, step] = [choices.from, choices.to, choices.step].map((bound) => toChoice(bound, fallback));
+  return { range: { from, to, step, includesEnd: false } };
+}
+
+function toChoice(value: Value, { unit }: Data): Expr {
+  if (value.kind !== 'data' || value.type.kind !== 'scalar') refuseValue('a number', value);
+  if (sameUnit(value.unit, unit)) return value.leaves[0];
+  fail('unit-mismatch', `a choice is ${describeUnit(value.unit)}`, { help: `Give ${describeUnit(unit)}.` });
 }

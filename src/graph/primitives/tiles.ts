@@ -1,6 +1,5 @@
 import { call, number } from '../../language/code.ts';
 import {
-  INDEX,
   isInteger,
   literalSize,
   promote,
@@ -143,15 +142,6 @@ function rowReduction(usage: string, summary: string, operation: string): Primit
   });
 }
 
-function measure(usage: string, summary: string, read: (tile: Tile) => number): Primitive {
-  return named(
-    usage,
-    summary,
-    onTiles(1, () => INDEX),
-    () => read,
-  );
-}
-
 function stackedType(top: TileType, bottom: TileType): Type | undefined {
   const kinds = [top.rows.kind, bottom.rows.kind];
   const kind = (['ragged', 'dynamic'] as const).find((each) => kinds.includes(each)) ?? 'static';
@@ -205,10 +195,8 @@ export const TILES: readonly Primitive[] = [
       added && rest.length === 0 && isTile(tile) && isInteger(count) && isTile(added) ? tile : undefined,
     () => appendRows,
   ),
-  measure('rowsOf(tile)', 'its rows, padding included.', (tile) => tile.rows),
-  measure('colsOf(tile)', 'its columns, padding included.', (tile) => tile.cols),
-  measure('validRows(tile)', 'its rows that are not padding.', (tile) => tile.validRows),
-  measure('validCols(tile)', 'its columns that are not padding.', (tile) => tile.validCols),
+  { name: 'rowsOf', purity: 'checked', bind: () => (tile: Tile) => tile.rows },
+  { name: 'colsOf', purity: 'checked', bind: () => (tile: Tile) => tile.cols },
   {
     name: 'zeroTile',
     purity: 'checked',
