@@ -30,7 +30,7 @@ export function checkNumberParam(
   const value = environment.symbol(name);
   const show = (amount: number): string => spellQuantity(amount, unit);
   const refuse = (help: string): never =>
-    fail('bad-parameter', `\`${name}\` cannot be ${show(value)}`, { span, help });
+    fail('bad-option', `\`${name}\` cannot be ${show(value)}`, { span, help });
   const allowed = choices?.map((choice) => evaluateNumber(choice, environment));
   if (allowed && !allowed.includes(value)) refuse(`Choose from: ${allowed.map(show).join(', ')}.`);
   if (value < 0 && !sameUnit(unit)) refuse('A size, time or rate is never negative.');

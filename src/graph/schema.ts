@@ -142,7 +142,9 @@ const param: Schema<ParamInfo> = z.discriminatedUnion('kind', [
     isInteger: z.boolean(),
     fallback: expr,
     choices: optional(array(expr)),
-    range: optional(object({ from: expr, to: expr, step: expr })),
+    range: optional(
+      object({ from: expr, to: optional(expr), includesEnd: z.boolean(), step: optional(expr) }),
+    ),
   }),
   object({ kind: literal('word'), name: text, span, value: text, choices: optional(array(text)) }),
 ]);

@@ -1,4 +1,5 @@
 import { WeirError } from '../diagnostics/diagnostic.ts';
+import { spanKey } from '../diagnostics/span.ts';
 import { Bindings, type Given } from '../graph/bindings.ts';
 import { brokenPrecondition } from '../graph/check-bindings.ts';
 import type { ProgramGraph, ProgramInfo } from '../graph/graph.ts';
@@ -26,8 +27,10 @@ export class Legality {
     this.dependentRanges = params.flatMap((param) =>
       param.kind === 'number' &&
       declaredNames.includes(param.name) &&
-      [...(param.choices ?? []), ...Object.values(param.range ?? {})].some(({ op }) => op !== 'number')
-        ? [JSON.stringify(param.span)]
+      [...(param.choices ?? []), param.range?.from, param.range?.to, param.range?.step].some(
+        (bound) => bound && bound.op !== 'number',
+      )
+        ? [spanKey(param.span)]
         : [],
     );
   }
@@ -46,7 +49,7 @@ export class Legality {
       fault = error;
     }
     const { code, span } = fault?.diagnostics[0] ?? {};
-    const isOutOfRange = code === 'bad-option' && this.dependentRanges.includes(JSON.stringify(span));
+    const isOutOfRange = code === 'bad-option' && span && this.dependentRanges.includes(spanKey(span));
     return code === 'unmet-requirement' || isOutOfRange ? fault : undefined;
   }
 

@@ -9,7 +9,7 @@ import { fabricPath } from '../simulate/on-fabric.ts';
 import { splitAtPath } from '../tensor/source.ts';
 import { Legality } from './legality.ts';
 import { InputReader, type Point } from './point.ts';
-import { declaredValues, typedValues, type Values } from './values.ts';
+import { declaredValues, hasDeclaredValues, typedValues, type Values } from './values.ts';
 
 export type Lists = ReadonlyMap<string, readonly string[]>;
 
@@ -140,10 +140,9 @@ function parameterAxes(
   const lists = new Map<string, Values>();
   for (const [name, texts] of typed as Lists)
     lists.set(name, [...new Set(texts.flatMap((text) => typedValues(paramOf(name), text)))]);
-  const hasValues = (param: ParamInfo): boolean =>
-    (param.choices ?? (param.kind === 'number' ? param.range : undefined)) !== undefined;
+
   const open = info.params
-    .filter((param) => param.span.file === info.file && hasValues(param) && !typed.has(param.name))
+    .filter((param) => param.span.file === info.file && hasDeclaredValues(param) && !typed.has(param.name))
     .map(({ name }) => name);
   const declaredNames = over === 'all' ? open : [...new Set(over)];
   if (over === 'all' && open.length + typed.size === 0)
