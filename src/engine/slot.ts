@@ -51,7 +51,8 @@ export class Slot {
     const from = source.words;
     const to = this.at + offset;
     const start = source.at + sourceOffset;
-    for (let leaf = 0; leaf < length; leaf++) words[to + leaf] = from[start + leaf];
+    if (length >= BLOCK_COPY_LEAVES) words.set(from.subarray(start, start + length), to);
+    else for (let leaf = 0; leaf < length; leaf++) words[to + leaf] = from[start + leaf];
     if (!source.hasRefs) return;
     for (let leaf = 0; leaf < length; leaf++) this.refs[to + leaf] = source.refs[start + leaf];
   }
@@ -59,9 +60,7 @@ export class Slot {
   /** Copies a whole token of the same layout. There must be room for it. */
   copy(source: Slot): void {
     this.count = source.count;
-    const length = source.count * source.stride;
-    if (length < BLOCK_COPY_LEAVES || source.hasRefs) this.copyLeaves(0, source, 0, length);
-    else this.words.set(source.words.subarray(source.at, source.at + length), this.at);
+    this.copyLeaves(0, source, 0, source.count * source.stride);
   }
 
   read(lane: number, leaf: number): Leaf {

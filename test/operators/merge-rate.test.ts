@@ -5,10 +5,10 @@ import { EntryTable } from '../../src/operators/sparse/entry-table.ts';
 import { KeyIndex } from '../../src/operators/sparse/key-index.ts';
 import { runText } from '../support/run.ts';
 
-test.each(['Merge', 'MergeRuns'])('%s sends a vector in the cycle of its last result', (merger) => {
+test.each(['', ', radix: 4'])('Merge(add%s) sends a vector in the cycle of its last result', (tree) => {
   const cyclesWith = (settings: string) =>
     runText(`graph main {
-      Range(10) |> Promote |> Map(i => {row: 0, col: i, value: 1.0}) |> ${merger}((a, b) => a + b${settings}) |> Ends
+      Range(10) |> Promote |> Map(i => {row: 0, col: i, value: 1.0}) |> Merge((a, b) => a + b${tree}${settings}) |> Ends
     }`).report.cycles;
   const scalar = cyclesWith('');
   expect(cyclesWith(', lanes: 4, rate: 1')).toBe(scalar);
@@ -20,7 +20,7 @@ test.each(['Merge', 'MergeRuns'])('%s sends a vector in the cycle of its last re
 test('an entry table sums and orders like a plain map, whatever the spread of its keys', () => {
   const col = fc.oneof(
     { weight: 30, arbitrary: fc.nat(90) },
-    { weight: 1, arbitrary: fc.constantFrom(-1, 256, 5000, 2 ** 20, 2 ** 32) },
+    { weight: 1, arbitrary: fc.constantFrom(-1, -4, -5, 256, 5000, 2 ** 20, 2 ** 32) },
   );
   const group = fc
     .nat(2)
@@ -36,12 +36,8 @@ test('an entry table sums and orders like a plain map, whatever the spread of it
       const token = new Slot(numberLayout(3, true)).resize(entries.length);
       token.words.set(entries.flat());
       table.addAll(token);
-      const got = [...table.sorted().subarray(0, table.count)].map((at) => [
-        table.rows[at],
-        table.cols[at],
-        table.values[at],
-      ]);
-      table.clear();
+      const { words, count } = table.take();
+      const got = Array.from({ length: count }, (_, at) => [...words.subarray(3 * at, 3 * at + 3)]);
       expect(got).toEqual([...sums.values()].sort((a, b) => a[0] - b[0] || a[1] - b[1]));
     }),
     { seed: 1, numRuns: 200 },

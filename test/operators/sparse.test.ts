@@ -75,11 +75,11 @@ test('ReduceSegments combines neighbours within a vector only', () => {
   expect(rowSums(2)).toBe('300000005000');
 });
 
-describe('MergeRuns', () => {
+describe('Merge with a radix', () => {
   // Row 0 has `runs` runs, each with a one in columns 0 and 1.
   const merged = (runs: number, settings: string) =>
     `Range(1) |> Count(_ => ${2 * runs}, lanes: 64) |> Map((_, i) => (i / 2, {row: 0, col: i % 2, value: f32(1)}))
-      |> MergeRuns(add, ${settings})`;
+      |> Merge(add, ${settings})`;
 
   test.each([
     [1, 1],
@@ -88,15 +88,15 @@ describe('MergeRuns', () => {
     [9, 3 + 1],
     [10, 4 + 2 + 1],
   ])('%i runs take %i passes through a tree of three leaves', (runs, passes) => {
-    const start = timed(merged(runs, 'cycles: 0')).cycles[0];
+    const start = timed(merged(runs, 'radix: unlimited')).cycles[0];
     const first = start + (passes - 1) * (10 + 2) + 10;
-    expect(timed(merged(runs, 'radix: 3, cycles: 10')).cycles).toEqual([first, first + 1]);
+    expect(timed(merged(runs, 'radix: 3, passCycles: 10')).cycles).toEqual([first, first + 1]);
     expect(stored(merged(runs, 'radix: 3'))).toBe(`${runs}${runs}0000000000`);
   });
 
   test('rows come out in order, each after a pass of its own', () => {
     const { cycles, trace } = timed(
-      `${between(0, 5)} |> Map(e => {...e, row: 2 - e.row}) |> MergeRuns(add, cycles: 5)`,
+      `${between(0, 5)} |> Map(e => {...e, row: 2 - e.row}) |> Merge(add, radix: unlimited, passCycles: 5)`,
     );
     expect(trace).toBe('0 1 2 3 4 S1');
     expect(cycles.map((cycle) => cycle - cycles[0])).toEqual([0, 1, 7, 8, 9]);

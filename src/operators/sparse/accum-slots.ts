@@ -65,14 +65,7 @@ export const AccumSlots = defineOperator({
       const leaving = slotAt(inputs.length);
       if (!leaving) continue;
       while (!output.ready()) yield;
-      const { words, at, count } = output.reserve(leaving.count);
-      for (let entry = 0, to = at; entry < count; entry++) {
-        words[to++] = leaving.rows[entry];
-        words[to++] = leaving.cols[entry];
-        words[to++] = leaving.values[entry];
-      }
-      leaving.clear();
-      output.send();
+      output.sendCopy(leaving.take());
     }
     output.close();
     for (const input of inputs) {

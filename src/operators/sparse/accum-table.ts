@@ -108,10 +108,7 @@ export const AccumTable = defineOperator({
         spill(row);
         spilledCounts[row] = 0;
       }
-      const { words } = leaving.resize(spills.count);
-      for (let entry = 0; entry < spills.count; entry++)
-        words.set([spills.rows[entry], spills.cols[entry], spills.values[entry]], 3 * entry);
-      spills.clear();
+      leaving.resize(spills.count).copy(spills.take());
       for (let row = 0; row < rows; row++) buffer.moveOut(row, leaving);
     };
     for (;;) {

@@ -1,123 +1,119 @@
-import type { Slot } from '../../engine/slot.ts';
+import { numberLayout, Slot } from '../../engine/slot.ts';
 import { orderRowMajor } from './row-major.ts';
 
 const EMPTY = -1;
-/** While the table holds one row, columns below this each get a cell of their own. */
-const MOST_DIRECT_COLUMNS = 2 ** 20;
+/** Neighbouring columns share a page, so that a run of them costs one look-up in the host's memory, and one sort key. */
+const PAGE_COLUMNS = 4;
+const FIRST_PAGES = 16;
+const CELLS_FOR_A_PAGE = 4;
 
 /** Combines entries that have the same coordinates, and gives them back in row-major order. */
 export class EntryTable {
   count = 0;
-  rows = new Float64Array(64);
-  cols = new Float64Array(64);
-  values = new Float64Array(64);
-  /** Open addressing. Columns hash to themselves, so that the entries of one row stay near each other. */
-  private cells = new Int32Array(256).fill(EMPTY);
-  private order = new Int32Array(64);
-  /** Whether all entries are of one row and no two columns share a cell, so that no keys need comparing. */
-  private isDirect = true;
+  private pageCount = 0;
+  private rows: Float64Array = new Float64Array(FIRST_PAGES);
+  /** A page's first column, over `PAGE_COLUMNS`. */
+  private blocks: Float64Array = new Float64Array(FIRST_PAGES);
+  /** For each page, a bit for each column that has a value. */
+  private masks: Uint8Array = new Uint8Array(FIRST_PAGES);
+  private values: Float64Array = new Float64Array(FIRST_PAGES * PAGE_COLUMNS);
+  /** Open addressing. Blocks hash to themselves, so that the pages of one row stay near each other. */
+  private cells = new Int32Array(FIRST_PAGES * CELLS_FOR_A_PAGE).fill(EMPTY);
+  private order = new Int32Array(0);
+  private readonly sorted: Slot;
 
-  constructor(private readonly combine: (total: number, value: number) => number) {}
+  /** An entry has three leaves, (row, col, value), or two, (col, value). */
+  constructor(
+    private readonly combine: (total: number, value: number) => number,
+    entryLeaves = 3,
+  ) {
+    this.sorted = new Slot(numberLayout(entryLeaves, true));
+  }
 
-  /** Adds every lane of a token of (col, value) or (row, col, value). */
   addAll({ words, at, count, stride }: Slot): void {
-    const end = at + count * stride;
-    for (let from = at + stride - 2; from < end; from += stride) {
-      if (this.count > 0 && this.isDirect) from = this.addDirectly(words, from, end, stride);
-      if (from >= end) return;
-      const row = stride === 3 ? words[from - 1] : 0;
-      if (this.isDirect) this.stayDirect(row, words[from]);
-      const cell = this.cellOf(row, words[from]);
-      const entry = this.cells[cell];
-      if (entry !== EMPTY) this.values[entry] = this.combine(this.values[entry], words[from + 1]);
-      else this.insert(cell, row, words[from], words[from + 1]);
+    for (let from = at + stride - 2, end = at + count * stride; from < end; from += stride)
+      this.add(stride > 2 ? words[from - 1] : 0, words[from], words[from + 1]);
+  }
+
+  add(row: number, col: number, value: number): void {
+    const block = Math.floor(col / PAGE_COLUMNS);
+    const cell = this.cellOf(row, block);
+    let page = this.cells[cell];
+    if (page === EMPTY) page = this.addPage(cell, row, block);
+    const { masks, values } = this;
+    const place = col & (PAGE_COLUMNS - 1);
+    const at = page * PAGE_COLUMNS + place;
+    if ((masks[page] >> place) & 1) {
+      values[at] = this.combine(values[at], value);
+    } else {
+      masks[page] |= 1 << place;
+      values[at] = value;
+      this.count++;
     }
   }
 
-  /** The entries' indices in order. This ends the adding: `clear` must come next. */
-  sorted(): Int32Array {
-    if (this.order.length < this.count) this.order = new Int32Array(this.values.length);
-    orderRowMajor(this.rows, this.cols, this.count, this.order);
-    return this.order;
-  }
-
-  clear(): void {
-    if (this.count * 32 > this.cells.length) this.cells.fill(EMPTY);
-    // Later entries go first, because finding a cell passes over those of earlier ones.
-    else
-      for (let at = this.count - 1; at >= 0; at--)
-        this.cells[this.cellOf(this.rows[at], this.cols[at])] = EMPTY;
-    this.count = 0;
-    this.isDirect = true;
-  }
-
-  /** Adds lanes for as long as they keep the table direct and fit in it. Gives the first that does not. */
-  private addDirectly(words: Float64Array, first: number, end: number, stride: number): number {
-    const { cells, rows, cols, values, combine } = this;
-    const row = rows[0];
-    const mask = cells.length - 1;
-    const offset = Math.imul(row, 0x9e3779b1);
-    let { count } = this;
-    let from = first;
-    for (; from < end && count + 1 < values.length; from += stride) {
-      const col = words[from] & mask;
-      if (col !== words[from] || (stride === 3 && words[from - 1] !== row)) break;
-      const cell = (col + offset) & mask;
-      const entry = cells[cell];
-      if (entry !== EMPTY) {
-        values[entry] = combine(values[entry], words[from + 1]);
-        continue;
+  /** Empties the table. The entries hold until the next call. */
+  take(): Slot {
+    const { rows, blocks, masks, values, pageCount } = this;
+    if (this.order.length < pageCount) this.order = new Int32Array(rows.length);
+    const { order } = this;
+    orderRowMajor(rows, blocks, pageCount, order);
+    const { words, stride } = this.sorted.resize(this.count);
+    for (let next = 0, to = 0; next < pageCount; next++) {
+      const page = order[next];
+      for (let left = masks[page]; left !== 0; left &= left - 1, to += stride) {
+        const place = 31 - Math.clz32(left & -left);
+        words[to] = rows[page];
+        words[to + stride - 2] = blocks[page] * PAGE_COLUMNS + place;
+        words[to + stride - 1] = values[page * PAGE_COLUMNS + place];
       }
-      cells[cell] = count;
-      rows[count] = row;
-      cols[count] = words[from];
-      values[count++] = words[from + 1];
     }
-    this.count = count;
-    return from;
+    this.clear();
+    return this.sorted;
   }
 
-  private stayDirect(row: number, col: number): void {
-    this.isDirect = (this.count === 0 || row === this.rows[0]) && col >= 0 && col < MOST_DIRECT_COLUMNS;
-    if (this.isDirect && col >= this.cells.length) this.rehash(2 ** (32 - Math.clz32(col)));
+  private clear(): void {
+    const { cells, rows, blocks, pageCount } = this;
+    if (pageCount * 32 > cells.length) cells.fill(EMPTY);
+    // Later pages go first, because finding a cell passes over those of earlier ones.
+    else
+      for (let page = pageCount - 1; page >= 0; page--) cells[this.cellOf(rows[page], blocks[page])] = EMPTY;
+    this.count = this.pageCount = 0;
   }
 
-  private cellOf(row: number, col: number): number {
-    const { cells, rows, cols } = this;
+  private cellOf(row: number, block: number): number {
+    const { cells, rows, blocks } = this;
     const mask = cells.length - 1;
-    let cell = (col + Math.imul(row, 0x9e3779b1)) & mask;
-    for (
-      let jump = 1, entry = cells[cell];
-      entry !== EMPTY && (cols[entry] !== col || rows[entry] !== row);
-      entry = cells[cell]
-    ) {
-      cell = (cell + jump++) & mask;
+    let cell = (block + Math.imul(row, 0x9e3779b1)) & mask;
+    for (let jump = 1; ; cell = (cell + jump++) & mask) {
+      const page = cells[cell];
+      if (page === EMPTY || (blocks[page] === block && rows[page] === row)) return cell;
     }
-    return cell;
   }
 
-  private insert(cell: number, row: number, col: number, value: number): void {
-    const entry = this.count++;
-    this.cells[cell] = entry;
-    this.rows[entry] = row;
-    this.cols[entry] = col;
-    this.values[entry] = value;
-    if (this.count === this.values.length) this.grow();
+  private addPage(cell: number, row: number, block: number): number {
+    const page = this.pageCount++;
+    this.cells[cell] = page;
+    this.rows[page] = row;
+    this.blocks[page] = block;
+    this.masks[page] = 0;
+    if (this.pageCount === this.rows.length) this.grow();
+    return page;
   }
 
   private grow(): void {
-    const capacity = this.count * 2;
-    for (const column of ['rows', 'cols', 'values'] as const) {
-      const larger = new Float64Array(capacity);
-      larger.set(this[column]);
-      this[column] = larger;
-    }
-    if (this.cells.length < capacity * 4) this.rehash(capacity * 4);
+    const capacity = 2 * this.pageCount;
+    this.rows = copied(this.rows, new Float64Array(capacity));
+    this.blocks = copied(this.blocks, new Float64Array(capacity));
+    this.masks = copied(this.masks, new Uint8Array(capacity));
+    this.values = copied(this.values, new Float64Array(capacity * PAGE_COLUMNS));
+    this.cells = new Int32Array(capacity * CELLS_FOR_A_PAGE).fill(EMPTY);
+    for (let page = 0; page < this.pageCount; page++)
+      this.cells[this.cellOf(this.rows[page], this.blocks[page])] = page;
   }
+}
 
-  private rehash(cellCount: number): void {
-    this.cells = new Int32Array(cellCount).fill(EMPTY);
-    for (let entry = 0; entry < this.count; entry++)
-      this.cells[this.cellOf(this.rows[entry], this.cols[entry])] = entry;
-  }
+function copied<Numbers extends Float64Array | Uint8Array>(from: Numbers, to: Numbers): Numbers {
+  to.set(from);
+  return to;
 }

@@ -12,7 +12,6 @@ import { Merge } from './merge.ts';
 import { LoadFibers } from './load-fibers.ts';
 import { MergeQueues } from './merge-queues.ts';
 import { MergeSorted } from './merge-sorted.ts';
-import { MergeRuns } from './merge-runs.ts';
 import { ReduceSegments } from './reduce-segments.ts';
 import { ScanBits } from './scan-bits.ts';
 import { Sort } from './sort.ts';
@@ -25,7 +24,6 @@ export const SPARSE: readonly Operator[] = [
   Intersect,
   ReduceSegments,
   Merge,
-  MergeRuns,
   LoadFibers,
   StoreFibers,
   MergeSorted,

@@ -3,6 +3,7 @@ import { EntryTable } from './entry-table.ts';
 import { ABSENT, KeyIndex } from './key-index.ts';
 
 const ENTRY_LEAVES = 3;
+const ENTRIES = numberLayout(ENTRY_LEAVES, true);
 
 interface Row {
   readonly row: number;
@@ -25,7 +26,6 @@ export class RunStore {
   /** Its rows are passes. */
   private readonly sums: EntryTable;
   private readonly pass: EntryTable;
-  private readonly entries = new Slot(numberLayout(ENTRY_LEAVES, true));
   /** The row, tag and pass that each lane had last, because a lane mostly stays with its run. */
   private readonly lanes = new Slot(numberLayout(3, true)).resize(0);
 
@@ -38,24 +38,20 @@ export class RunStore {
   }
 
   /** Adds a token of (row, col, value) or (tag, row, col, value). */
-  add({ words: source, at, count, stride }: Slot): void {
-    const { words } = this.entries.resize(count);
+  addAll({ words, at, count, stride }: Slot): void {
     const known = this.lanes.count;
     const lanes = this.lanes.resize(Math.max(known, count)).words;
     for (let lane = 0, from = at + stride - ENTRY_LEAVES; lane < count; lane++, from += stride) {
-      const to = lane * ENTRY_LEAVES;
-      const row = source[from];
-      const tag = stride > ENTRY_LEAVES ? source[from - 1] : 0;
-      if (lane >= known || lanes[to] !== row || lanes[to + 1] !== tag) {
-        lanes[to] = row;
-        lanes[to + 1] = tag;
-        lanes[to + 2] = this.passOf(row, tag);
+      const last = lane * 3;
+      const row = words[from];
+      const tag = stride > ENTRY_LEAVES ? words[from - 1] : 0;
+      if (lane >= known || lanes[last] !== row || lanes[last + 1] !== tag) {
+        lanes[last] = row;
+        lanes[last + 1] = tag;
+        lanes[last + 2] = this.passOf(row, tag);
       }
-      words[to] = lanes[to + 2];
-      words[to + 1] = source[from + 1];
-      words[to + 2] = source[from + 2];
+      this.sums.add(lanes[last + 2], words[from + 1], words[from + 2]);
     }
-    this.sums.addAll(this.entries);
   }
 
   endRuns(): void {
@@ -64,31 +60,22 @@ export class RunStore {
     this.lanes.resize(0);
   }
 
-  /** Empties the store. Gives each row in order, with the (row, col, value) leaves that its first passes yield. */
-  *drain(): Generator<Float64Array[]> {
-    const { sums } = this;
-    const starts = new Int32Array(this.passCount + 1);
-    for (let entry = 0; entry < sums.count; entry++) starts[sums.rows[entry] + 1] += ENTRY_LEAVES;
-    for (let pass = 0; pass < this.passCount; pass++) starts[pass + 1] += starts[pass];
-    const leaves = takeSorted(sums);
-    for (const { row, passes } of this.rows.sort((a, b) => a.row - b.row)) {
-      const runs = passes.map((pass) => leaves.subarray(starts[pass], starts[pass + 1]));
-      for (const run of runs) for (let at = 0; at < run.length; at += ENTRY_LEAVES) run[at] = row;
-      yield runs;
-    }
+  /** Empties the store. Gives each row in order, as the runs that its first passes yield. */
+  *drain(): Generator<Slot[]> {
+    const { words, count } = this.sums.take();
+    const starts = passStarts(words, count, this.passCount);
+    for (const { row, passes } of this.rows.sort((a, b) => a.row - b.row))
+      yield passes.map((pass) => runOf(row, words, starts[pass], starts[pass + 1]));
     this.rows.length = this.passCount = 0;
     this.rowPlaces.clear();
   }
 
   /** Makes one run of several. */
-  merge(runs: readonly Float64Array[]): Float64Array {
-    const view = new Slot(this.entries.layout);
-    for (const run of runs) {
-      view.words = run;
-      view.count = run.length / ENTRY_LEAVES;
-      this.pass.addAll(view);
-    }
-    return takeSorted(this.pass);
+  merge(runs: readonly Slot[]): Slot {
+    for (const run of runs) this.pass.addAll(run);
+    const merged = new Slot(ENTRIES).resize(this.pass.count);
+    merged.copy(this.pass.take());
+    return merged;
   }
 
   private passOf(row: number, tag: number): number {
@@ -105,14 +92,20 @@ export class RunStore {
   }
 }
 
-function takeSorted(table: EntryTable): Float64Array {
-  const leaves = new Float64Array(table.count * ENTRY_LEAVES);
-  const order = table.count > 0 ? table.sorted() : [];
-  for (let place = 0, to = 0; place < table.count; place++) {
-    leaves[to++] = table.rows[order[place]];
-    leaves[to++] = table.cols[order[place]];
-    leaves[to++] = table.values[order[place]];
-  }
-  table.clear();
-  return leaves;
+/** For sorted entries (pass, col, value): the first of each pass, and then their end. */
+function passStarts(words: Float64Array, count: number, passCount: number): Int32Array {
+  const starts = new Int32Array(passCount + 1);
+  for (let entry = 0; entry < count; entry++) starts[words[entry * ENTRY_LEAVES] + 1]++;
+  for (let pass = 0; pass < passCount; pass++) starts[pass + 1] += starts[pass];
+  return starts;
+}
+
+/** A view of the entries `first..end`, in which the row takes the place of the pass. */
+function runOf(row: number, words: Float64Array, first: number, end: number): Slot {
+  for (let entry = first; entry < end; entry++) words[entry * ENTRY_LEAVES] = row;
+  const run = new Slot(ENTRIES);
+  run.words = words;
+  run.at = first * ENTRY_LEAVES;
+  run.count = end - first;
+  return run;
 }
