@@ -138,6 +138,16 @@ describe('MergeQueues', () => {
     expect([2, 1].map((pops) => extra(inRuns, 2, `queueRate: ${pops}`))).toEqual([100, 150]);
   });
 
+  test('a group with entries of two rows is refused', () => {
+    const text = `${HEAD} graph main {
+      let inputs = [for k in 0..2: Range(1) |> LoadFibers(B, _ => k)]
+      MergeQueues(inputs, Range(1) |> Map(_ => 2), (_, b) => b, add) |> Store(C)
+    }`;
+    expect(faultsOf(() => runText(text, { inputs: { B: ones(2, 2) } }))[0].message).toContain(
+      'both row 0 and row 1',
+    );
+  });
+
   test('a size that does not divide the lanes is refused', () => {
     expect(faultsOf(() => run(ones(2, 2), 3, ''))[0].message).toContain('groups of 3');
   });

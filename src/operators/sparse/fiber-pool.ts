@@ -43,15 +43,25 @@ export class FiberPool {
     return fiber;
   }
 
-  /** Gives whether the entry filled a line. */
-  append(fiber: TemporaryFiber, coordinate: number, value: number): boolean {
+  /** Adds (row, col, value) from `first` on, until the row changes or a line is full. Gives where it stopped. */
+  append(fiber: TemporaryFiber, words: Float64Array, first: number, end: number): number {
     const { lines } = fiber;
-    if (fiber.length === lines.length * this.lineEntries) lines.push(this.freeLines.pop() ?? this.newLine());
-    const offset = fiber.length++ - (lines.length - 1) * this.lineEntries;
-    const position = lines[lines.length - 1] + offset;
-    this.coordinates[position] = coordinate;
-    this.values[position] = value;
-    return offset + 1 === this.lineEntries;
+    if (this.isLineFull(fiber)) lines.push(this.freeLines.pop() ?? this.newLine());
+    const { coordinates, values, lineEntries } = this;
+    const room = lines.length * lineEntries - fiber.length;
+    const start = lines[lines.length - 1] + lineEntries - room;
+    let from = first;
+    let added = 0;
+    for (; added < room && from < end && words[from] === words[first]; added++, from += 3) {
+      coordinates[start + added] = words[from + 1];
+      values[start + added] = words[from + 2];
+    }
+    fiber.length += added;
+    return from;
+  }
+
+  isLineFull({ lines, length }: TemporaryFiber): boolean {
+    return length === lines.length * this.lineEntries;
   }
 
   /** Hands a fiber to its reader, who frees its lines. One that was never written is empty. */

@@ -14,7 +14,7 @@ import { mergedShape } from './merge-sorted.ts';
 const NO_TASK = 0;
 
 function checkGroupSize(size: number, inputCount: number): number {
-  if (size > 0 && inputCount % size === 0) return size;
+  if (size > 0 && inputCount % size === 0) return size | 0;
   fail('run-fault', `${inputCount} inputs cannot be cut into groups of ${size}`, {
     help: 'Send a size that divides the number of inputs.',
   });
@@ -79,22 +79,22 @@ export const MergeQueues = defineOperator({
           if (groups.level === DATA) {
             older = current;
             current = checkGroupSize(groups.head.words[groups.head.at], inputs.length);
-            for (const lane of queues.lanes) lane.startTask();
+            queues.startTask(current);
             groups.take();
           }
         }
       }
-      for (let at = queues.nextHungry(0); at >= 0; at = queues.nextHungry(at + 1)) {
+      for (let at = 0; at < inputs.length && queues.hungryCount > 0; at++) {
         const input = inputs[at];
-        for (const lane = queues.lanes[at]; lane.isHungry; hasMoved = true) {
+        for (; queues.isHungry(at); hasMoved = true) {
           while (input.isEmpty && !actor.hasTurn()) yield;
           if (input.isEmpty || input.readableCycle() > actor.clock) break;
           while (!input.ready()) yield;
           if (input.level === END) refuseMisaligned(input, groups);
           if (input.level === DATA) {
             kernels[at](entries.resize(input.head.count).count);
-            lane.fetch(entries);
-          } else lane.endFiber();
+            queues.fetch(at, entries);
+          } else queues.endFiber(at);
           input.take();
         }
       }
@@ -104,7 +104,7 @@ export const MergeQueues = defineOperator({
       if (configured !== size && configured !== NO_TASK) popCycle = actor.clock + regroup;
       configured = size;
       hasMoved = actor.clock < popCycle || queues.pop(size, isOlderTask, results) || hasMoved;
-      hasMoved = queues.push(current) || hasMoved;
+      hasMoved = queues.push() || hasMoved;
       const isDrained = queues.areDrained(isOlderTask);
       while (results.count >= (isDrained ? 1 : lanes)) {
         while (!output.ready()) yield;
@@ -121,7 +121,7 @@ export const MergeQueues = defineOperator({
       }
       if (hasMoved || isDrained) actor.work(1);
       else {
-        const awaited = inputs.filter((_, at) => queues.lanes[at].isHungry);
+        const awaited = inputs.filter((_, at) => queues.isHungry(at));
         while (earliestInput(actor, awaited) === NOT_YET_KNOWN) yield;
       }
     }

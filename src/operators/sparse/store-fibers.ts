@@ -49,11 +49,11 @@ export const StoreFibers = defineOperator({
     const writeLine = (transfer: Transfer, { lines }: TemporaryFiber, entries: number): void =>
       transfer.access(memory, tensor.address(lines[lines.length - 1]), entries * tensor.entryBytes, true);
     const append = (transfer: Transfer, { words, at, count }: Slot): void => {
-      for (let from = at, place = ABSENT; from < at + 3 * count; from += 3) {
-        if (from === at || words[from] !== words[from - 3]) place = places.get(words[from]);
+      for (let from = at, end = at + 3 * count; from < end;) {
+        let place = places.get(words[from]);
         if (place === ABSENT) places.set(words[from], (place = open.push(pool.open(words[from])) - 1));
-        if (pool.append(open[place], words[from + 1], words[from + 2]))
-          writeLine(transfer, open[place], lineEntries);
+        from = pool.append(open[place], words, from, end);
+        if (pool.isLineFull(open[place])) writeLine(transfer, open[place], lineEntries);
       }
     };
     const close = (transfer: Transfer): void => {
