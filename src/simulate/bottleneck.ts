@@ -13,6 +13,8 @@ interface Candidate extends NodeTimes {
 const SIGNIFICANT_SHARE = 0.4;
 /** Nodes with this share of the busiest one's time run in step with it. */
 const IN_STEP_SHARE = 0.95;
+/** A node that waits for others for this share of the run is only a part of what holds it up. */
+const STALLED_SHARE = 0.25;
 const COUNTERS = new Set(['Range', 'Count']);
 
 export function percent(part: number, whole: number): string {
@@ -36,7 +38,7 @@ export function explainLimit(
   );
   if (!busiest || busiest.busyCycles === 0) return 'Nothing: no node had any work.';
   const isMemory = busiest.memoryWaitCycles > busiest.busyCycles / 2;
-  const { name, file, line, operator, busyCycles, memoryWaitCycles } = isMemory
+  const { name, file, line, operator, busyCycles, memoryWaitCycles, starvedCycles, blockedCycles } = isMemory
     ? busiest
     : mostTelling(busiest, candidates, multiplying);
   const subject = operator === 'Core' ? 'the CPU' : `${name} (${file}:${line})`;
@@ -44,7 +46,12 @@ export function explainLimit(
   const fact = isMemory ? `${subject} waited for memory for ${share}` : `${subject} was busy for ${share}`;
   if (busyCycles < SIGNIFICANT_SHARE * cycles)
     return `Latency: the nodes mostly waited for each other. At most, ${fact}.`;
-  return `${isMemory ? 'Memory' : operator === 'Core' ? 'The host' : 'The rate of one node'}: ${fact}.`;
+  if (isMemory) return `Memory: ${fact}.`;
+  if (operator === 'Core') return `The host: ${fact}.`;
+  const stalledCycles = starvedCycles + blockedCycles;
+  if (stalledCycles < STALLED_SHARE * cycles) return `The rate of one node: ${fact}.`;
+  const stalled = `waited for other nodes for ${percent(stalledCycles, cycles)}`;
+  return `Rate and stalls: ${fact}, and ${stalled}. Look for a shallow queue, or work that takes turns.`;
 }
 
 /** All stages of a full pipeline are equally busy. The one that a designer would widen computes, and does not count. */

@@ -19,3 +19,15 @@ test('of stages that run in step, the one that multiplies is named, and never th
 test('a stage that is slower than the multipliers is named', () => {
   expect(limit('x * x', 3)).toMatch(/^The rate of one node: delayed /);
 });
+
+test('a node that a shallow queue holds up is not blamed alone', () => {
+  const limitAt = (depth: number) =>
+    runText(`graph main {
+      let inner = Range(10) |> Count(_ => 100)
+      let _ = Zip(inner |> Queue(depth: ${depth}), Expand(Range(10), inner))
+    }`).report.limitedBy;
+  expect(limitAt(2)).toMatch(
+    /^Rate and stalls: .* 66\.\d% of the run, and waited for other nodes for 33\.\d%/,
+  );
+  expect(limitAt(3)).toMatch(/^The rate of one node: /);
+});
