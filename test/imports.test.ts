@@ -16,6 +16,7 @@ const LAYERS = [
   'src/memory',
   'src/cpu',
   'src/operators',
+  'src/passes',
   'src/fabric',
   'src/simulate',
   'src/analyze',

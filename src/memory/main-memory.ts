@@ -2,6 +2,7 @@ import { arg } from '../graph/definition.ts';
 import { defineMemory, MemoryStats, type Memory, type Requester } from './memory.ts';
 
 class FixedLatencyMemory implements Memory {
+  readonly answersAtOnce = true;
   acceptedCycle = 0;
   /** Bytes rather than cycles, so that small requests share a cycle and no rounding builds up. */
   private busByte = 0;

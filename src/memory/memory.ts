@@ -47,6 +47,19 @@ export class MemoryStats {
     }
   }
 
+  /** Counts requests that a cache has served together. `waitedCycles` is their sum. */
+  countHits(count: number, sizeBytes: number, isWrite: boolean, owner: number, waitedCycles: number): void {
+    this.hits += count;
+    if (isWrite) {
+      this.writes += count;
+      this.writeBytes[owner] += count * sizeBytes;
+    } else {
+      this.reads += count;
+      this.readBytes[owner] += count * sizeBytes;
+      this.readLatencyCycles += waitedCycles;
+    }
+  }
+
   /** Gives `doneCycle` back. */
   countAnswer(requestCycle: number, doneCycle: number, isWrite: boolean): number {
     if (!isWrite) this.readLatencyCycles += doneCycle - requestCycle;
@@ -62,6 +75,8 @@ export interface Memory {
   readonly peakBytesPerCycle?: number;
   /** If it is given, the tensors in this memory must fit. */
   readonly capacityBytes?: number;
+  /** Whether no answer is ever `PENDING`. */
+  readonly answersAtOnce?: boolean;
   /** When the last request got its port, which is when a write no longer holds up its sender. */
   readonly acceptedCycle: number;
   /**

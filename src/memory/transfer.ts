@@ -1,8 +1,9 @@
+import type { LaneRequests } from './lane-requests.ts';
 import { PENDING, type Memory, type Requester } from './memory.ts';
 
-/** A memory that can serve many reads more quickly than one by one, with the same result. */
-export interface LaneReader {
-  readEach(transfer: Transfer, addresses: Float64Array, count: number, sizeBytes: number): void;
+/** A memory that can serve many requests more quickly than one by one, with the same result. */
+export interface LaneServer {
+  accessEach(transfer: Transfer, requests: LaneRequests): void;
 }
 
 /** Requests that are made together, such as the lanes of a vector. It is done when its slowest one is. */
@@ -36,18 +37,15 @@ export class Transfer implements Requester {
     if (memory.acceptedCycle > this.acceptedCycle) this.acceptedCycle = memory.acceptedCycle;
   }
 
-  /** Reads `count` elements of one size, in order. */
-  readEach(
-    memory: Memory & Partial<LaneReader>,
-    addresses: Float64Array,
-    count: number,
-    sizeBytes: number,
-  ): void {
-    if (memory.readEach) return memory.readEach(this, addresses, count, sizeBytes);
-    for (let lane = 0; lane < count; lane++) this.access(memory, addresses[lane], sizeBytes, false);
+  /** Makes the request of each lane, in order. */
+  accessEach(memory: Memory & Partial<LaneServer>, requests: LaneRequests): void {
+    if (memory.accessEach) return memory.accessEach(this, requests);
+    const { addresses, count, offsetBytes, sizeBytes, isWrite } = requests;
+    for (let lane = 0; lane < count; lane++)
+      this.access(memory, addresses[lane] + offsetBytes, sizeBytes, isWrite);
   }
 
-  /** Takes in the answer to requests that a `LaneReader` has served itself. */
+  /** Takes in the answer to requests that a `LaneServer` has served itself. */
   note(acceptedCycle: number, doneCycle: number): void {
     if (acceptedCycle > this.acceptedCycle) this.acceptedCycle = acceptedCycle;
     if (doneCycle > this.doneCycle) this.doneCycle = doneCycle;

@@ -14,6 +14,8 @@ import { Meter } from '../graph/primitives/primitive.ts';
 import { rankOf } from '../language/types.ts';
 import type { Memory } from '../memory/memory.ts';
 import type { RunContext } from '../operators/operator.ts';
+import { runPasses } from '../passes/index.ts';
+import type { Substitutes } from '../passes/pass.ts';
 import type { LiveTensor } from '../tensor/live-tensor.ts';
 import { runArguments } from './arguments.ts';
 import { LIBRARY } from './library.ts';
@@ -33,6 +35,7 @@ export class System {
   readonly meters = new Map<string, Meter>();
   multipliers = 0;
   private readonly fusion: MapFusion;
+  private readonly substitutes: Substitutes;
   private isTraceTaken = false;
 
   constructor(
@@ -53,6 +56,7 @@ export class System {
     }
     // A fused loop does not look out for the limit.
     this.fusion = new MapFusion(optimize && scheduler.limitCycle === Infinity);
+    this.substitutes = optimize ? runPasses(graph) : new Map();
     this.memories = new MemorySystem(graph, bindings, scheduler, this.clockHz, optimize);
     this.network = new Network(graph, bindings, scheduler);
     this.replay = trace && prepareReplay(this, trace);
@@ -113,7 +117,8 @@ export class System {
       provideMultipliers: (count) => void (this.multipliers += count || 0),
     };
     const inputs = this.graph.inEdges(key).flatMap((edge) => network.channels.get(edge) ?? []);
-    actor.start(operator.run(args, context), retire(outputs, inputs));
+    const behaviour = this.substitutes.get(key)?.(args, context) ?? operator.run(args, context);
+    actor.start(behaviour, retire(outputs, inputs));
   }
 
   private memoryOf({ owner, spec }: LiveTensor): Memory {

@@ -8,6 +8,9 @@ import { Emitter, isDataProduct } from './emitter.ts';
 /** Applies a function to the first `count` lanes of the slots that it was made for. */
 export type Kernel = (count: number) => void;
 
+/** Takes the scripts that read a lane's leaves from the slots, and gives those to use in their place. */
+export type LeafReader = (emitter: Emitter, cells: readonly string[]) => readonly string[];
+
 function withoutOffline(steps: readonly Step[]): Step[] {
   return steps
     .filter(({ op }) => op !== 'offline')
@@ -40,7 +43,7 @@ export class UserFunction {
   }
 
   /** The result may be one of the inputs: a scalar register on both sides makes the kernel a fold over the lanes. */
-  kernel(result: Slot, inputs: readonly Slot[]): Kernel {
+  kernel(result: Slot, inputs: readonly Slot[], readLeaves?: LeafReader): Kernel {
     const { code } = this;
     const slots = [...inputs, result];
     if (
@@ -57,9 +60,12 @@ export class UserFunction {
       const name = emitter.constant(slot);
       return `const words${at} = ${name}.words, refs${at} = ${name}.refs; let at${at} = ${name}.at;`;
     });
-    const reads = code.parameters
-      .flatMap((kinds, slot) => kinds.map((kind, leaf) => cell(slot, kind, leaf)))
-      .map((source, id) => `${emitter.variable(id)} = ${source};`);
+    const cells = code.parameters.flatMap((kinds, slot) => kinds.map((kind, leaf) => cell(slot, kind, leaf)));
+    const used = new Set<number>();
+    walkCode(code, (expr) => expr.op === 'variable' && used.add(expr.id));
+    const reads = (readLeaves?.(emitter, cells) ?? cells).flatMap((source, id) =>
+      used.has(id) ? `${emitter.variable(id)} = ${source};` : [],
+    );
     const body = emitter.steps(code.body);
     const writes = code.results.map(
       (value, leaf) => `${cell(inputs.length, code.resultKinds[leaf], leaf)} = ${emitter.expression(value)};`,

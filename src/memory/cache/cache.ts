@@ -1,6 +1,8 @@
 import { defineMemory, type Memory } from '../memory.ts';
 import { LaneReadingCache } from './lane-reads.ts';
-import { CACHE_PARAMETERS, SetAssociativeCache } from './set-associative.ts';
+import { isPlain, PlainCache } from './plain-cache.ts';
+import { SetAssociativeCache } from './set-associative.ts';
+import { CACHE_PARAMETERS } from './settings.ts';
 
 export const Cache = defineMemory({
   name: 'Cache',
@@ -8,6 +10,8 @@ export const Cache = defineMemory({
   parameters: CACHE_PARAMETERS,
   isOffChip: false,
   hasNext: true,
-  create: (args, context) =>
-    new (context.optimize ? LaneReadingCache : SetAssociativeCache)(args, context.next as Memory, context),
+  create(args, context) {
+    const quicker = isPlain(args, context) ? PlainCache : LaneReadingCache;
+    return new (context.optimize ? quicker : SetAssociativeCache)(args, context.next as Memory, context);
+  },
 });

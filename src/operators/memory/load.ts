@@ -1,6 +1,6 @@
-import { numberLayout, Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
 import { INDEX, isTuple, record, sameType, scalar, type Type } from '../../language/types.ts';
+import { LaneRequests } from '../../memory/lane-requests.ts';
 import { defineOperator } from '../operator.ts';
 import { refuseElement } from '../rules.ts';
 import { LOCATION } from '../sparse/location.ts';
@@ -36,22 +36,22 @@ export const Load = defineOperator({
     const memory = via ?? context.memoryOf(tensor);
     const { baseAddress, entryBytes } = tensor;
     const values = tensor.spec.isWritable ? new Float64Array(0) : tensor.values;
-    const addresses = new Slot(numberLayout(1, true));
+    const requests = new LaneRequests(entryBytes, false);
     const readAhead = new ReadAhead(values);
     return readEachToken(input, context, outstanding, tensor.owner, (transfer, slot) => {
       slot.copy(input.head);
       readAhead.pass(slot);
       const { words, stride, count } = slot;
-      const lanes = addresses.resize(count).words;
+      const addresses = requests.reset(count);
       // The values are fetched in a loop of their own, so that the host's cache misses overlap.
       for (let lane = 0, last = slot.at + stride - 1; lane < count; lane++, last += stride) {
         const position = words[last];
-        lanes[lane] = baseAddress + position * entryBytes;
+        addresses[lane] = baseAddress + position * entryBytes;
         const index = position | 0;
         const isHeld = index === position && index >= 0 && index < values.length;
         words[last] = isHeld ? values[index] : tensor.valueAt(position);
       }
-      transfer.readEach(memory, lanes, count, entryBytes);
+      transfer.accessEach(memory, requests);
     });
   },
 });

@@ -17,13 +17,13 @@ export class ReadAhead {
     this.lineEntries = HOST_LINE_BYTES / entries.BYTES_PER_ELEMENT;
   }
 
-  /** Call for each token, whose elements end in a position. */
-  pass({ words, at, count, stride }: Slot): void {
+  /** Call for each token, whose elements end in a position that is `steps` behind. */
+  pass({ words, at, count, stride }: Slot, steps = 0): void {
     const { entries, lineEntries } = this;
     if ((this.tokens = (this.tokens + 1) & (lineEntries - 1)) !== 0) return;
     let sum = 0;
     for (let last = at + stride - 1, end = at + count * stride; last < end; last += stride) {
-      const position = (words[last] | 0) + lineEntries;
+      const position = (words[last] | 0) + steps + lineEntries;
       if (position >= 0 && position < entries.length) sum += entries[position];
     }
     this.checksum = sum;

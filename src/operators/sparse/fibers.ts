@@ -1,87 +1,12 @@
-import { DATA, END } from '../../engine/channel.ts';
-import { Slot, type Layout } from '../../engine/slot.ts';
+import type { Behaviour } from '../../engine/actor.ts';
+import { DATA, END, type Channel } from '../../engine/channel.ts';
+import type { UserFunction } from '../../engine/codegen/kernel.ts';
+import type { Output } from '../../engine/output.ts';
 import { arg } from '../../graph/definition.ts';
 import { INDEX, tuple } from '../../language/types.ts';
-import type { LiveTensor } from '../../tensor/live-tensor.ts';
-import { ReadAhead } from '../memory/read-ahead.ts';
 import { defineOperator } from '../operator.ts';
-import { LOCATION, LOCATION_LEAVES, requireMatrix } from './location.ts';
-
-/** One cursor for each lane that has entries left. Lanes drop out as their fibers end, so work follows the entries. */
-class Cursors {
-  /** The next token but for its coordinates and positions, which are all that changes from step to step. */
-  readonly pattern: Slot;
-  private starts = new Int32Array(0);
-  private lengths = new Int32Array(0);
-  private step = 0;
-  /** The step at which the next lane runs out. */
-  private shortest = 0;
-  private readonly coordinates: Int32Array | undefined;
-  private readonly readAhead: ReadAhead | undefined;
-  private readonly fiberLeaf: number;
-  private readonly coordinateLeaf: number;
-
-  constructor(
-    private readonly tensor: LiveTensor,
-    layout: Layout,
-  ) {
-    this.pattern = new Slot(layout).resize(0);
-    this.coordinates = tensor.compressed?.columns;
-    this.readAhead = this.coordinates && new ReadAhead(this.coordinates);
-    const [rowLeaf, colLeaf] = [
-      this.pattern.stride - LOCATION_LEAVES,
-      this.pattern.stride - LOCATION_LEAVES + 1,
-    ];
-    [this.fiberLeaf, this.coordinateLeaf] =
-      tensor.spec.format === 'csc' ? [colLeaf, rowLeaf] : [rowLeaf, colLeaf];
-  }
-
-  open(leaders: Slot, fibers: Float64Array): void {
-    const { count } = leaders;
-    if (count > this.starts.length)
-      [this.starts, this.lengths] = [new Int32Array(2 * count), new Int32Array(2 * count)];
-    const { pattern, starts, lengths, tensor } = this;
-    const { words, stride } = pattern.resize(count);
-    for (let lane = 0; lane < count; lane++) {
-      pattern.copyLeaves(lane * stride, leaders, lane * leaders.stride, leaders.stride);
-      words[lane * stride + this.fiberLeaf] = fibers[lane];
-      lengths[lane] = tensor.fiberEnd(fibers[lane]) - (starts[lane] = tensor.fiberStart(fibers[lane]));
-    }
-    this.step = 0;
-    this.dropFinished();
-  }
-
-  /** Writes each open lane's element with the location of its next entry. */
-  advance(slot: Slot): void {
-    const { pattern, starts, coordinates, coordinateLeaf, step } = this;
-    slot.copy(pattern);
-    const { words, stride, count } = slot;
-    for (let lane = 0, at = slot.at; lane < count; lane++, at += stride) {
-      const position = starts[lane] + step;
-      words[at + coordinateLeaf] = coordinates === undefined ? step : coordinates[position];
-      words[at + stride - 1] = position;
-    }
-    this.readAhead?.pass(slot);
-    if (++this.step === this.shortest) this.dropFinished();
-  }
-
-  private dropFinished(): void {
-    const { pattern, starts, lengths, step } = this;
-    const { stride, count } = pattern;
-    let kept = 0;
-    let shortest = 0;
-    for (let lane = 0; lane < count; lane++) {
-      const length = lengths[lane];
-      if (length === step) continue;
-      if (kept === 0 || length < shortest) shortest = length;
-      if (kept < lane) pattern.copyLeaves(kept * stride, pattern, lane * stride, stride);
-      starts[kept] = starts[lane];
-      lengths[kept++] = length;
-    }
-    pattern.count = kept;
-    this.shortest = shortest;
-  }
-}
+import { FiberCursors } from './fiber-cursors.ts';
+import { LOCATION, requireMatrix } from './location.ts';
 
 export const Fibers = defineOperator({
   name: 'Fibers',
@@ -102,25 +27,32 @@ export const Fibers = defineOperator({
       lanes: input.lanes,
     };
   },
-  *run({ input, tensor, fiber }, { output }) {
-    const fibers = fiber.resultSlot(true);
-    const choose = fiber.kernel(fibers, [input.head]);
-    const cursors = new Cursors(tensor, output.layout);
-    for (;;) {
-      while (!input.ready()) yield;
-      if (input.level === END) return;
-      if (input.level === DATA) {
-        choose(fibers.resize(input.head.count).count);
-        cursors.open(input.head, fibers.words);
-      }
-      while (cursors.pattern.count > 0) {
-        while (!output.ready()) yield;
-        cursors.advance(output.reserve(cursors.pattern.count));
-        output.send();
-      }
-      while (!output.ready(input.level + 1)) yield;
-      output.send(input.level + 1);
-      input.take();
-    }
-  },
+  run: ({ input, tensor, fiber }, { output }) =>
+    walkFibers(input, fiber, new FiberCursors(tensor, output.layout), output),
 });
+
+export function* walkFibers(
+  input: Channel,
+  fiber: UserFunction,
+  cursors: FiberCursors,
+  output: Output,
+): Behaviour {
+  const fibers = fiber.resultSlot(true);
+  const choose = fiber.kernel(fibers, [input.head]);
+  for (;;) {
+    while (!input.ready()) yield;
+    if (input.level === END) return;
+    if (input.level === DATA) {
+      choose(fibers.resize(input.head.count).count);
+      cursors.open(input.head, fibers.words);
+    }
+    while (cursors.pattern.count > 0) {
+      while (!output.ready()) yield;
+      cursors.advance(output.reserve(cursors.pattern.count));
+      output.send();
+    }
+    while (!output.ready(input.level + 1)) yield;
+    output.send(input.level + 1);
+    input.take();
+  }
+}
