@@ -82,7 +82,7 @@ describe('joins', () => {
   });
 
   test('JoinRuns refuses keys that fall', () => {
-    expect(faultsOf(() => arrivals(walk('9 - i')))[0].message).toMatch(/key 8 .* comes after 9/);
+    expect(faultsOf(() => arrivals(walk('9 - i')))[0].message).toMatch(/the key 8 follows 9/);
   });
 });
 
@@ -91,7 +91,7 @@ describe('Deal', () => {
   const queues = (values: number[]) => [0, 1, 2].map((unit) => values.filter((x) => x % 3 === unit));
 
   test('in lockstep, each token takes as long as its busiest unit', () => {
-    const run = onVectors({ x: 1 }, 'x |> Pack(4) |> Deal(i => i % 3, lanes: 3)');
+    const run = onVectors({ x: 1 }, 'x |> Pack(4) |> Deal(i => i % 3, units: 3)');
     const property = fc.property(groups, (x) => {
       expect(inAnyLane(run({ x })[0])).toEqual(
         x.map((values) => chunks(values, 4).flatMap((token) => abreast(queues(token)))),
@@ -102,7 +102,7 @@ describe('Deal', () => {
 
   // Token 0 is all for unit 0, and token 1 all for unit 1.
   const dealt = (capacity: number, link = '') =>
-    arrivals(`Range(8, lanes: 4) ${link} |> Deal(i => i / 4, lanes: 2, capacity: ${capacity})`).cycles;
+    arrivals(`Range(8, lanes: 4) ${link} |> Deal(i => i / 4, units: 2, queue: ${capacity})`).cycles;
 
   test.each([
     [0, 8],
@@ -118,7 +118,7 @@ describe('Deal', () => {
   });
 
   test('a unit that does not exist is refused', () => {
-    expect(faultsOf(() => arrivals('Range(4, lanes: 4) |> Deal(i => i, lanes: 3)'))[0].message).toContain(
+    expect(faultsOf(() => arrivals('Range(4, lanes: 4) |> Deal(i => i, units: 3)'))[0].message).toContain(
       'gave 3',
     );
   });
@@ -215,7 +215,7 @@ describe('blocks and spills', () => {
 
   const spilled = (settings: string) =>
     run(
-      `Range(2) |> Count(_ => 6, lanes: 3) |> Spill(Range(2) |> Map(i => 2 + 2 * i), Y, 10 B, ${settings}) |> Ends`,
+      `Range(2) |> Count(_ => 6, lanes: 3) |> Spill(Range(2) |> Map(i => 2 + 2 * i), Y, ${settings}, element: 10 B) |> Ends`,
     ).report;
 
   test('Spill counts each group against its own room', () => {

@@ -6,11 +6,11 @@ import { faultsOf, runProgram } from '../support/run.ts';
 import { structuredRows } from '../support/structured.ts';
 
 const MODES: Record<string, string | number>[] = [
-  { mode: 'sparse' },
-  { mode: 'dense' },
-  { mode: 'structured', keep: 4 },
+  { dataflow: 'sparse' },
+  { dataflow: 'dense' },
+  { dataflow: 'structured', keep: 4 },
 ];
-const IDEAL = { bandwidth: 'unlimited', dram_latency: '1ns' };
+const IDEAL = { bandwidth: 'unlimited', memory_latency: '1ns' };
 const small = fc.integer({ min: 1, max: 3 });
 /** So small that K and N take several blocks. */
 const meshes = fc.record({
@@ -18,12 +18,12 @@ const meshes = fc.record({
   cols: small,
   lanes: small,
   window: small,
-  data_memory: fc.constantFrom('12B', '24B'),
+  data_memory_size: fc.constantFrom('12B', '24B'),
 });
 
-describe.each(MODES)('in the $mode mode', (mode) => {
+describe.each(MODES)('with the $dataflow dataflow', (mode) => {
   test.each(ODD_SHAPES)('$name', ({ A, B, nonzeroProducts }) => {
-    const params = { ...mode, rows: 2, cols: 2, data_memory: '128B' };
+    const params = { ...mode, rows: 2, cols: 2, data_memory_size: '128B' };
     const { report } = runProgram('sparse/canon', { inputs: { A, B }, params });
     expect(report).toMatchObject({ check: 'passed', multiplies: nonzeroProducts });
   });
@@ -88,7 +88,7 @@ test('a row of PEs without work runs no further ahead than the bottom edge has r
 });
 
 test('2:4 rows take half the cycles of dense ones, and other rows are refused', () => {
-  const params = { ...IDEAL, mode: 'structured' };
+  const params = { ...IDEAL, dataflow: 'structured' };
   const run = (rows: number) =>
     runProgram('sparse/canon', { inputs: { A: structuredRows(rows, 128, 2, 4), B: 'random:128x32' }, params })
       .report;
@@ -103,7 +103,7 @@ test('2:4 rows take half the cycles of dense ones, and other rows are refused', 
 
 test('C is read back for each block of K but the first', () => {
   const inputs = { A: 'random:5x12', B: 'random:12x3' };
-  const { report } = runProgram('sparse/canon', { inputs, params: { rows: 2, data_memory: '8B' } });
+  const { report } = runProgram('sparse/canon', { inputs, params: { rows: 2, data_memory_size: '8B' } });
   expect(report.memories.dram.traffic.C).toEqual({ readBytes: 2 * 15 * 4, writeBytes: 3 * 15 * 4 });
 });
 

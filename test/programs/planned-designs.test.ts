@@ -21,17 +21,22 @@ const SMALL_MIX = { tpu: 4, eie: 3, extensor: 2, outerspace: 5, matraptor: 2 };
 const MODES: [program: string, mode: string, params: Record<string, string | number>, multipliers: number][] =
   [
     ['iops', 'by default', {}, 64],
-    ['iops', 'with a dense B', { mode: 'dense', grid: 2, psum_entries: 2, input_entries: 16 }, 4],
+    ['iops', 'with a dense B', { dataflow: 'dense', grid: 2, psum_entries: 2, input_entries: 16 }, 4],
     ['iops', 'keeping A in tiny buffers', { grid: 2, psum_entries: 2, input_entries: 3, reuse: 'a' }, 4],
     ['iops', 'keeping B', { grid: 3, tile_m: 1, tile_k: 5, tile_n: 2, reuse: 'b' }, 9],
     ['spahet', 'by default', {}, 16],
-    ['spahet', 'with a tiny cache', { cache: '320 B', sorters: 3, sort_width: 5 }, 16],
-    ['spahet', 'as a fixed grid', { cache: '800 B', windows: 'fixed', reorder: 'false', sort: 'false' }, 16],
+    ['spahet', 'with a tiny cache', { cache_size: '320 B', sorters: 3, sort_width: 5 }, 16],
+    [
+      'spahet',
+      'as a fixed grid',
+      { cache_size: '800 B', windows: 'fixed', reorder: 'false', sort: 'false' },
+      16,
+    ],
     ['aespa', 'by default', {}, 11008],
     [
       'aespa',
       'cut four ways',
-      { ...SMALL_MIX, cut_m: 3, cut_n: 4, cut_k: 5, cut_outer: 4, scratchpad: '4 KiB' },
+      { ...SMALL_MIX, cut_m: 3, cut_n: 4, cut_k: 5, cut_outer: 4, scratchpad_size: '4 KiB' },
       16,
     ],
     ['aespa', 'with a queue of kernels', { ...SMALL_MIX, schedule: 'queue' }, 16],
@@ -91,7 +96,7 @@ describe('sparse/iops', () => {
   });
 
   test('a dense tile that a PE cannot hold is refused', () => {
-    const faults = faultsOf(() => run({ mode: 'dense', psum_entries: 1 }, 'random:4x4', 'random:4x4'));
+    const faults = faultsOf(() => run({ dataflow: 'dense', psum_entries: 1 }, 'random:4x4', 'random:4x4'));
     expect(faults[0].message).toContain('must fit a PE');
   });
 

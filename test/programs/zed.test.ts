@@ -4,11 +4,11 @@ import { DATA, dataPath } from '../support/data.ts';
 import { ODD_SHAPES, productCases } from '../support/products.ts';
 import { runProgram } from '../support/run.ts';
 
-const MODES: Record<string, boolean>[] = [{}, { group: false }, { reorganise: false }];
+const MODES: Record<string, boolean>[] = [{}, { group: false }, { reorder: false }];
 
 describe.each(MODES)('with %j', (mode) => {
   test.each(ODD_SHAPES)('$name', ({ A, B, nonzeroProducts }) => {
-    const params = { ...mode, pes: 2, scratchpad: '64B', a_buffer: '64B' };
+    const params = { ...mode, pes: 2, scratchpad_size: '64B', a_buffer_size: '64B' };
     const { report } = runProgram('sparse/zed', { inputs: { A, B }, params });
     expect(report).toMatchObject({ check: 'passed', multiplies: nonzeroProducts });
   });
@@ -52,8 +52,8 @@ test('reorganising fetches B once when alternate rows use different halves, of w
   const A = Array.from({ length: 8 }, (_, i) =>
     Array.from({ length: 64 }, (_, k) => Number(k >> 5 === i % 2)),
   );
-  const bytesOfB = (reorganise: boolean) => {
-    const params = { pes: 1, scratchpad: '640B', reorganise };
+  const bytesOfB = (reorder: boolean) => {
+    const params = { pes: 1, scratchpad_size: '640B', reorder };
     return runProgram('sparse/zed', { inputs: { A, B: 'random:64x16' }, params }).report.memories.dram.traffic
       .B.readBytes;
   };

@@ -1,10 +1,8 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
 import type { Slot } from '../../engine/slot.ts';
-import type { StreamArgument } from '../../graph/definition.ts';
 import type { TensorInfo } from '../../graph/graph.ts';
-import { isInteger, leafTypes } from '../../language/types.ts';
+import { isInteger, leafTypes, type Type } from '../../language/types.ts';
 import type { LiveTensor } from '../../tensor/live-tensor.ts';
-import { refuseElement } from '../rules.ts';
 
 /** The rows `top..bottom` and the columns `left..right` of a matrix. */
 export interface Block {
@@ -14,17 +12,24 @@ export interface Block {
   readonly right: number;
 }
 
-export const BLOCKS_SUMMARY =
-  'Blocks (top, bottom, left, right): the rows `top..bottom` and columns `left..right`.';
+export function isBlock(type: Type): boolean {
+  const leaves = leafTypes(type);
+  return leaves.length === 4 && leaves.every(isInteger);
+}
 
-export function requireBlocks(stream: StreamArgument, { name, shape, span }: TensorInfo): void {
-  const leaves = leafTypes(stream.element);
-  if (leaves.length !== 4 || !leaves.every(isInteger))
-    refuseElement(stream, 'blocks (top, bottom, left, right)');
+export function requireTwoDimensions({ name, shape, span }: TensorInfo): void {
   if (shape.length === 2) return;
   fail('rank-mismatch', `\`${name}\` is not a matrix, so it has no blocks`, {
     notes: [{ message: 'declared here', span }],
     help: 'Give it two dimensions.',
+  });
+}
+
+export function requireInputMatrix(tensor: TensorInfo): void {
+  requireTwoDimensions(tensor);
+  if (tensor.role === 'input') return;
+  fail('misplaced', `\`${tensor.name}\` can change during the run, so it cannot be laid out before it`, {
+    help: 'Read it by coordinates, with Gather.',
   });
 }
 

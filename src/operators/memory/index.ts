@@ -1,9 +1,8 @@
 import type { Operator } from '../operator.ts';
 import { Gather } from './gather.ts';
-import { LoadBitTrees } from './load-bit-trees.ts';
+import { LoadBitmaps } from './load-bitmaps.ts';
 import { LoadBlocks } from './load-blocks.ts';
 import { Load } from './load.ts';
-import { LoadParts } from './load-parts.ts';
 import { Replay } from './replay.ts';
 import { ReplayStreams } from './replay-streams.ts';
 import { Spill } from './spill.ts';
@@ -18,9 +17,8 @@ export const MEMORY: readonly Operator[] = [
   Update,
   Replay,
   ReplayStreams,
-  LoadParts,
   LoadBlocks,
-  LoadBitTrees,
+  LoadBitmaps,
   StoreBlocks,
   Spill,
 ];

@@ -1,179 +1,176 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
+import type { Behaviour } from '../../engine/actor.ts';
 import { DATA, END } from '../../engine/channel.ts';
-import type { Slot } from '../../engine/slot.ts';
-import { arg } from '../../graph/definition.ts';
-import { INDEX, record, scalar } from '../../language/types.ts';
-import type { Memory } from '../../memory/memory.ts';
+import { arg, type Arguments } from '../../graph/definition.ts';
+import { INDEX, isInteger, leafKinds, record, scalar, showType, tuple } from '../../language/types.ts';
 import { RequestWindow } from '../../memory/request-window.ts';
-import type { Transfer } from '../../memory/transfer.ts';
 import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
 import { toSparse, transpose } from '../../tensor/entry-list.ts';
 import type { LiveTensor } from '../../tensor/live-tensor.ts';
 import type { SparseTensor } from '../../tensor/tensor.ts';
-import { defineOperator } from '../operator.ts';
-import { firstAtLeast } from '../sparse/location.ts';
-import { blockAt, BLOCKS_SUMMARY, requireBlocks } from './block.ts';
+import { defineOperator, type RunContext, type RunValues } from '../operator.ts';
+import { refuseElement } from '../rules.ts';
+import { BlockWalk, type BlockReader } from './block-walk.ts';
+import { isBlock, requireInputMatrix } from './block.ts';
+import { copyOf } from './copies.ts';
+import { NumberedBlockReader, NumberedBlocks } from './numbered-blocks.ts';
 import { READS_OUTSTANDING, VIA } from './reading.ts';
+import { RectangleReader } from './rectangle-reader.ts';
 
-/** Copies in other formats lie this far apart, beyond every declared tensor. */
-const COPY_SPACING_BYTES = 2 ** 40;
-const FORMAT_COUNT = 4;
+const parameters = {
+  input: arg.stream(
+    'Blocks (top, bottom, left, right): the rows `top..bottom` and columns `left..right`. With `layout`, numbers of blocks.',
+  ),
+  tensor: arg.tensor('An input matrix. Copying it takes no time, and finding a block no memory access.'),
+  along: arg.choice('Whether entries are stored and sent row by row, or column by column.', [
+    'rows',
+    'columns',
+  ]),
+  dense: arg.flag('Whether zeros are read and sent too. No coordinates are read then.', false),
+  layout: arg.optional(
+    arg.function(
+      'Takes the row and column of a nonzero, and gives the number of its block, which may have any shape. ' +
+        'Each block is then stored in one piece. A number that it never gives is an empty block.',
+    ),
+  ),
+  at: arg.optional(
+    arg.function('Takes an element x, and gives its block. The result is then pairs (x, entry).'),
+  ),
+  lanes: arg.count('Sends vectors of this many. Only the last of a group may be shorter.', 1),
+  element: arg.optional(
+    arg.bytes('What an entry takes. By default its value and, unless `dense`, a coordinate.'),
+  ),
+  rate: arg.count('Vectors that it asks for in a cycle.', 1),
+  request: arg.optional(
+    arg.bytes(
+      'Cuts requests at multiples of this size, and makes one a cycle. Otherwise those of a vector go at once.',
+    ),
+  ),
+  outstanding: READS_OUTSTANDING,
+  via: VIA,
+};
 
-/** Walks the entries of a token's blocks in the order of one format. */
-class BlockCursor {
-  private readonly fibers: SparseTensor;
-  private readonly fiberSize: number;
-  private readonly entryBytes: number;
-  private readonly baseAddress: number;
-  private lane = 0;
-  private fiber = 0;
-  private fiberEnd = 0;
-  private from = 0;
-  private to = 0;
-  /** What is left of the fiber, as positions in the format that is read. */
-  private position = 0;
-  private end = 0;
-  /** The next stored entry of a fiber that is read densely. */
-  private nonzero = 0;
-  /** For each fiber, where its last piece ended. The next block mostly goes on from there. */
-  private readonly lastEnds: Int32Array;
+type Settings = Arguments<typeof parameters, RunValues>;
 
-  constructor(
-    private readonly tensor: LiveTensor,
-    private readonly blocks: Slot,
-    private readonly isByColumns: boolean,
-    private readonly isDense: boolean,
-  ) {
-    const { format, element, indexBytes } = tensor.spec;
-    const stored = tensor.compressed ?? toSparse(tensor.snapshot());
-    const isStoredOrder = isByColumns === (format === 'csc');
-    this.fibers = isStoredOrder ? stored : transpose(stored);
-    this.lastEnds = this.fibers.rowStarts.slice();
-    this.fiberSize = isByColumns ? tensor.rows : tensor.cols;
-    this.entryBytes = ELEMENT_TYPES[element].sizeBytes + (isDense ? 0 : indexBytes);
-    const copy = 1 + FORMAT_COUNT * tensor.owner + 2 * Number(isByColumns) + Number(isDense);
-    const isStored = isStoredOrder && isDense === (format === 'dense');
-    this.baseAddress = isStored ? tensor.baseAddress : copy * COPY_SPACING_BYTES;
+/** The matrix as one node finds it in memory. */
+interface Source {
+  readonly baseAddress: number;
+  readonly entryBytes: number;
+  reader(): BlockReader;
+}
+
+function fibersOf(tensor: LiveTensor, isByColumns: boolean): SparseTensor {
+  const stored = tensor.compressed ?? toSparse(tensor.snapshot());
+  return isByColumns === (tensor.spec.format === 'csc') ? stored : transpose(stored);
+}
+
+function sourceOf({ tensor, along, dense, layout, element }: Settings, context: RunContext): Source {
+  const { spec } = tensor;
+  const entryBytes = element ?? ELEMENT_TYPES[spec.element].sizeBytes + (dense ? 0 : spec.indexBytes);
+  const isByColumns = along === 'columns';
+  const format = [along, dense, entryBytes, layout?.code];
+  if (layout) {
+    const make = (): NumberedBlocks =>
+      new NumberedBlocks(fibersOf(tensor, isByColumns), isByColumns, layout.direct());
+    const copy = copyOf(tensor, format, context, make);
+    return {
+      baseAddress: copy.baseAddress,
+      entryBytes,
+      reader: () => new NumberedBlockReader(copy.contents()),
+    };
   }
+  const copy = copyOf(tensor, format, context, () => fibersOf(tensor, isByColumns));
+  const isAsDeclared =
+    isByColumns === (spec.format === 'csc') &&
+    dense === (spec.format === 'dense') &&
+    entryBytes === tensor.entryBytes;
+  return {
+    baseAddress: (isAsDeclared ? tensor : copy).baseAddress,
+    entryBytes,
+    reader: () => new RectangleReader(tensor, copy.contents(), isByColumns, dense),
+  };
+}
 
-  rewind(): void {
-    this.lane = 0;
-  }
-
-  /** Moves on to the next fiber with something in it, if this one is used up. */
-  hasNext(): boolean {
-    const { rowStarts, columns } = this.fibers;
-    while (this.position === this.end) {
-      while (++this.fiber >= this.fiberEnd) if (!this.openBlock()) return false;
-      const storedEnd = rowStarts[this.fiber + 1];
-      this.nonzero = this.firstStored(rowStarts[this.fiber], storedEnd);
-      if (this.isDense) {
-        this.position = this.fiber * this.fiberSize + this.from;
-        this.end = this.position + this.to - this.from;
-      } else {
-        this.position = this.end = this.nonzero;
-        while (this.end < storedEnd && columns[this.end] < this.to) this.end++;
-        this.lastEnds[this.fiber] = this.end;
-      }
+function* load(settings: Settings, source: Source, { actor, output, memoryOf }: RunContext): Behaviour {
+  const { input, tensor, at, lanes, rate, request, outstanding, via } = settings;
+  const { baseAddress, entryBytes } = source;
+  const memory = via ?? memoryOf(tensor);
+  const window = new RequestWindow(actor, outstanding, output);
+  const blocks = at?.resultSlot(true) ?? input.head;
+  const locate = at?.kernel(blocks, [input.head]);
+  const walk = new BlockWalk(source.reader(), input.head, blocks);
+  const { stretches } = walk;
+  let [portFreeCycle, issueCycle, issued] = [0, 0, 0];
+  for (;;) {
+    while (!input.ready()) yield;
+    const { level } = input;
+    if (level === END) break;
+    if (level === DATA) {
+      locate?.(blocks.resize(input.head.count).count);
+      walk.rewind();
     }
-    return true;
-  }
-
-  /** Fills as much of the slot as it can, with one request for each stretch of neighbours. */
-  read(slot: Slot, transfer: Transfer, memory: Memory): void {
-    const { words, at, stride, count: lanes } = slot;
-    const { rowStarts, columns, values } = this.fibers;
-    const fiberLeaf = this.isByColumns ? 1 : 0;
-    for (slot.count = 0; slot.count < lanes && this.hasNext();) {
-      const { fiber, position, entryBytes } = this;
-      const count = Math.min(lanes - slot.count, this.end - position);
-      for (
-        let next = position, to = at + slot.count * stride;
-        next < position + count;
-        next++, to += stride
-      ) {
-        const coordinate = this.isDense ? next - fiber * this.fiberSize : columns[next];
-        const isStored = this.nonzero < rowStarts[fiber + 1] && columns[this.nonzero] === coordinate;
-        words[to + fiberLeaf] = fiber;
-        words[to + 1 - fiberLeaf] = coordinate;
-        words[to + 2] = isStored ? values[this.nonzero++] : 0;
+    while (level === DATA && walk.hasNext()) {
+      while (!window.hasRoom()) yield;
+      while (!output.hasRoom()) yield;
+      actor.workUntil(portFreeCycle);
+      while (!actor.hasTurn()) yield;
+      const transfer = window.begin(tensor.owner);
+      walk.fill(output.reserve(lanes));
+      for (let stretch = 0; stretch < walk.stretchCount; stretch++) {
+        let address = baseAddress + stretches[2 * stretch] * entryBytes;
+        const endAddress = address + stretches[2 * stretch + 1] * entryBytes;
+        if (!request) transfer.access(memory, address, stretches[2 * stretch + 1] * entryBytes, false);
+        while (request && address < endAddress) {
+          actor.workUntil(portFreeCycle);
+          while (!actor.hasTurn()) yield;
+          const next = Math.min(endAddress, (Math.floor(address / request) + 1) * request);
+          transfer.cycle = actor.clock;
+          transfer.access(memory, address, next - address, false);
+          portFreeCycle = transfer.acceptedCycle + 1;
+          address = next;
+        }
       }
-      transfer.access(memory, this.baseAddress + position * entryBytes, count * entryBytes, false);
-      this.position += count;
-      slot.count += count;
+      window.issue();
+      issued = actor.clock === issueCycle ? issued + 1 : 1;
+      issueCycle = actor.clock;
+      if (issued === rate) actor.work(1);
     }
+    while (!output.hasRoom(level + 1)) yield;
+    window.stop(level + 1);
+    input.take();
   }
-
-  /** The first stored entry of the fiber that is not before the block. */
-  private firstStored(start: number, end: number): number {
-    const { columns } = this.fibers;
-    const guess = this.lastEnds[this.fiber];
-    if (guess > start && columns[guess - 1] >= this.from)
-      return firstAtLeast(columns, start, guess, this.from);
-    return guess === end || columns[guess] >= this.from
-      ? guess
-      : firstAtLeast(columns, guess, end, this.from);
-  }
-
-  private openBlock(): boolean {
-    if (this.lane === this.blocks.count) return false;
-    const { top, bottom, left, right } = blockAt(this.blocks, this.lane++, this.tensor);
-    this.fiber = (this.isByColumns ? left : top) - 1;
-    this.fiberEnd = this.isByColumns ? right : bottom;
-    this.from = this.isByColumns ? top : left;
-    this.to = this.isByColumns ? bottom : right;
-    return true;
-  }
+  yield* window.drain();
 }
 
 export const LoadBlocks = defineOperator({
   name: 'LoadBlocks',
   summary:
-    'Turns each token into the group of entries {row, col, value} of its blocks of a matrix, with a request for ' +
-    'each piece of a fiber. A format other than the declared one is read from a copy that the host has made.',
-  parameters: {
-    input: arg.stream(BLOCKS_SUMMARY),
-    tensor: arg.tensor('An input. Finding where its fibers start takes no memory access.'),
-    along: arg.choice('The fibers that follow each other.', ['rows', 'columns']),
-    dense: arg.flag('Whether zeros are read and sent too. No coordinates are read then.', false),
-    lanes: arg.count('Sends vectors of this many. Only the last of a group may be shorter.', 1),
-    outstanding: READS_OUTSTANDING,
-    via: VIA,
-  },
+    'Turns each token into the group of entries {row, col, value} of its blocks of a matrix, with one wide request ' +
+    'for each run of neighbours in memory. A format other than the declared one is read from a copy that the host ' +
+    'has made. For a request for each entry, use Fibers and Load.',
+  parameters,
   access: 'read',
   inFlight: ({ outstanding }) => outstanding,
-  build({ input, tensor, lanes }, context) {
-    requireBlocks(input, tensor);
-    if (tensor.role !== 'input') {
-      fail('misplaced', `\`${tensor.name}\` can change during the run, so it has no fixed fibers to scan`, {
-        help: 'Read it by coordinates, with Gather.',
+  build({ input, tensor, dense, layout, at, lanes }, context) {
+    requireInputMatrix(tensor);
+    if (layout && dense)
+      fail('bad-setting', 'a `layout` places only nonzeros, so it cannot be `dense`', {
+        help: 'Leave out one of the two.',
+      });
+    layout?.apply([INDEX, INDEX], INDEX);
+    if (leafKinds(input.element).includes('reference')) refuseElement(input, 'numbers or records of them');
+    const block = at?.apply([input.element]) ?? input.element;
+    if (!(layout ? isInteger(block) : isBlock(block))) {
+      const wanted = layout ? 'numbers of blocks' : 'blocks (top, bottom, left, right)';
+      if (!at) refuseElement(input, wanted);
+      fail('type-mismatch', `\`at\` gives ${showType(block)}`, {
+        span: at.span,
+        help: `Make it give ${wanted}.`,
       });
     }
-    const element = record({ row: INDEX, col: INDEX, value: scalar(tensor.element) });
+    const entry = record({ row: INDEX, col: INDEX, value: scalar(tensor.element) });
+    const element = at ? tuple([input.element, entry]) : entry;
     return { element, shape: [...input.shape, context.unknown('ragged')], lanes };
   },
-  *run({ input, tensor, along, dense, lanes, outstanding, via }, { actor, output, memoryOf }) {
-    const memory = via ?? memoryOf(tensor);
-    const window = new RequestWindow(actor, outstanding, output);
-    let cursor: BlockCursor | undefined;
-    for (;;) {
-      while (!input.ready()) yield;
-      const { level } = input;
-      if (level === END) break;
-      if (level === DATA) {
-        cursor ??= new BlockCursor(tensor, input.head, along === 'columns', dense);
-        for (cursor.rewind(); cursor.hasNext(); actor.work(1)) {
-          while (!window.hasRoom()) yield;
-          while (!output.hasRoom()) yield;
-          while (!actor.hasTurn()) yield;
-          cursor.read(output.reserve(lanes), window.begin(tensor.owner), memory);
-          window.issue();
-        }
-      }
-      while (!output.hasRoom(level + 1)) yield;
-      window.stop(level + 1);
-      input.take();
-    }
-    yield* window.drain();
-  },
+  run: (settings, context) => load(settings, sourceOf(settings, context), context),
 });

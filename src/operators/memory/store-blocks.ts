@@ -8,16 +8,16 @@ import { RequestWindow } from '../../memory/request-window.ts';
 import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
 import type { LiveTensor } from '../../tensor/live-tensor.ts';
 import { defineOperator } from '../operator.ts';
-import { refuseRank, requireScalar } from '../rules.ts';
-import { blockAt, BLOCKS_SUMMARY, requireBlocks, type Block } from './block.ts';
+import { refuseElement, refuseRank, requireScalar } from '../rules.ts';
+import { blockAt, isBlock, requireTwoDimensions, type Block } from './block.ts';
 import { VIA } from './reading.ts';
 import { requireStorable } from './store.ts';
 
-function addEntries(
+function putEntries(
   { words, at, count, stride }: Slot,
   block: Block,
   tensor: LiveTensor,
-  combine: (old: number, value: number) => number,
+  combine?: (old: number, value: number) => number,
 ): void {
   const { round } = ELEMENT_TYPES[tensor.spec.element];
   for (let from = at; from < at + count * stride; from += stride) {
@@ -28,7 +28,8 @@ function addEntries(
         help: 'Send the blocks in the order of the groups of entries.',
       });
     }
-    tensor.set(row, col, combine(tensor.get(row, col), round(words[from + 2])));
+    const value = round(words[from + 2]);
+    tensor.set(row, col, combine ? combine(tensor.get(row, col), value) : value);
   }
 }
 
@@ -36,13 +37,15 @@ export const StoreBlocks = defineOperator({
   name: 'StoreBlocks',
   summary:
     'Puts each group of entries in a block of a matrix, and then writes every element of the block, zeros too. ' +
-    'It sends the number of elements.',
+    'It sends the number of elements. Store writes only the entries that it is given.',
   parameters: {
     input: arg.stream('Groups of entries {row, col, value}.'),
-    blocks: arg.stream(`${BLOCKS_SUMMARY} One for each group.`),
+    blocks: arg.stream('One block (top, bottom, left, right) for each group, as for LoadBlocks.'),
     tensor: arg.tensor('An `output` or a `tensor`, which is addressed as if it were dense.'),
-    combine: arg.function(
-      "Takes what an element holds and an entry's value, and gives its new value. That takes no read.",
+    combine: arg.optional(
+      arg.function(
+        "Takes what an element holds and an entry's value, and gives its new value. That takes no read. Without it, the entry's value is written.",
+      ),
     ),
     request: arg.bytes('The most that it asks to write in a cycle.', 64),
     via: VIA,
@@ -50,7 +53,8 @@ export const StoreBlocks = defineOperator({
   access: 'write',
   build({ input, blocks, tensor, combine }) {
     requireScalar(blocks);
-    requireBlocks(blocks, tensor);
+    if (!isBlock(blocks.element)) refuseElement(blocks, 'blocks (top, bottom, left, right)');
+    requireTwoDimensions(tensor);
     requireStorable(input, tensor, combine);
     if (rankOf(input) !== 1 || rankOf(blocks) !== 0)
       refuseRank('the entries need rank 1, and the blocks rank 0', 'Flatten them.', input, blocks);
@@ -58,7 +62,7 @@ export const StoreBlocks = defineOperator({
   },
   *run({ input, blocks, tensor, combine, request, via }, { actor, output, memoryOf }) {
     const memory = via ?? memoryOf(tensor);
-    const direct = combine.direct();
+    const direct = combine?.direct();
     const window = new RequestWindow(actor, Infinity);
     for (;;) {
       while (!blocks.ready()) yield;
@@ -70,7 +74,7 @@ export const StoreBlocks = defineOperator({
         while (!input.ready()) yield;
         level = input.level;
         while (!actor.hasTurn()) yield;
-        if (level === DATA) addEntries(input.head, block, tensor, direct);
+        if (level === DATA) putEntries(input.head, block, tensor, direct);
       }
       const rowBytes = (block.right - block.left) * tensor.entryBytes;
       const totalBytes = (block.bottom - block.top) * rowBytes;

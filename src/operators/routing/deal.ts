@@ -5,7 +5,7 @@ import { arg } from '../../graph/definition.ts';
 import { INDEX, rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { outerShape } from '../rules.ts';
-import { checkUnit, laneNumbers } from './units.ts';
+import { checkUnit, checkUnitCount, laneNumbers } from './units.ts';
 
 const NONE = -1;
 
@@ -85,23 +85,24 @@ export const Deal = defineOperator({
     'So a group takes as long as its busiest unit.',
   parameters: {
     input: arg.stream('Vectors of any length.'),
-    unit: arg.function('Takes an element, and gives an index below `lanes`.'),
-    lanes: arg.count('How many units.'),
-    capacity: arg.count(
+    unit: arg.function('Takes an element, and gives an index below `units`.'),
+    units: arg.count('How many queues, and so the lanes of the result.'),
+    queue: arg.count(
       'It takes the next token only when no queue holds more. With 0, the units work in lockstep, token by token. ' +
         'Every stop empties the queues.',
       0,
       0,
     ),
   },
-  build({ input, unit, lanes }, context) {
+  build({ input, unit, units }, context) {
     unit.apply([input.element], INDEX);
     const inner = context.unknown(rankOf(input) > 0 ? 'ragged' : 'dynamic');
-    return { element: input.element, shape: [...outerShape(input, 1), inner], lanes };
+    return { element: input.element, shape: [...outerShape(input, 1), inner], lanes: units };
   },
-  *run({ input, unit, lanes, capacity }, { actor, output }) {
+  *run({ input, unit, units, queue }, { actor, output }) {
+    checkUnitCount(units);
     const unitsOfHead = laneNumbers(unit, input.head);
-    const queues = new UnitQueues(input.head, output, lanes, capacity);
+    const queues = new UnitQueues(input.head, output, units, queue);
     for (;;) {
       // The queues go on draining until the next token arrives, so its time must be known first.
       while (input.isEmpty && !input.awaitEntry()) yield;

@@ -1,4 +1,5 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
+import { LIMITS } from '../../diagnostics/limits.ts';
 import type { UserFunction } from '../../engine/codegen/kernel.ts';
 import type { Slot } from '../../engine/slot.ts';
 
@@ -10,6 +11,13 @@ export function laneNumbers(apply: UserFunction, token: Slot): () => Float64Arra
     kernel(numbers.resize(token.count).count);
     return numbers.words;
   };
+}
+
+export function checkUnitCount(unitCount: number): void {
+  if (unitCount <= LIMITS.lanes) return;
+  fail('too-large', `an operator has at most ${LIMITS.lanes} units`, {
+    help: 'Set `units` to the number that the hardware has.',
+  });
 }
 
 export function checkUnit(unit: number, unitCount: number): number {

@@ -1,4 +1,3 @@
-import { fail } from '../../diagnostics/diagnostic.ts';
 import { DATA, END, type Channel } from '../../engine/channel.ts';
 import type { UserFunction } from '../../engine/codegen/kernel.ts';
 import { refuseMisaligned } from '../../engine/lockstep.ts';
@@ -7,7 +6,7 @@ import { arg } from '../../graph/definition.ts';
 import { INDEX } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { laneNumbers } from '../routing/units.ts';
-import { appendLanes, pairsType, writePair } from './pairs.ts';
+import { appendLanes, pairsType, refuseFallingKey, writePairs } from './pairs.ts';
 
 /** Reads a stream run by run. A run is the neighbours that have one key, and may span tokens. */
 class RunReader {
@@ -58,11 +57,7 @@ class RunReader {
   }
 
   private startRun(key: number): void {
-    if (key < this.key) {
-      fail('run-fault', `key ${key} from ${this.input.producer.name} comes after ${this.key}`, {
-        help: 'Sort each group by its key, or use Join, which takes any order.',
-      });
-    }
+    if (key < this.key) refuseFallingKey(this.input, key, this.key);
     this.key = key;
   }
 }
@@ -70,19 +65,19 @@ class RunReader {
 /** Fills `slot` with the pairs of two runs from the `first` on. The right lane changes fastest. */
 function fillPairs(slot: Slot, lefts: Slot, rights: Slot, first: number): void {
   let leftLane = Math.floor(first / rights.count);
-  for (let lane = 0, rightLane = first - leftLane * rights.count; lane < slot.count; lane++) {
-    writePair(slot, lane, lefts, leftLane, rights, rightLane);
-    if (++rightLane < rights.count) continue;
-    rightLane = 0;
-    leftLane++;
+  for (let lane = 0, rightLane = first - leftLane * rights.count; lane < slot.count; rightLane = 0) {
+    const count = Math.min(slot.count - lane, rights.count - rightLane);
+    writePairs(slot, lane, count, lefts, leftLane++, rights, rightLane);
+    lane += count;
   }
 }
 
 export const JoinRuns = defineOperator({
   name: 'JoinRuns',
   summary:
-    'Walks two sorted groups with two pointers. For each key that both have, it sends every pair (left, right) ' +
-    'with that key, in vectors that hold no other key.',
+    'Joins two sorted groups with two pointers, which compare one key of each at a time. For each key that both ' +
+    'have, it sends every pair (left, right) with that key, in vectors that hold no other key. JoinWindows ' +
+    'compares many keys at once, and Join takes any order.',
   parameters: {
     left: arg.stream('Groups in which the keys never fall.'),
     right: arg.stream('As many such groups.'),

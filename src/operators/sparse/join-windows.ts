@@ -1,13 +1,13 @@
-import { fail } from '../../diagnostics/diagnostic.ts';
 import { DATA, END, type Channel } from '../../engine/channel.ts';
 import type { UserFunction } from '../../engine/codegen/kernel.ts';
 import { Fifo } from '../../engine/fifo.ts';
 import { refuseMisaligned } from '../../engine/lockstep.ts';
 import { Slot } from '../../engine/slot.ts';
 import { arg, streamCopies } from '../../graph/definition.ts';
-import { INDEX, leafKinds, rankOf, tuple } from '../../language/types.ts';
+import { INDEX } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
-import { outerShape, refuseElement, refuseRank } from '../rules.ts';
+import { laneNumbers } from '../routing/units.ts';
+import { pairsType, refuseFallingKey, writePairs } from './pairs.ts';
 
 /** A vector that has been taken in, with its keys. */
 class Window extends Slot {
@@ -21,33 +21,23 @@ class Window extends Slot {
 /** Takes in the vectors of one input, and insists that their keys never fall within a group. */
 class SortedReader {
   private lastKey = -Infinity;
-  private readonly keys: Slot;
-  private readonly kernel: (count: number) => void;
+  private readonly keysOfHead: () => Float64Array;
 
   constructor(
     private readonly input: Channel,
     key: UserFunction,
   ) {
-    this.keys = key.resultSlot(true);
-    this.kernel = key.kernel(this.keys, [input.head]);
+    this.keysOfHead = laneNumbers(key, input.head);
   }
 
   take(window: Window): Window {
     const { head } = this.input;
     const { count } = head;
-    this.kernel(this.keys.resize(count).count);
+    const keys = this.keysOfHead();
     if (window.keys.length < count) window.keys = new Float64Array(2 * count);
     for (let lane = 0; lane < count; lane++) {
-      const key = (window.keys[lane] = this.keys.words[lane]);
-      if (key < this.lastKey) {
-        fail(
-          'run-fault',
-          `the key ${key} follows ${this.lastKey} in the stream from ${this.input.producer.name}`,
-          {
-            help: 'Sort each group by its key.',
-          },
-        );
-      }
+      const key = (window.keys[lane] = keys[lane]);
+      if (key < this.lastKey) refuseFallingKey(this.input, key, this.lastKey);
       this.lastKey = key;
     }
     window.resize(count).copy(head);
@@ -58,17 +48,6 @@ class SortedReader {
   takeStop(): void {
     this.lastKey = -Infinity;
     this.input.take();
-  }
-}
-
-/** Fills `pairs` with one lane of `left` beside each lane of `right` from `first` on. */
-function pair(pairs: Slot, left: Slot, lane: number, right: Slot, first: number): void {
-  const { words } = pairs;
-  const { words: leaders, stride: leftStride } = left;
-  const { words: partners, stride } = right;
-  for (let to = pairs.at, from = first * stride, end = from + pairs.count * stride; from < end;) {
-    for (let leaf = 0; leaf < leftStride; leaf++) words[to++] = leaders[lane * leftStride + leaf];
-    for (let leaf = 0; leaf < stride; leaf++) words[to++] = partners[from++];
   }
 }
 
@@ -88,9 +67,10 @@ function match(left: Window, right: Window, firsts: Int32Array, ends: Int32Array
 export const JoinWindows = defineOperator({
   name: 'JoinWindows',
   summary:
-    'Joins two sorted groups on equal keys. In a cycle, it compares one vector of each. Every lane of the left ' +
-    'vector has an output of its own, for its pairs (left, right). The left vector stays until it has met every ' +
-    'right vector that its keys span, and the next goes back to those that it needs.',
+    'Joins two sorted groups with an array of comparators, which compares a whole vector of each in a cycle. Every ' +
+    'lane of the left vector has an output of its own, for its pairs (left, right). The left vector stays until it ' +
+    'has met every right vector that its keys span, and the next goes back to those that it needs. JoinRuns ' +
+    'compares one key at a time, and has one output.',
   parameters: {
     left: arg.stream('Vectors, whose `lanes` is the number of outputs.'),
     right: arg.stream('Vectors, with the same stops. Those that may be needed again are kept, however many.'),
@@ -99,18 +79,11 @@ export const JoinWindows = defineOperator({
     lanes: arg.count('Pairs that an output sends in a cycle. More take further cycles, in which all wait.'),
   },
   build({ left, right, leftKey, rightKey, lanes }, context) {
-    if (rankOf(left) !== rankOf(right))
-      refuseRank('streams that are joined need the same rank', 'Flatten the higher.', left, right);
-    for (const stream of [left, right])
-      if (leafKinds(stream.element).includes('reference'))
-        refuseElement(stream, 'numbers or records of them');
     leftKey.apply([left.element], INDEX);
     rightKey.apply([right.element], INDEX);
-    return streamCopies(left.lanes ? context.force(left.lanes) : 1, () => ({
-      element: tuple([left.element, right.element]),
-      shape: [...outerShape(left, 1), context.unknown(rankOf(left) > 0 ? 'ragged' : 'dynamic')],
-      lanes,
-    }));
+    return streamCopies(left.lanes ? context.force(left.lanes) : 1, () =>
+      pairsType(left, right, lanes, context),
+    );
   },
   *run({ left, right, leftKey, rightKey, lanes }, { actor, outputs }) {
     const [lefts, rights] = [new SortedReader(left, leftKey), new SortedReader(right, rightKey)];
@@ -157,7 +130,7 @@ export const JoinWindows = defineOperator({
           for (let lane = 0; lane < held.count; lane++) {
             const count = Math.min(lanes, ends[lane] - firsts[lane]);
             if (count === 0) continue;
-            pair(outputs[lane].reserve(count), held, lane, window, firsts[lane]);
+            writePairs(outputs[lane].reserve(count), 0, count, held, lane, window, firsts[lane]);
             outputs[lane].send();
             hasMore = (firsts[lane] += count) < ends[lane] || hasMore;
           }

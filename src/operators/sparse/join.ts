@@ -126,8 +126,9 @@ function* sendByUnit(
 export const Join = defineOperator({
   name: 'Join',
   summary:
-    'Takes in and holds a group. Each element of a second group then meets, in order, every held element with its ' +
-    'key. It sends the pairs (held, streamed) in full vectors. Finding them takes no time.',
+    'Joins two groups in any order, by look-up. It takes in and holds the first. Each element of the second then ' +
+    'meets every held element with its key, and it sends the pairs (held, streamed) in full vectors. Finding them ' +
+    'takes no time. Intersect holds one vector for many fibers, and JoinRuns and JoinWindows hold no whole group.',
   parameters: {
     held: arg.stream('Groups in any order. A key may come many times.'),
     streamed: arg.stream('As many groups.'),

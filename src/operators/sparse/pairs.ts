@@ -1,8 +1,10 @@
+import { fail } from '../../diagnostics/diagnostic.ts';
+import type { Channel } from '../../engine/channel.ts';
 import type { Slot } from '../../engine/slot.ts';
 import type { BuildContext, StreamArgument } from '../../graph/definition.ts';
 import type { Expr } from '../../language/code.ts';
-import { rankOf, tuple, type StreamType } from '../../language/types.ts';
-import { outerShape, refuseRank } from '../rules.ts';
+import { leafKinds, rankOf, tuple, type StreamType } from '../../language/types.ts';
+import { outerShape, refuseElement, refuseRank } from '../rules.ts';
 
 /* What the joins share. */
 
@@ -13,15 +15,18 @@ export function pairsType(
   lanes: Expr,
   context: BuildContext,
 ): StreamType {
-  if (rankOf(left) !== rankOf(right) || rankOf(left) === 0)
-    refuseRank(
-      'a join needs two streams of the same rank, 1 or more',
-      'Use Flatten or Promote.',
-      left,
-      right,
-    );
-  const shape = [...outerShape(left, 1), context.unknown('ragged')];
+  if (rankOf(left) !== rankOf(right))
+    refuseRank('streams that are joined need the same rank', 'Flatten the higher.', left, right);
+  for (const stream of [left, right])
+    if (leafKinds(stream.element).includes('reference')) refuseElement(stream, 'numbers or records of them');
+  const shape = [...outerShape(left, 1), context.unknown(rankOf(left) > 0 ? 'ragged' : 'dynamic')];
   return { element: tuple([left.element, right.element]), shape, lanes };
+}
+
+export function refuseFallingKey(input: Channel, key: number, lastKey: number): never {
+  fail('run-fault', `the key ${key} follows ${lastKey} in the stream from ${input.producer.name}`, {
+    help: 'Sort each group by its key, or use Join, which takes any order.',
+  });
 }
 
 export function appendLanes(to: Slot, from: Slot, firstLane: number, count: number): void {
@@ -39,4 +44,25 @@ export function writePair(
 ): void {
   pairs.copyLeaves(lane * pairs.stride, left, leftLane * left.stride, left.stride);
   pairs.copyLeaves(lane * pairs.stride + left.stride, right, rightLane * right.stride, right.stride);
+}
+
+/** Fills `count` lanes of `pairs`, from `lane` on, with one lane of `left` beside neighbouring lanes of `right`. */
+export function writePairs(
+  pairs: Slot,
+  lane: number,
+  count: number,
+  left: Slot,
+  leftLane: number,
+  right: Slot,
+  firstRightLane: number,
+): void {
+  const { words } = pairs;
+  const { words: lefts, stride: leftStride } = left;
+  const { words: rights, stride } = right;
+  const leftAt = left.at + leftLane * leftStride;
+  let from = right.at + firstRightLane * stride;
+  for (let to = pairs.at + lane * pairs.stride, end = to + count * pairs.stride; to < end;) {
+    for (let leaf = 0; leaf < leftStride; leaf++) words[to++] = lefts[leftAt + leaf];
+    for (let leaf = 0; leaf < stride; leaf++) words[to++] = rights[from++];
+  }
 }

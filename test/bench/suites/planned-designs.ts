@@ -27,7 +27,7 @@ function measure(
 
 /** Generated matrices with the sizes and densities of each paper's workloads, with values and the check. */
 export function iops() {
-  measure('iops', "Cora's A X, dense mode", 'random', [2708, 2708, 1433], [0.0014, 1], { mode: 'dense' });
+  measure('iops', "Cora's A X, dense mode", 'random', [2708, 2708, 1433], [0.0014, 1], { dataflow: 'dense' });
   measure('iops', 'Twitch', 'random', [9498, 9498, 2514], [0.0017, 0.0081]);
   measure('iops', 'Facebook', 'random', [22470, 22470, 4714], [0.00034, 0.003]);
 }

@@ -7,7 +7,7 @@ import { claim, finding } from '../compare.ts';
 
 const [K, N, MULTIPLIERS] = [1024, 32, 256];
 /** The paper measures at the compute roofline, and reports the bandwidth that this takes. */
-const ROOFLINE = { bandwidth: 'unlimited', dram_latency: '1ns' };
+const ROOFLINE = { bandwidth: 'unlimited', memory_latency: '1ns' };
 
 function run(A: Input, params: Setup['params'] = {}, cols = N) {
   const report = reportOf('sparse/canon', {
@@ -67,7 +67,7 @@ function regular() {
   for (const among of [4, 8]) {
     claim(
       `a 2:${among} row takes ${(systolic * 2) / among} cycles, and ${systolic / 2} on a 2:4 array`,
-      cyclesPerRow((count) => structuredRows(count, K, 2, among), { mode: 'structured', among }) ===
+      cyclesPerRow((count) => structuredRows(count, K, 2, among), { dataflow: 'structured', among }) ===
         (systolic * 2) / among,
     );
   }

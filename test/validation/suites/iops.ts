@@ -112,7 +112,7 @@ function tableTen({ name, V, F, densities, tile, ...paper }: (typeof SETS)[numbe
     });
   }
   if (paper.fillPsum) {
-    const oneTile = run(A, matrix(V, 8, 1, 2), { ...params, mode: 'dense' });
+    const oneTile = run(A, matrix(V, 8, 1, 2), { ...params, dataflow: 'dense' });
     fills.push({
       label: `${name}, psums`,
       weir: (100 * oneTile.writtenBytes) / 8 / (64 * 512),

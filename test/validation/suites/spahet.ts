@@ -11,7 +11,7 @@ function run([y, z]: number[], params: Record<string, string> = {}) {
   const [A, B] = [y, z].map(
     (exponent, at) => `rmat:${SIDE}x${SIDE}:density=${(10 ** -exponent).toFixed(exponent)}:seed=${at + 1}`,
   );
-  return reportOf('sparse/spahet', { inputs: { A, B }, params: { cache: CACHE, ...params } });
+  return reportOf('sparse/spahet', { inputs: { A, B }, params: { cache_size: CACHE, ...params } });
 }
 
 const geomean = (ratios: number[]) =>
@@ -36,7 +36,7 @@ export function spahet(isQuick: boolean) {
     const steps = [FIXED_GRID, { reorder: 'false', sort: 'false' }, { sort: 'false' }, {}].map((params) =>
       run(pair, params),
     );
-    const ideal = run(pair, { cache: '1 GB' });
+    const ideal = run(pair, { cache_size: '1 GB' });
     const sortedGrid = run(pair, { ...FIXED_GRID, sort: 'true' });
     const [grid, , , full] = steps;
     const name = pair.join(' x ');
@@ -46,7 +46,7 @@ export function spahet(isQuick: boolean) {
       `${name}: DT, ADR and PAM gain ${gains.map((gain) => gain.toFixed(2)).join(', ')}; ` +
         `traffic over the ideal: fixed grid ${excess.toFixed(2)}, SpaHet ${ourExcess.toFixed(2)}`,
     );
-    const reads = [...steps, ideal].map(({ memories }) => memories.hbm.traffic.A.readBytes);
+    const reads = [...steps, ideal].map(({ memories }) => memories.dram.traffic.A.readBytes);
     claim(`${name}: A is read once, whatever the tiling`, new Set(reads).size === 1);
     const windowGain = sortedGrid.cycles / full.cycles;
     return {

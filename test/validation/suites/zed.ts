@@ -32,7 +32,7 @@ function runLayer(name: Name, mostRows: number, mostCols: number, params: Setup[
     B: `random:${K}x${N}:density=${1 - zerosB / 100}`,
   };
   // The paper does not reorganise rows whose pattern is known only at run time.
-  const report = reportOf('sparse/zed', { inputs, params: { reorganise: !name.endsWith('-B'), ...params } });
+  const report = reportOf('sparse/zed', { inputs, params: { reorder: !name.endsWith('-B'), ...params } });
   const { cycles, multiplies } = report;
   return {
     speedup: (M * K * N) / MULTIPLIERS / cycles,
@@ -70,7 +70,10 @@ function speedups(isQuick: boolean) {
 
 /** With one row of A and one chunk, all of B is read once, through a buffer that asks for exactly what is missing. */
 function storedBytes(B: string | number[][], rows: number) {
-  const report = reportOf('sparse/zed', { inputs: { A: `random:1x${rows}`, B }, params: { line: '1B' } });
+  const report = reportOf('sparse/zed', {
+    inputs: { A: `random:1x${rows}`, B },
+    params: { line_size: '1B' },
+  });
   return { bytes: report.memories.dram.traffic.B.readBytes, nonzeros: report.multiplies };
 }
 
@@ -120,7 +123,7 @@ function reorganisation() {
     A: dataPath('matrices', 'rn50-mag90-bottleneck_2_block_group3_1_1.smtx'),
     B: 'random:2304x32:density=0.33',
   };
-  const [naive, ordered, grouped] = [{ reorganise: false }, { group: false }, { group: true }].map(
+  const [naive, ordered, grouped] = [{ reorder: false }, { group: false }, { group: true }].map(
     (params) => reportOf('sparse/zed', { inputs, params: params as Setup['params'] }).offChipBytes,
   );
   const [first, both] = [naive / ordered, naive / grouped];

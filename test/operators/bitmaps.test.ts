@@ -11,7 +11,7 @@ function copy(T: number[][], places: string, settings: string) {
     output U: i8[M, N] in m
     output sizes: index[400] in m
     graph main {
-      let found = ${places} |> LoadBitTrees(T, at => at, ${settings}, outstanding: 8) |> Map((_, entry) => entry)
+      let found = ${places} |> LoadBitmaps(T, at => at, ${settings}, outstanding: 8) |> Map((_, entry) => entry)
       found |> Store(U)
       found |> Accum((n, _) => n + 1, rank: 0, initial: 0)
         |> Scan(((at, _), n) => (at + 1, n), initial: (-1, 0)) |> Store(sizes)
@@ -24,15 +24,21 @@ const withNonzeros = (length: number, columns: number[]) =>
   Array.from({ length }, (_, col) => Number(columns.includes(col)));
 
 test('a detector finds one leaf in a cycle', () => {
-  const { values } = copy([withNonzeros(16, [0, 1, 3, 12, 13, 14, 15])], 'Range(1)', 'detectors: 1');
+  const { values } = copy([withNonzeros(16, [0, 1, 3, 12, 13, 14, 15])], 'Range(1)', 'leaf: 4');
   expect(values('sizes').slice(0, 3)).toEqual([3, 4, 0]);
 });
 
-test('an empty slice takes a detector for `flush` cycles', () => {
+test('a flat bitmap has a bit for each column, and a detector finds one nonzero in a cycle', () => {
+  const { values, report } = copy([withNonzeros(32, [0, 1, 3, 12, 31])], 'Range(1)', 'detectors: 2');
+  expect(values('sizes').slice(0, 4)).toEqual([2, 2, 1, 0]);
+  expect(report.memories.m.traffic.T.readBytes).toBe(32 / 8 + 5);
+});
+
+test('an empty slice takes a detector for `miss` cycles', () => {
   const cycles = (settings: string) =>
     copy([withNonzeros(16 * 13, [0, 16 * 13 - 1])], 'Range(1)', settings).report.cycles;
   // The last leaf is found after the first and 11 empty slices.
-  expect(cycles('flush: 2') - cycles('flush: 1')).toBe(11);
+  expect(cycles('miss: 2') - cycles('miss: 1')).toBe(11);
   expect(cycles('detectors: 1') - cycles('detectors: 4')).toBe(12 - 3);
 });
 
@@ -44,7 +50,8 @@ test('gives back every nonzero, and reads exactly the masks, values and padding'
     const across = Math.ceil(T[0].length / slice);
     const bytesOfRow = (row: number[]) => {
       const columns = row.flatMap((value, col) => (value === 0 ? [] : [col]));
-      const masks = across * leaves + leaf * new Set(columns.map((col) => Math.floor(col / leaf))).size;
+      const masks =
+        across * leaves + (leaf > 1 ? leaf : 0) * new Set(columns.map((col) => Math.floor(col / leaf))).size;
       return Math.ceil(masks / 8) + leaf * Math.ceil(columns.length / leaf);
     };
     const byRows = copy(T, 'Range(M, lanes: 2)', settings);

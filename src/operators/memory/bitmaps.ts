@@ -3,7 +3,7 @@ import { toSparse } from '../../tensor/entry-list.ts';
 import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
 import { firstAtLeast } from '../sparse/location.ts';
 
-export interface BitTreeShape {
+export interface BitmapShape {
   /** Columns under one top mask. */
   readonly slice: number;
   /** Columns under one bit of it. */
@@ -13,10 +13,10 @@ export interface BitTreeShape {
 }
 
 /**
- * A matrix as two-level bit-trees. A slice is its top mask and, for each leaf that is not empty, a mask and the
+ * A matrix as bit masks and values. A slice is its top mask and, for each leaf that is not empty, a mask and the
  * nonzeros. Slices follow each other bit by bit. A tile's values are padded to whole leaves, and it ends on a byte.
  */
-export class BitTrees {
+export class Bitmaps {
   readonly slicesInRow: number;
   /** By position: the slice of a nonzero within its tile, its column and its value. */
   readonly slices: Int32Array;
@@ -30,7 +30,7 @@ export class BitTrees {
 
   constructor(
     tensor: LiveTensor,
-    private readonly shape: BitTreeShape,
+    private readonly shape: BitmapShape,
   ) {
     const { slice, leaf, isByColumns } = shape;
     const { rowStarts, columns, values } = toSparse(tensor.snapshot());
@@ -60,12 +60,14 @@ export class BitTrees {
     });
 
     const valueBits = 8 * ELEMENT_TYPES[tensor.spec.element].sizeBytes;
+    // The top mask says all there is to say about a leaf of one column.
+    const maskBits = leaf === 1 ? 0 : leaf;
     const before = (this.leafBitsBefore = new Float64Array(count + 1));
     this.tileStartBits = new Float64Array(tileCount + 1);
     for (let tile = 0; tile < tileCount; tile++) {
       const [from, to] = [starts[tile], starts[tile + 1]];
       for (let at = from; at < to; at++)
-        before[at + 1] = before[at] + valueBits + (at > from && this.continuesLeaf(at) ? 0 : leaf);
+        before[at + 1] = before[at] + valueBits + (at > from && this.continuesLeaf(at) ? 0 : maskBits);
       const paddingBits = ((leaf - ((to - from) % leaf)) % leaf) * valueBits;
       const endBit = this.bitOf(tile, isByColumns ? tensor.rows : this.slicesInRow, to) + paddingBits;
       this.tileStartBits[tile + 1] = 8 * Math.ceil(endBit / 8);
@@ -96,15 +98,4 @@ export class BitTrees {
       Math.floor(columns[position] / leaf) === Math.floor(columns[position - 1] / leaf)
     );
   }
-}
-
-const layouts = new WeakMap<LiveTensor, Map<string, BitTrees>>();
-
-/** Replicated nodes share one layout. */
-export function bitTreesOf(tensor: LiveTensor, shape: BitTreeShape): BitTrees {
-  const known = layouts.get(tensor) ?? new Map<string, BitTrees>();
-  const key = JSON.stringify(shape);
-  const trees = known.get(key) ?? new BitTrees(tensor, shape);
-  layouts.set(tensor, known.set(key, trees));
-  return trees;
 }
