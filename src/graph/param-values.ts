@@ -59,7 +59,8 @@ export function checkGivenNames(info: ProgramInfo, params: Iterable<string>, inp
     const names = declared.map(({ name }) => name);
     for (const name of given) {
       if (names.includes(name)) continue;
-      fail('bad-option', `${info.file} has no ${noun} \`${name}\``, { help: suggestChoice(name, names) });
+      const help = adviceOnDimension(info, name) ?? suggestChoice(name, names);
+      fail('bad-option', `${info.file} has no ${noun} \`${name}\``, { help });
     }
   };
   check('parameter', params, info.params);
@@ -67,5 +68,16 @@ export function checkGivenNames(info: ProgramInfo, params: Iterable<string>, inp
     'input',
     inputs,
     info.tensors.filter(({ role }) => role === 'input'),
+  );
+}
+
+function adviceOnDimension({ params, tensors }: ProgramInfo, name: string): string | undefined {
+  if (params.some((param) => param.name === name)) return undefined;
+  const input = tensors.find(
+    ({ role, shape }) => role === 'input' && shape.some((size) => size.op === 'symbol' && size.name === name),
+  );
+  return (
+    input &&
+    `It is a size of \`${input.name}\`. To change it, give another input with -i ${input.name}=SOURCE.`
   );
 }

@@ -2,6 +2,7 @@ import { distance } from 'fastest-levenshtein';
 import type * as tree from '../../grammar/syntax-tree.ts';
 import { errorDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.ts';
 import { nearestName } from '../diagnostics/suggest.ts';
+import { ELEMENT_NAMES } from '../tensor/element-type.ts';
 
 /* Text that follows the grammar, but cannot mean what its author thinks. */
 
@@ -16,6 +17,9 @@ const FOREIGN_NAMES: ReadonlyMap<string, string> = new Map([
   ['int', 'index'],
   ['length', 'len'],
 ]);
+
+/** Such as `u8`, `int4` or `fp16`. A lone `i2` or `f1` is more likely a variable. */
+const SIZED_TYPE = /^(?:u[12]|(?:[iuf]|u?int|fp|float)(?:4|8|16|32|64))$/;
 
 export function slipsIn(node: tree.Expression): Diagnostic[] {
   if (node.kind === 'block') return droppedValues(node.statements.slice(0, -1), node.statements);
@@ -74,9 +78,10 @@ export function unknownName(
     (each) => name.length > 4 || distance(name, each) < 2 || letters(each) === letters(name),
   );
   const nearest = FOREIGN_NAMES.get(name) ?? nearestName(name, alike);
-  const help = nearest
-    ? `Did you mean \`${nearest}\`?`
-    : (otherwise ?? 'Declare it, or `use` the file that does.');
+  const guess = nearest && `Did you mean \`${nearest}\`?`;
+  const help = SIZED_TYPE.test(name)
+    ? `The element types are ${ELEMENT_NAMES.join(', ')}. Pack narrower fields into one, with \`<<\` and \`&\`.`
+    : (guess ?? otherwise ?? 'Declare it, or `use` the file that does.');
   return errorDiagnostic('unknown-name', `\`${name}\` is not declared`, { span, help });
 }
 

@@ -38,7 +38,7 @@ export function checkOutput(
   const { element } = bindings.tensor(name).spec;
   const tolerance = expectation.tolerance && bindings.number(expectation.tolerance);
   const rows = located(span, () =>
-    expected instanceof ProductTensor && actual.shape.length === 2
+    expected instanceof ProductTensor && expected.rows === expected.left.rows
       ? productRows(expected, element, tolerance)
       : plainRows(toSparse(expected.snapshot()), element, tolerance),
   );

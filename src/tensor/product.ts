@@ -13,7 +13,10 @@ export class ProductRows {
   private readonly left: SparseTensor;
   private readonly right: SparseTensor;
 
-  /** A vector on the right is taken as a column. Without `needsBounds`, `magnitudes` and `terms` may fall short. */
+  /**
+   * A vector is a row on the left, and a column on the right.
+   * Without `needsBounds`, `magnitudes` and `terms` may fall short.
+   */
   constructor(
     left: Tensor,
     right: Tensor,
@@ -96,10 +99,11 @@ export class ProductRows {
 export function multiply(left: Tensor, right: Tensor, shape: readonly number[]): Tensor {
   const product = new ProductRows(left, right, false);
   const entries = new EntryList();
-  for (let row = 0; row < left.shape[0]; row++) {
+  const [rows] = matrixSize(left.shape);
+  for (let row = 0; row < rows; row++) {
     product.compute(row);
     for (const col of product.touched) {
-      if (shape.length === 1) entries.push(0, row, product.sums[col]);
+      if (shape.length === 1) entries.push(0, rows > 1 ? row : col, product.sums[col]);
       else entries.push(row, col, product.sums[col]);
     }
   }

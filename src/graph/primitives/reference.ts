@@ -26,7 +26,9 @@ export class ProductTensor extends LiveTensor {
     readonly left: LiveTensor,
     readonly right: LiveTensor,
   ) {
-    const shape = [...left.spec.shape.slice(0, -1), ...right.spec.shape.slice(1)];
+    const outer = [...left.spec.shape.slice(0, -1), ...right.spec.shape.slice(1)];
+    // Every tensor has a dimension, so the product of two vectors is a vector of one.
+    const shape = outer.length > 0 ? outer : [1];
     if (left.spec.shape.at(-1) !== right.spec.shape[0]) refuseShapes('multiply', left, right);
     super(temporarySpec(shape, { format: 'csr' }), () => multiply(left.snapshot(), right.snapshot(), shape));
   }
@@ -77,8 +79,8 @@ export const REFERENCE: readonly Primitive[] = [
     name: 'productOfTensors',
     spelling: '@',
     signature: ([a, b]) =>
-      a.kind === 'tensor' && b.kind === 'tensor' && a.rank === 2 && b.rank <= 2
-        ? temporary(b.rank)
+      a.kind === 'tensor' && b.kind === 'tensor' && a.rank <= 2 && b.rank <= 2
+        ? temporary(Math.min(a.rank, b.rank))
         : undefined,
     bind: () => (left: LiveTensor, right: LiveTensor) => new ProductTensor(left, right),
   },
