@@ -16,6 +16,8 @@ const scripts = {
   validate: 'test/validation/main.ts',
   docs: 'src/editor/reference/main.ts',
   figures: 'test/figures/main.ts',
+  schemas: 'test/formats/schemas.ts',
+  samples: 'test/formats/samples.ts',
 };
 const product = {
   index: 'src/index.ts',
@@ -24,7 +26,7 @@ const product = {
   'sweep-worker': 'src/sweep/worker.ts',
 };
 /** Few commands need these, so the others should not have to read them. */
-const LARGE_LIBRARIES = /^(zod|yaml|vscode-languageserver)(\/|$)/;
+const LARGE_LIBRARIES = /^(yaml|vscode-languageserver)(\/|$)/;
 const common = {
   bundle: true,
   splitting: true,

@@ -4,7 +4,6 @@ import { reportAnalysis, type AnalysisReport } from './analyze/report.ts';
 import { attachSources, fail, WeirError, type Diagnostic } from './diagnostics/diagnostic.ts';
 import { suggestChoice } from './diagnostics/suggest.ts';
 import type { Given } from './graph/bindings.ts';
-import { blamingGraphs } from './graph/compiled-file.ts';
 import type { ProgramGraph } from './graph/graph.ts';
 import { lintGraph, lintProgram } from './lint/lint.ts';
 import { bind, hasAllInputs, openProgram } from './simulate/compile.ts';
@@ -120,15 +119,13 @@ export function readTensor(file: string): Tensor {
   });
 }
 
-function withGraph<T>(
+async function withGraph<T>(
   program: Program,
   options: ProgramOptions,
   use: (graph: ProgramGraph, given: Given) => Promise<T>,
 ): Promise<T> {
   const given = givenBy(options);
-  return blamingGraphs([program], async () =>
-    use(typeof program === 'string' ? await openProgram(program, given) : program, given),
-  );
+  return use(typeof program === 'string' ? await openProgram(program, given) : program, given);
 }
 
 function givenBy({ params = {}, inputs = {} }: ProgramOptions): Given {

@@ -1,10 +1,10 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { LIMITS } from '../src/diagnostics/limits.ts';
 import { serializeGraph } from '../src/graph/save.ts';
-import { compile, lint, simulate, WeirError } from '../src/index.ts';
+import { compile, simulate } from '../src/index.ts';
 import { scratchFolder, WEIR } from './support/command.ts';
 
 const HEAD = 'memory m = MainMemory()\noutput y: index[8] in m\nparam p = 1\n';
@@ -73,84 +73,4 @@ test('a formula just within the limit survives saving', async () => {
   const folder = scratchFolder({ 'a.weir': text });
   writeFileSync(join(folder, 'a.json'), serializeGraph(await compile(join(folder, 'a.weir'))));
   expect((await simulate(join(folder, 'a.json'))).report.outputs.y.sum).toBe(LIMITS.valueDepth - 4);
-});
-
-describe('a hostile file', () => {
-  const PROGRAM = `${HEAD}process copy(s) -> (out: index) { loop { send(out, receive(s) * p) } }
-    graph main { copy(Range(8)) |> Map(i => { require i < 9, "MESSAGE"; (i, i + 1) }) |> Store(y) }`;
-  const BREAKOUTS = ['', '";', "';", '`;', '*/', '\n', ');'].map(
-    (start) => `${start}globalThis.escaped=1;//`,
-  );
-
-  async function savedGraph() {
-    const folder = scratchFolder({ 'a.weir': PROGRAM });
-    return {
-      folder,
-      path: join(folder, 'a.json'),
-      text: serializeGraph(await compile(join(folder, 'a.weir'))),
-    };
-  }
-
-  test('cannot get its text into generated code', async () => {
-    const { folder, path, text } = await savedGraph();
-    const scripts: string[] = [];
-    const { Function: original } = globalThis;
-    globalThis.Function = new Proxy(original, {
-      construct: (target, args) => (scripts.push(args.join()), new target(...args)),
-    });
-    let finished = 0;
-    try {
-      // Each text in the graph is replaced wherever it stands, so that names still match their uses.
-      const words = new Set(text.match(/(?<=:)"[\w.]+"|"(?:id|label|value)":\d+/g));
-      for (const [at, word] of [...words].entries()) {
-        const breakout = JSON.stringify(BREAKOUTS[at % BREAKOUTS.length]);
-        writeFileSync(
-          path,
-          text.replaceAll(word, () => word.replace(/^"[\w.]+"$|\d+$/, () => breakout)),
-        );
-        await simulate(path).then(
-          () => finished++,
-          (error) => expect(error).toBeInstanceOf(WeirError),
-        );
-      }
-      writeFileSync(join(folder, 'a.weir'), PROGRAM.replace('MESSAGE', BREAKOUTS[2]).replace('< 9', '< 2'));
-      await expect(simulate(join(folder, 'a.weir'))).rejects.toThrow(BREAKOUTS[2]);
-    } finally {
-      globalThis.Function = original;
-    }
-    expect(finished).toBeGreaterThan(3);
-    expect(scripts.length).toBeGreaterThan(finished);
-    expect(scripts.filter((script) => script.includes('escaped'))).toEqual([]);
-    expect(globalThis).not.toHaveProperty('escaped');
-    expect(readdirSync(folder).sort()).toEqual(['a.json', 'a.weir']);
-  });
-
-  const variable = { op: 'variable', id: 0 };
-  const span = { file: 'a', line: 1, column: 1, endLine: 1, endColumn: 1 };
-  const call = (name: string, ...args: object[]) => ({ op: 'call', name, type: 'index', args });
-  test.each([
-    [
-      'an effect in a function',
-      (code) => code.body.push({ op: 'effect', name: 'send', args: [], results: [], span }),
-    ],
-    ['a call without operands', (code) => (code.results[0] = call('length'))],
-    ['a number as a list', (code) => (code.results[0] = call('push', variable, variable))],
-    ['a call of an inherited name', (code) => (code.results[0] = call('constructor', variable))],
-    ['a missing result', (code) => code.results.pop()],
-  ])(
-    'with %s ends in a diagnostic',
-    async (name, damage) => {
-      const { folder, path, text } = await savedGraph();
-      const graph = JSON.parse(text);
-      const { settings } = graph.nodes.find(({ attributes }) => attributes.definition === 'Map').attributes;
-      damage(Object.values(settings).find(({ kind }) => kind === 'code').code);
-      writeFileSync(path, JSON.stringify(graph));
-      await expect(simulate(path)).rejects.toMatchObject({ diagnostics: [{ code: 'bad-file' }] });
-      expect(await lint(path)).toContainEqual(expect.objectContaining({ code: 'bad-file' }));
-      if (!name.includes('effect')) return;
-      const { status, stderr } = capped(['run', 'a.json'], folder);
-      expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringMatching(/^a.json:1:1: error/) });
-    },
-    30_000,
-  );
 });

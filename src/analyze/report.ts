@@ -1,12 +1,11 @@
 import type { Span } from '../diagnostics/span.ts';
+import { stamp, type Stamp } from '../io/formats.ts';
 import { symbol, walkExpr, type Expr } from '../language/code.ts';
 import { showStream } from '../language/shapes.ts';
 import { showSize } from '../language/show-size.ts';
 import { cancel, sumOf } from '../language/simplify.ts';
 import type { Dimension } from '../language/types.ts';
 import type { Analysis } from './analyze.ts';
-
-export const ANALYSIS_FORMAT = 1;
 
 /** Each figure is a number, or null if a symbol in it is free. Its formula stands under the same name. */
 export type Figures<Name extends string> = Readonly<Record<Name, number | null>> & {
@@ -40,21 +39,19 @@ export interface UnknownAnalysis extends Placed {
 }
 
 /** What `weir analyze --json` prints. */
-export type AnalysisReport = Figures<
-  'offChipBytes' | 'onChipBytes' | 'operations' | 'operationalIntensity'
-> & {
-  readonly format: number;
-  readonly estimate: Analysis['estimate'];
-  /** The symbols without a number that the totals depend on. */
-  readonly freeSymbols: readonly string[];
-  /** The parameters and dimensions in the totals. */
-  readonly parameters: Readonly<Record<string, number | null>>;
-  /** What operators ask of each memory directly. */
-  readonly memories: Readonly<Record<string, Figures<'readBytes' | 'writeBytes'>>>;
-  readonly streams: readonly StreamAnalysis[];
-  readonly nodes: readonly NodeAnalysis[];
-  readonly unknowns: readonly UnknownAnalysis[];
-};
+export type AnalysisReport = Figures<'offChipBytes' | 'onChipBytes' | 'operations' | 'operationalIntensity'> &
+  Stamp<'analysis'> & {
+    readonly estimate: Analysis['estimate'];
+    /** The symbols without a number that the totals depend on. */
+    readonly freeSymbols: readonly string[];
+    /** The parameters and dimensions in the totals. */
+    readonly parameters: Readonly<Record<string, number | null>>;
+    /** What operators ask of each memory directly. */
+    readonly memories: Readonly<Record<string, Figures<'readBytes' | 'writeBytes'>>>;
+    readonly streams: readonly StreamAnalysis[];
+    readonly nodes: readonly NodeAnalysis[];
+    readonly unknowns: readonly UnknownAnalysis[];
+  };
 
 /** With `isBrief`, long sums of like terms are cut short. */
 export function reportAnalysis(
@@ -83,7 +80,7 @@ export function reportAnalysis(
   for (const total of Object.values(totals))
     walkExpr(total, (part) => part.op === 'symbol' && names.add(part.name));
   return {
-    format: ANALYSIS_FORMAT,
+    ...stamp('analysis'),
     estimate,
     ...whole,
     operationalIntensity:

@@ -1,7 +1,7 @@
 import { CommanderError } from 'commander';
 import { WeirError } from '../diagnostics/diagnostic.ts';
 import { createProgram } from './program.ts';
-import { EXIT, printDiagnostics } from './terminal.ts';
+import { EXIT, printBug, printDiagnostics } from './terminal.ts';
 
 // A reader that stops early, such as `head`, is no fault of ours.
 process.stdout.on('error', (error: NodeJS.ErrnoException) =>
@@ -15,7 +15,7 @@ function report(error: unknown): void {
     printDiagnostics(error.diagnostics, error.sources);
     process.exitCode = EXIT.fault;
   } else {
-    console.error('This is a bug in Weir. Please report it, with the program and the command.\n', error);
+    printBug(error);
     process.exitCode = EXIT.bug;
   }
 }

@@ -1,7 +1,6 @@
 import { resolve } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Given } from '../graph/bindings.ts';
-import type { EnergyTable } from '../simulate/energy.ts';
 import { openSource, type TensorSource } from '../tensor/source.ts';
 
 export type Assignments = ReadonlyMap<string, string>;
@@ -71,8 +70,4 @@ export function openGiven({ param, input = new Map() }: ProgramOptions): Given {
 export function parsePercent(text: string): number {
   if (!/^\d+(\.\d+)?%?$/.test(text)) throw new InvalidArgumentError('Give a number of per cent, such as 2.');
   return parseFloat(text);
-}
-
-export async function openEnergyTable(path: string | undefined): Promise<EnergyTable | undefined> {
-  return path === undefined ? undefined : (await import('../simulate/energy-table.ts')).readEnergyTable(path);
 }

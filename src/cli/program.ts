@@ -1,5 +1,4 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { blamingGraphs } from '../graph/compiled-file.ts';
 import manifest from '../../package.json' with { type: 'json' };
 import { withSweepOptions } from './commands/sweep-options.ts';
 import {
@@ -20,7 +19,7 @@ function lazily<Args extends unknown[]>(
 ): (...args: Args) => Promise<void> {
   return async (...args) => {
     const command = await load();
-    process.exitCode = await blamingGraphs([args[0]].flat(), () => command(...args));
+    process.exitCode = await command(...args);
   };
 }
 
@@ -152,8 +151,8 @@ export function createProgram(): Command {
 
   weir
     .command('inspect')
-    .description('describe a tensor or a trace')
-    .argument('<file>', 'a trace, or a tensor as after -i')
+    .description('describe a tensor, a trace, or a file that Weir wrote')
+    .argument('<file>', 'a tensor as after -i, a trace, or a stored graph, report, sweep or comparison')
     .option('--json', 'print the description as JSON')
     .action(lazily(async () => (await import('./commands/inspect.ts')).inspect));
 

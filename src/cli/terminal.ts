@@ -1,5 +1,7 @@
 import type { Diagnostic, Sources } from '../diagnostics/diagnostic.ts';
 import { printDiagnostic } from '../diagnostics/print.ts';
+import { jsonText } from '../io/formats.ts';
+import type { CheckResult, RunStatus } from '../simulate/report.ts';
 
 export const EXIT = {
   done: 0,
@@ -11,6 +13,20 @@ export const EXIT = {
   interrupted: 130,
 } as const;
 
+export function exitCodeOf({ status, check }: { status: RunStatus | 'error'; check: CheckResult }): number {
+  return {
+    finished: check === 'failed' ? EXIT.wrongOutput : EXIT.done,
+    error: EXIT.fault,
+    deadlock: EXIT.stopped,
+    limit: EXIT.stopped,
+    interrupted: EXIT.interrupted,
+  }[status];
+}
+
+export function printBug(error: unknown): void {
+  console.error('This is a bug in Weir. Please report it, with the program and the command.\n', error);
+}
+
 export function printDiagnostics(diagnostics: readonly Diagnostic[], sources: Sources): void {
   const colour = process.stderr.isTTY && !process.env.NO_COLOR;
   for (const diagnostic of diagnostics)
@@ -18,5 +34,5 @@ export function printDiagnostics(diagnostics: readonly Diagnostic[], sources: So
 }
 
 export function printJson(value: unknown): void {
-  process.stdout.write(`${JSON.stringify(value, undefined, 2)}\n`);
+  process.stdout.write(jsonText(value));
 }

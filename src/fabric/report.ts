@@ -1,4 +1,5 @@
 import { inputEdges, type ProgramGraph } from '../graph/graph.ts';
+import { stamp, type Stamp } from '../io/formats.ts';
 import { TensorBanks } from '../memory/auto-scratchpad.ts';
 import type { Fabric } from './fabric.ts';
 import { channelCount, placeOfSwitch, siteCounts } from './layout/grid.ts';
@@ -63,8 +64,7 @@ export interface MapSummary {
   readonly areaMm2: { readonly units: number; readonly chip: number };
 }
 
-export interface MapReport extends MapSummary {
-  readonly format: 1;
+export interface MapReport extends Stamp<'mapping'>, MapSummary {
   readonly fabric: Fabric;
   readonly seed: number;
   readonly scratchpads: readonly ScratchpadReport[];
@@ -172,7 +172,7 @@ export function reportMapping(mapping: Mapping): MapReport {
   const idOf = lookUp(new Map(ops.map((op, id) => [op, id])));
   const entering = delays.ofStreams();
   return {
-    format: 1,
+    ...stamp('mapping'),
     fabric,
     seed,
     ...summarizeMapping(mapping),

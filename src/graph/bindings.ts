@@ -14,6 +14,8 @@ import { readNumberParam } from './param-values.ts';
 export interface Given {
   readonly params?: ReadonlyMap<string, string>;
   readonly inputs?: ReadonlyMap<string, TensorSource>;
+  /** While a saved graph is built again: the parameters and dimensions that decided its structure. */
+  readonly fixed?: ReadonlyMap<string, number>;
 }
 
 /** The values of a program's parameters, dimensions and tensors for one run. Each is worked out on first use. */
@@ -33,7 +35,7 @@ export class Bindings implements Environment {
   }
 
   symbol(name: string): number {
-    let value = this.symbols.get(name);
+    let value = this.symbols.get(name) ?? this.given.fixed?.get(name);
     if (value === undefined) {
       if (++this.nesting > LIMITS.callNesting) {
         fail('circular', `the value of \`${name}\` depends on itself`, { help: 'Give it a plain default.' });

@@ -2,6 +2,7 @@ import type { MultiDirectedGraph } from 'graphology';
 import type { Sources } from '../diagnostics/diagnostic.ts';
 import type { Span } from '../diagnostics/span.ts';
 import type { Code, Expr } from '../language/code.ts';
+import type { SourceFile } from '../language/load.ts';
 import type { Dimension, StreamType } from '../language/types.ts';
 import type { Unit } from '../language/units.ts';
 import type { ElementName } from '../tensor/element-type.ts';
@@ -178,6 +179,11 @@ export interface Requirement {
 export type ProgramInfo = {
   readonly file: string;
   readonly sources: Sources;
+  /** What it was compiled from, for `weir compile` to save. */
+  readonly origin: {
+    readonly files: readonly SourceFile[];
+    readonly params: Readonly<Record<string, string>>;
+  };
   readonly clockHz: Expr;
   /** The chip that it describes for `weir map`. */
   readonly fabric?: { readonly span: Span; readonly settings: Settings };

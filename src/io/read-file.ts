@@ -3,6 +3,9 @@ import { gunzipSync } from 'node:zlib';
 import { fail } from '../diagnostics/diagnostic.ts';
 import { LIMITS } from '../diagnostics/limits.ts';
 
+/** The longest text that V8 can hold. */
+export const MOST_JSON_BYTES = 2 ** 29 - 64;
+
 const REASONS: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file or folder',
   ENOTDIR: 'part of the path is not a folder',
@@ -11,6 +14,10 @@ const REASONS: Readonly<Record<string, string>> = {
   ENOSPC: 'the disk is full',
   EROFS: 'the disk is read-only',
 };
+
+export function isJson(path: string): boolean {
+  return /\.json(\.gz)?$/i.test(path);
+}
 
 /** The system's reason for a failed file operation, in words. Anything else is rethrown. */
 export function systemReason(error: unknown): string {

@@ -15,11 +15,18 @@ import { readText } from '../io/read-file.ts';
 import { bundledFolder, bundledNames, bundledPath } from './bundled.ts';
 import { parse } from './parse.ts';
 
+export interface SourceFile {
+  readonly name: string;
+  readonly text: string;
+}
+
 /** A file and all that it uses. A used file's declarations come before those of its user. */
 export interface Program {
   readonly file: string;
   readonly declarations: readonly Declaration[];
   readonly sources: Sources;
+  /** In the order of their declarations. */
+  readonly files: readonly SourceFile[];
 }
 
 /** Reads and parses a program. `text` stands in for the file's content, as for an editor's unsaved buffer. */
@@ -27,6 +34,7 @@ export function loadProgram(path: string, text?: string): Program {
   const declarations: Declaration[] = [];
   const diagnostics: Diagnostic[] = [];
   const sources: Record<string, string> = {};
+  const files: SourceFile[] = [];
   const progress = new Map<string, 'open' | 'done'>();
 
   const visit = (filePath: string, content: string, depth = 0): void => {
@@ -38,6 +46,7 @@ export function loadProgram(path: string, text?: string): Program {
     for (const declaration of parsed.declarations)
       if (declaration.kind === 'use') follow(declaration, filePath, depth);
     for (const declaration of parsed.declarations) declarations.push(declaration);
+    files.push({ name: file, text: content });
     progress.set(resolve(filePath), 'done');
   };
 
@@ -66,7 +75,20 @@ export function loadProgram(path: string, text?: string): Program {
 
   visit(path, text?.replace(/\r\n?/g, '\n') ?? readText(path, LIMITS.sourceBytes));
   if (diagnostics.length > 0) throw new WeirError(diagnostics, sources);
-  return { file: displayName(path), declarations, sources };
+  return { file: displayName(path), declarations, sources, files };
+}
+
+/** Parses the `files` of a program that was loaded before. It reads nothing, and so follows no `use`. */
+export function reloadProgram(files: readonly SourceFile[]): Program {
+  const sources = Object.fromEntries(files.map(({ name, text }) => [name, text]));
+  const parsed = files.map(({ name, text }) => {
+    if (text.length <= LIMITS.sourceBytes) return parse(name, text);
+    fail('too-large', `${name} holds more than ${LIMITS.sourceBytes} bytes`, { help: 'Split it.' });
+  });
+  const diagnostics = parsed.flatMap((each) => each.diagnostics);
+  if (diagnostics.length > 0) throw new WeirError(diagnostics, sources);
+  const declarations = parsed.flatMap((each) => each.declarations);
+  return { file: files[files.length - 1].name, declarations, sources, files };
 }
 
 /** The file that a `use` names: one beside its user, or else a bundled one. */

@@ -2,7 +2,6 @@ import { WeirError, type Diagnostic, type Sources } from '../diagnostics/diagnos
 import { suggestChoice } from '../diagnostics/suggest.ts';
 import { explainDeadlock } from '../engine/deadlock.ts';
 import type { Given } from '../graph/bindings.ts';
-import { blamingGraphs } from '../graph/compiled-file.ts';
 import type { ProgramGraph } from '../graph/graph.ts';
 import { checkGivenNames } from '../graph/param-values.ts';
 import { bind, compileSource, hasAllInputs, openProgram } from '../simulate/compile.ts';
@@ -32,7 +31,7 @@ export function lintSource(path: string, text?: string, given: Given = {}): Lint
 /** Like `lintSource`, for a source file, a compiled graph or the name of a bundled program. */
 export async function lintProgram(program: string, given: Given = {}): Promise<LintResult> {
   try {
-    return await blamingGraphs([program], async () => lintGraph(await openProgram(program, given), given));
+    return lintGraph(await openProgram(program, given), given);
   } catch (error) {
     return faultsOf(error);
   }

@@ -2,13 +2,12 @@ import { fail, WeirError } from '../diagnostics/diagnostic.ts';
 import { suggestChoice } from '../diagnostics/suggest.ts';
 import { Bindings, type Given } from '../graph/bindings.ts';
 import type { ProgramGraph } from '../graph/graph.ts';
+import { stamp, type Stamp } from '../io/formats.ts';
 import { quantise } from '../tensor/convert.ts';
 import { openSource, quantised, type TensorSource } from '../tensor/source.ts';
 import { openProgram } from './compile.ts';
 import type { Report, RunStatus } from './report.ts';
 import { Simulation } from './simulation.ts';
-
-export const COMPARISON_FORMAT = 1;
 
 export interface Hardware {
   readonly multipliers: number;
@@ -27,20 +26,20 @@ export interface Figures extends Pick<Report, 'cycles' | 'multiplies' | 'offChip
 /** Only a design that finished, with no wrong output, has figures. */
 export interface DesignResult extends Partial<Hardware>, Partial<Figures> {
   readonly design: string;
-  readonly status: RunStatus | 'wrong' | 'error';
+  readonly status: RunStatus | 'error';
   readonly check: Report['check'];
   /** The given parameters that it has. */
   readonly params: Readonly<Record<string, string>>;
   /** The element type of each input whose values were scaled to fit. */
   readonly quantised: Readonly<Record<string, string>>;
-  readonly problem?: string;
+  /** Why it has no figures. */
+  readonly reason?: string;
 }
 
 export type MeasuredDesign = DesignResult & Hardware & Figures;
 
 /** What `weir compare --json` prints. Designs are in the order given. */
-export interface Comparison {
-  readonly format: number;
+export interface Comparison extends Stamp<'comparison'> {
   readonly inputs: Report['inputs'];
   readonly designs: readonly DesignResult[];
 }
@@ -56,13 +55,13 @@ export interface CompareOptions extends Given {
 interface Entrant {
   readonly design: string;
   readonly graph: ProgramGraph;
-  readonly given: Required<Given>;
+  readonly given: Required<Pick<Given, 'params' | 'inputs'>>;
 }
 
 /** The designs that have figures, from the least time up. */
 export function ranking({ designs }: Comparison): MeasuredDesign[] {
   return designs
-    .filter((each): each is MeasuredDesign => each.status === 'finished')
+    .filter((each): each is MeasuredDesign => each.seconds !== undefined)
     .sort((a, b) => a.seconds - b.seconds);
 }
 
@@ -84,8 +83,8 @@ export async function compareDesigns(
       await action();
     } catch (error) {
       options.onFault?.(error, design);
-      const problem = (error instanceof Error ? error.message : String(error)).split('\n')[0];
-      results.set(design, { ...unmeasured(design), status: 'error', problem });
+      const reason = (error instanceof Error ? error.message : String(error)).split('\n')[0];
+      results.set(design, { ...unmeasured(design), status: 'error', reason });
     }
   };
 
@@ -107,7 +106,7 @@ export async function compareDesigns(
     });
     if (isInterrupted) break;
   }
-  return { format: COMPARISON_FORMAT, inputs: Object.fromEntries(inputs), designs: [...results.values()] };
+  return { ...stamp('comparison'), inputs: Object.fromEntries(inputs), designs: [...results.values()] };
 }
 
 /** Compiles a design. The first to generate an input fixes its size, density and seed for all that follow. */
@@ -152,8 +151,7 @@ async function measure(
   await drive(simulation, design);
   const { report, diagnostics } = simulation.finish();
   if (diagnostics.length > 0) onFault?.(new WeirError(diagnostics, graph.getAttribute('sources')), design);
-  const { multipliers, clockHz, check } = report;
-  const status = check === 'failed' ? 'wrong' : report.status;
+  const { status, multipliers, clockHz, check } = report;
   const peakBytesPerCycle = [...simulation.system.memories.instances.values()]
     .filter(({ definition }) => definition.isOffChip)
     .reduce((sum, { memory }) => sum + (memory.peakBytesPerCycle ?? Infinity), 0);
@@ -171,10 +169,10 @@ async function measure(
     clockHz,
     bytesPerSecond:
       peakBytesPerCycle > 0 && peakBytesPerCycle < Infinity ? peakBytesPerCycle * clockHz : null,
-    ...(status === 'finished' && figuresOf(report)),
+    ...(status === 'finished' && check !== 'failed' && figuresOf(report)),
     params: Object.fromEntries(given.params),
     quantised: Object.fromEntries(scaled.map(({ name, element }) => [name, element])),
-    problem: diagnostics[0]?.message,
+    reason: diagnostics[0]?.message,
   };
   return { result, report };
 }

@@ -4,19 +4,20 @@ import { nearestName } from '../diagnostics/suggest.ts';
 import { layOutScratchpads } from '../fabric/scratchpad/lay-out.ts';
 import { Bindings, type Given } from '../graph/bindings.ts';
 import { checkBindings } from '../graph/check-bindings.ts';
-import { isCompiled } from '../graph/compiled-file.ts';
 import { elaborate } from '../graph/elaborate/elaborate.ts';
 import type { ProgramGraph } from '../graph/graph.ts';
-import { readText } from '../io/read-file.ts';
+import { isJson, MOST_JSON_BYTES, readText } from '../io/read-file.ts';
 import { bundledNames, bundledPath } from '../language/bundled.ts';
-import { loadProgram } from '../language/load.ts';
+import { loadProgram, type Program } from '../language/load.ts';
 import { LIBRARY, SOURCE_LIBRARY } from './library.ts';
-
-const MOST_GRAPH_BYTES = 2 ** 29 - 64;
 
 /** Compiles a `.weir` file. `text` stands in for its content. Settings are checked later, by `bind`. */
 export function compileSource(path: string, given: Given = {}, text?: string): ProgramGraph {
-  const graph = elaborate(loadProgram(path, text), SOURCE_LIBRARY, given);
+  return buildGraph(loadProgram(path, text), given);
+}
+
+export function buildGraph(program: Program, given: Given): ProgramGraph {
+  const graph = elaborate(program, SOURCE_LIBRARY, given);
   try {
     layOutScratchpads(graph, given);
   } catch (error) {
@@ -28,9 +29,10 @@ export function compileSource(path: string, given: Given = {}, text?: string): P
 /** Opens a PROGRAM: a source file, a compiled `.json` graph, or the name of a bundled program. */
 export async function openProgram(program: string, given: Given = {}): Promise<ProgramGraph> {
   const path = programPath(program);
-  if (!isCompiled(path)) return compileSource(path, given);
-  const { restoreGraph } = await import('../graph/restore.ts');
-  return restoreGraph(path, readText(path, MOST_GRAPH_BYTES), LIBRARY);
+  if (!isJson(path)) return compileSource(path, given);
+  const { readSavedGraph } = await import('../graph/restore.ts');
+  const saved = readSavedGraph(path, readText(path, MOST_JSON_BYTES), given);
+  return buildGraph(saved.program, saved.given);
 }
 
 /** Gives a graph's parameters, dimensions and tensors their values, and checks all that depends on them. */

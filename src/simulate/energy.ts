@@ -6,19 +6,34 @@ import type { ElementName } from '../tensor/element-type.ts';
 import type { System } from './system.ts';
 
 export interface MultiplyAddCost {
+  /** @minimum 0 */
   readonly picojoules: number;
+  /** @minimum 0 */
   readonly squareMicrometres: number;
 }
 
+export interface OnChipCost {
+  /** @exclusiveMinimum 0 */
+  readonly capacityBytes: number;
+  /** @exclusiveMinimum 0 */
+  readonly picojoulesPerByte: number;
+}
+
+/** What `--energy` reads. */
 export interface EnergyTable {
   readonly format: number;
+  readonly kind: 'energy-table';
   readonly name: string;
   readonly source?: string;
   /** By the type of the factors. */
   readonly multiplyAdd: Readonly<Partial<Record<ElementName, MultiplyAddCost>>>;
-  readonly onChip: readonly { readonly capacityBytes: number; readonly picojoulesPerByte: number }[];
+  /** @minItems 1 */
+  readonly onChip: readonly OnChipCost[];
+  /** @minimum 0 */
   readonly onChipSquareMicrometresPerByte: number;
+  /** @minimum 0 */
   readonly offChipPicojoulesPerByte: number;
+  /** @minimum 0 */
   readonly instructionPicojoules: number;
 }
 
@@ -31,7 +46,7 @@ export interface EnergyReport {
   readonly energyDelayJouleSeconds: number;
 }
 
-export const BUNDLED_ENERGY_TABLE: EnergyTable = bundledTable;
+export const BUNDLED_ENERGY_TABLE: EnergyTable = { ...bundledTable, kind: 'energy-table' };
 
 /** Counted events and declared sizes, times a table. docs/energy.md says what that leaves out. */
 export function reportEnergy(system: System, cycles: number, table: EnergyTable): EnergyReport {

@@ -1,17 +1,17 @@
+import { stamp, type Stamp } from '../io/formats.ts';
 import type { Layer } from '../tensor/layers/layer.ts';
-import { REPORT_FORMAT, type Report } from './report.ts';
+import type { Report } from './report.ts';
 
-type Figures = Pick<Report, 'status' | 'cycles' | 'multiplies' | 'offChipBytes' | 'check'> & {
+export type LayerFigures = Pick<Report, 'status' | 'cycles' | 'multiplies' | 'offChipBytes' | 'check'> & {
   /** `multiplies` over what the multipliers could do in `cycles`. */
   readonly utilisation: number;
 };
 
 /** A layer's figures cover all `count` of its products. */
-export type LayerReport = Omit<Layer, 'span' | 'structure'> & Figures;
+export type LayerReport = Omit<Layer, 'span' | 'structure'> & LayerFigures;
 
 /** What `weir run --layers --json` prints. The figures at the top are the totals. */
-export interface LayersReport extends Figures {
-  readonly format: number;
+export interface LayersReport extends Stamp<'layers'>, LayerFigures {
   readonly clockHz: number;
   readonly layers: readonly LayerReport[];
 }
@@ -25,7 +25,7 @@ export interface LayerRun {
 /** Layers run one after another, each on a machine that starts cold, so their figures add up. */
 export function gatherLayers(runs: readonly LayerRun[]): LayersReport {
   return {
-    format: REPORT_FORMAT,
+    ...stamp('layers'),
     ...addUp(runs),
     clockHz: runs[0].report.clockHz,
     layers: runs.map((run) => {
@@ -35,7 +35,7 @@ export function gatherLayers(runs: readonly LayerRun[]): LayersReport {
   };
 }
 
-function addUp(runs: readonly LayerRun[]): Figures {
+function addUp(runs: readonly LayerRun[]): LayerFigures {
   const total = (figure: (report: Report) => number): number =>
     runs.reduce(
       (sum, { layer, report }) => sum + figure(report) * (report.status === 'finished' ? layer.count : 1),

@@ -2,13 +2,13 @@ import type { CpuReport } from '../cpu/core/core.ts';
 import type { WallReport } from '../cpu/wall.ts';
 import type { NodeTimes } from '../engine/actor.ts';
 import type { Deadlock } from '../engine/deadlock.ts';
+import type { MapSummary } from '../fabric/report.ts';
+import { stamp, type Stamp } from '../io/formats.ts';
 import type { Memory } from '../memory/memory.ts';
 import type { TensorSummary } from '../tensor/tensor.ts';
 import { explainLimit } from './bottleneck.ts';
 import { reportEnergy, type EnergyReport, type EnergyTable } from './energy.ts';
 import type { System } from './system.ts';
-
-export const REPORT_FORMAT = 1;
 
 export type RunStatus = 'finished' | 'deadlock' | 'limit' | 'interrupted';
 export type CheckResult = 'passed' | 'failed' | 'skipped';
@@ -41,8 +41,7 @@ export interface NodeReport extends NodeTimes {
 }
 
 /** What `weir run --json` prints. Unless `status` is `finished`, the figures are those up to the stop. */
-export interface Report {
-  readonly format: number;
+export interface Report extends Stamp<'report'> {
   readonly status: RunStatus;
   readonly cycles: number;
   readonly clockHz: number;
@@ -60,6 +59,8 @@ export interface Report {
   /** Present if the program has instructions. */
   readonly wall?: WallReport;
   readonly nodes: readonly NodeReport[];
+  /** Present with `--fabric`. */
+  readonly fabric?: MapSummary & { readonly name: string };
   readonly deadlock?: {
     readonly cycle: number;
     readonly kind: Deadlock['kind'];
@@ -105,7 +106,7 @@ export function gatherReport(
   const multiplying = [...system.meters].flatMap(([name, { multiplies }]) => (multiplies > 0 ? name : []));
   const declared = graph.nodes();
   return {
-    format: REPORT_FORMAT,
+    ...stamp('report'),
     status,
     cycles,
     clockHz: system.clockHz,

@@ -4,9 +4,8 @@ import { join } from 'node:path';
 import manifest from '../../package.json' with { type: 'json' };
 import { fail } from '../diagnostics/diagnostic.ts';
 import { packageRoot } from '../io/package-root.ts';
-import { systemReason } from '../io/read-file.ts';
+import { isJson, systemReason } from '../io/read-file.ts';
 import { loadProgram } from '../language/load.ts';
-import { isCompiled } from '../graph/compiled-file.ts';
 import { programPath } from '../simulate/compile.ts';
 import { fabricFile } from '../simulate/on-fabric.ts';
 import { GENERATOR_KINDS } from '../tensor/generate.ts';
@@ -74,7 +73,7 @@ export function sourceDigest(source: string): string {
 }
 
 function programDigest(path: string): string {
-  return isCompiled(path) ? fileDigest(path) : digest(loadProgram(path).sources);
+  return isJson(path) ? fileDigest(path) : digest(loadProgram(path).sources);
 }
 
 function fileDigest(path: string): string {

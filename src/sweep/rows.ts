@@ -6,8 +6,6 @@ import type { Point } from './point.ts';
 import { shellCommand } from './shell.ts';
 import { FIGURES, type Figure, type Outcome, type Study } from './study.ts';
 
-export const SWEEP_FORMAT = 1;
-
 export interface Objective {
   readonly name: string;
   readonly isParam: boolean;

@@ -1,8 +1,9 @@
 import { join, resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { fail } from '../diagnostics/diagnostic.ts';
+import { stamp, type Stamp } from '../io/formats.ts';
 import { packageRoot } from '../io/package-root.ts';
-import { readText } from '../io/read-file.ts';
+import { MOST_JSON_BYTES, readText } from '../io/read-file.ts';
+import { StoredJson } from '../io/stored-json.ts';
 import { writeWhole } from '../io/write-file.ts';
 import { digest } from './fingerprint.ts';
 import { runInPool, type Oversight, type Setup } from './pool.ts';
@@ -20,16 +21,13 @@ export interface SlurmOptions {
   readonly tasks?: number;
 }
 
-interface Plan {
-  readonly format: number;
+interface Plan extends Stamp<'sweep-plan'> {
   readonly setup: Setup;
   readonly folder: string;
   /** By index in the array. */
   readonly tasks: readonly (readonly Job[])[];
 }
 
-const PLAN_FORMAT = 1;
-const MOST_PLAN_BYTES = 2 ** 28;
 /** Sites limit the jobs that a user may queue, and each task counts. */
 const DEFAULT_TASKS = 200;
 const MOST_FRUITLESS_ROUNDS = 2;
@@ -86,7 +84,7 @@ export async function runOnSlurm(
       Math.min(Math.ceil(before / setup.workers), options.tasks ?? DEFAULT_TASKS, mostTasks),
     );
     const tasks = Array.from({ length: count }, (_, task) => missing.filter((_, at) => at % count === task));
-    const folder = writePlan({ format: PLAN_FORMAT, setup, folder: resolve(store.folder), tasks });
+    const folder = writePlan({ ...stamp('sweep-plan'), setup, folder: resolve(store.folder), tasks });
     const id = await submit(join(folder, 'job.sh'), [
       ...(['partition', 'time', 'mem'] as const).flatMap((key) =>
         options[key] === undefined ? [] : `--${key}=${options[key]}`,
@@ -133,18 +131,10 @@ function writePlan(plan: Plan): string {
 
 /** What one task of an array does. */
 export async function runTask(planPath: string, task: number): Promise<void> {
-  const text = readText(planPath, MOST_PLAN_BYTES);
-  let plan: Plan | undefined;
-  try {
-    plan = JSON.parse(text) as Plan;
-  } catch {
-    // It is refused below.
-  }
-  const jobs = plan?.format === PLAN_FORMAT ? plan.tasks?.[task] : undefined;
-  if (!plan || !jobs)
-    fail('bad-file', `${planPath} is not a plan with a task ${task}`, {
-      help: 'Give the `weir sweep --slurm` command again.',
-    });
+  const help = 'Give the `weir sweep --slurm` command again.';
+  const stored = new StoredJson(planPath, readText(planPath, MOST_JSON_BYTES), help, 'sweep-plan');
+  const plan = stored.current as unknown as Plan;
+  const jobs = plan.tasks?.[task] ?? stored.refuse(`this plan has no task ${task}`);
   const store = new Store(plan.folder, plan.setup.limits);
   await runInPool(store.missing(jobs), plan.setup, store);
 }

@@ -1,15 +1,13 @@
 import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fail } from '../diagnostics/diagnostic.ts';
+import { stamp, type Stamp } from '../io/formats.ts';
 import { systemReason } from '../io/read-file.ts';
 import { writeWhole } from '../io/write-file.ts';
 import { digest } from './fingerprint.ts';
 import type { Job, Limits, Outcome } from './study.ts';
 
-const RECORD_FORMAT = 1;
-
-interface PointRecord extends Job {
-  readonly format: number;
+interface PointRecord extends Stamp<'sweep-point'>, Job {
   readonly limits: Limits;
   readonly outcome: Outcome;
   /** Of the key and the outcome, so that a damaged record counts as missing. */
@@ -56,7 +54,7 @@ export class Store {
 
   record(job: Job, outcome: Outcome): void {
     const record: PointRecord = {
-      format: RECORD_FORMAT,
+      ...stamp('sweep-point'),
       ...job,
       limits: this.limits,
       outcome,
@@ -66,16 +64,15 @@ export class Store {
     this.outcomes.set(job.key, outcome);
   }
 
+  /** A key covers the build of Weir, so a record that is found under it has this build's format. */
   private read(path: string, key: string): Outcome | undefined {
     try {
-      const { format, limits, outcome, seal } = JSON.parse(readFileSync(path, 'utf8')) as PointRecord;
+      const { limits, outcome, seal } = JSON.parse(readFileSync(path, 'utf8')) as PointRecord;
       const isWorthRetrying =
         outcome.status === 'lost' ||
         (outcome.status === 'time-limit' && limits.seconds !== this.limits.seconds) ||
         (outcome.status === 'memory-limit' && limits.bytes !== this.limits.bytes);
-      return format === RECORD_FORMAT && seal === digest([key, outcome]) && !isWorthRetrying
-        ? outcome
-        : undefined;
+      return seal === digest([key, outcome]) && !isWorthRetrying ? outcome : undefined;
     } catch {
       return undefined;
     }

@@ -1,3 +1,4 @@
+import type { CheckResult } from '../simulate/report.ts';
 import type { Point } from './point.ts';
 
 /** What all points of a sweep share: the program, and the options of `weir run`. */
@@ -37,6 +38,7 @@ export const FIGURES = [
   'energyDelayJouleSeconds',
 ] as const;
 export type Figure = (typeof FIGURES)[number];
+export type Figures = Readonly<Partial<Record<Figure, number>>>;
 export const ESTIMATED_FIGURES: readonly Figure[] = ['cycles', 'seconds', 'areaMm2'];
 
 export const STATUSES = [
@@ -55,8 +57,8 @@ export type Status = (typeof STATUSES)[number];
 export interface Outcome {
   readonly status: Status;
   /** Only of a point that finished or was estimated: partial figures would pass for a fast design. */
-  readonly figures?: Readonly<Partial<Record<Figure, number>>>;
-  readonly check?: string;
+  readonly figures?: Figures;
+  readonly check?: CheckResult;
   readonly limitedBy?: string;
   /** What went wrong, or what an estimate assumed. */
   readonly reason?: string;

@@ -2,7 +2,7 @@ import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { parentPort } from 'node:worker_threads';
 import { WeirError } from '../diagnostics/diagnostic.ts';
-import { BUNDLED_ENERGY_TABLE } from '../simulate/energy.ts';
+import { openEnergyTable } from '../simulate/energy-table.ts';
 import { sourceDigest, studyDigest, type Fingerprint } from './fingerprint.ts';
 import { failureOf, measure } from './measure.ts';
 import { InputReader } from './point.ts';
@@ -29,13 +29,9 @@ export default async function work({ job, study, fingerprint, mostBytes }: Order
   opened.length = 0;
   let answer: Answer;
   try {
-    const energyTable =
-      study.energy === undefined
-        ? BUNDLED_ENERGY_TABLE
-        : (await import('../simulate/energy-table.ts')).readEnergyTable(study.energy);
     answer = await measure(job.method, inputs.given(job.point), {
       study,
-      energyTable,
+      energyTable: openEnergyTable(study.energy),
       guard: () => guardMemory(mostBytes),
     });
   } catch (error) {

@@ -1,9 +1,7 @@
 import { percent } from '../simulate/bottleneck.ts';
-import type { LayersReport } from '../simulate/layers.ts';
+import type { LayerFigures, LayersReport } from '../simulate/layers.ts';
 import { showBytes, showCount, showHertz, showPage, showSeconds, showTable } from './format.ts';
 import { STOPS } from './summary.ts';
-
-type Figures = Omit<LayersReport, 'format' | 'clockHz' | 'layers'>;
 
 /** A row for each layer, and the total. Counts and densities are shown only if a layer has one that is not 1. */
 export function showLayers(title: string, report: LayersReport): string {
@@ -16,7 +14,7 @@ export function showLayers(title: string, report: LayersReport): string {
     ] as const
   ).filter(([key]) => layers.some((layer) => layer[key] !== 1));
   const sizes = [['M', 'M'], ['N', 'N'], ['K', 'K'], ...optional] as const;
-  const figures = (row: Figures): string[] => [
+  const figures = (row: LayerFigures): string[] => [
     showCount(row.cycles),
     showCount(row.multiplies),
     percent(row.utilisation, 1),

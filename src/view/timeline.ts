@@ -1,3 +1,4 @@
+import { stamp } from '../io/formats.ts';
 import { observeActor, observeMemory, observeQueues } from '../simulate/observe.ts';
 import type { System } from '../simulate/system.ts';
 import { TimeSeries } from '../simulate/time-series.ts';
@@ -10,7 +11,6 @@ export interface CycleWindow {
 
 export const WHOLE_RUN: CycleWindow = { from: 0, to: Infinity };
 
-const TIMELINE_FORMAT = 1;
 const MOST_SLICES = 250_000;
 const MOST_SAMPLES = 50_000;
 const MOST_SAMPLES_A_MEMORY = 4096;
@@ -59,7 +59,7 @@ export class Timeline {
     const { from } = this.window;
     const to = Math.max(from, Math.min(this.endCycle, cycles));
     const otherData = {
-      format: TIMELINE_FORMAT,
+      ...stamp('timeline'),
       program: title,
       clockHz: this.system.clockHz,
       unit: 'cycle',

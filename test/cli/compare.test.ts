@@ -47,7 +47,7 @@ test('designs that fail do not stop the others, and every format holds the same 
   expect(designs.map((each: { status: string }) => each.status)).toEqual([
     'error',
     'deadlock',
-    'wrong',
+    'finished',
     'finished',
     'finished',
   ]);

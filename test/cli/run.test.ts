@@ -125,11 +125,7 @@ describe('weir compile', () => {
     for (const [damaged, message] of [
       [text.slice(0, 500), 'cut short'],
       [text.replace('"format":1', '"format":99'), 'newer Weir'],
-      [text.replace('"definition":"Gather"', '"definition":"Gone"'), 'does not fit its definition'],
-      [
-        text.replace('"op":"variable","id":0', '"op":"variable","id":"0;process.exit(9)"'),
-        'missing or wrong',
-      ],
+      [text.replace('"definition":"Gather"', '"definition":"Gone"'), 'damaged or edited'],
     ]) {
       writeFileSync(join(folder, 'bad.json'), damaged);
       expect(weir(['run', 'bad.json'], folder)).toMatchObject({

@@ -1,12 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { restoreGraph } from '../../src/graph/restore.ts';
-import { serializeGraph } from '../../src/graph/save.ts';
-import { LIBRARY } from '../../src/simulate/library.ts';
 import { simulate } from '../../src/simulate/simulation.ts';
 import { mapped } from '../support/fabric.ts';
 import { violationsOf } from '../support/legality.ts';
 import { compileText, faultsOf, runProgram, runText } from '../support/run.ts';
+import { reopened } from '../support/saved.ts';
 import { stagedLoop, THREE_WRITERS } from '../support/stages.ts';
 
 describe('banking', () => {
@@ -173,7 +171,7 @@ test('a compiled graph keeps its layout', () => {
   const { graph, report } = runProgram('fabric/outer-product', {
     inputs: { x: 'random:1x70', y: 'random:1x9' },
   });
-  const restored = restoreGraph('saved.json', serializeGraph(graph), LIBRARY);
+  const restored = reopened(graph);
   expect(simulate(restored).report.check).toBe('passed');
   expect(report.check).toBe('passed');
   const [fault] = faultsOf(() => simulate(restored, { params: new Map([['par', '4']]) }));

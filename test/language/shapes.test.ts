@@ -1,11 +1,9 @@
 import { expect, test } from 'vitest';
-import { restoreGraph } from '../../src/graph/restore.ts';
-import { serializeGraph } from '../../src/graph/save.ts';
 import { showStream } from '../../src/language/shapes.ts';
 import { bind } from '../../src/simulate/compile.ts';
-import { LIBRARY } from '../../src/simulate/library.ts';
 import { given } from '../support/given.ts';
 import { compileText, faultsOf } from '../support/run.ts';
+import { reopened } from '../support/saved.ts';
 
 const main = (...lines: string[]) => `param M = 4\nparam N = 6\ngraph main {\n${lines.join('\n')}\n}`;
 const shapeOf = (...lines: string[]) =>
@@ -51,7 +49,7 @@ test('sizes that can never agree are refused while compiling, with both shapes a
 
 test('sizes that depend on parameters are compared when those are bound, also in a saved graph', () => {
   const compiled = compileText(main('let a = Range(M)', 'let b = Range(N)', 'Zip(a, b)'));
-  const graph = restoreGraph('test.json', serializeGraph(compiled), LIBRARY);
+  const graph = reopened(compiled);
   expect(bind(graph, given({ params: { N: 4 } })).symbol('N')).toBe(4);
   expect(sides(faultsOf(() => bind(graph))[0])).toEqual([
     '4: the size M, which is 4, in [M] comes from here',

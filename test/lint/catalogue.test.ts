@@ -1,11 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { serializeGraph } from '../../src/graph/save.ts';
-import { restoreGraph } from '../../src/graph/restore.ts';
 import { bundledNames } from '../../src/language/bundled.ts';
 import { CATALOGUE } from '../../src/lint/catalogue.ts';
 import { lintGraph, lintProgram, lintSource } from '../../src/lint/lint.ts';
-import { LIBRARY } from '../../src/simulate/library.ts';
 import { scratchFolder, weir } from '../support/command.ts';
+import { reopened } from '../support/saved.ts';
 
 describe.each(CATALOGUE)('$code', ({ code, severity, isRule, example: { program, files, commands } }) => {
   const isPlain = commands[0].join(' ') === 'lint example.weir';
@@ -29,9 +27,7 @@ describe.each(CATALOGUE)('$code', ({ code, severity, isRule, example: { program,
   if (isRule)
     test('the compiled graph gives the same, and a comment silences it', () => {
       const { graph, diagnostics } = lintSource('example.weir', program);
-      expect(lintGraph(restoreGraph('example.json', serializeGraph(graph!), LIBRARY)).diagnostics).toEqual(
-        diagnostics,
-      );
+      expect(lintGraph(reopened(graph!)).diagnostics).toEqual(diagnostics);
       const lines = program.split('\n');
       const at = diagnostics[0].span!.line - 1;
       for (const line of [`${lines[at]} // lint: allow ${code}`, `// lint: allow ${code}\n${lines[at]}`])

@@ -1,11 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { restoreGraph } from '../../src/graph/restore.ts';
-import { serializeGraph } from '../../src/graph/save.ts';
-import { LIBRARY } from '../../src/simulate/library.ts';
 import { simulate } from '../../src/simulate/simulation.ts';
 import { openSource } from '../../src/tensor/source.ts';
 import { faultsOf, runProgram } from '../support/run.ts';
+import { reopened } from '../support/saved.ts';
 
 const matrix = (rows: number, cols: number, value: (row: number, col: number) => number) =>
   Array.from({ length: rows }, (_, row) => Array.from({ length: cols }, (_, col) => value(row, col)));
@@ -43,7 +41,7 @@ describe.each(MODES)('dense/gemmini, $dataflow, $issue', (mode) => {
     const options = { params: mode, inputs: sized(33, 70, 81) };
     const { report, graph } = dense(options);
     expect(report.check).toBe('passed');
-    const restored = restoreGraph('saved.json', serializeGraph(graph), LIBRARY);
+    const restored = reopened(graph);
     const given = {
       inputs: new Map(Object.entries(options.inputs).map(([name, text]) => [name, openSource(text)])),
     };

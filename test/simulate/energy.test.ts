@@ -41,6 +41,6 @@ test('a table of one’s own is used, and a wrong one is refused at its line', (
   expect(energy.byComponent['memory dram'] * 1e12).toBeCloseTo(128 * 30);
   expect(weir(['run', 'p.weir', '--energy', 'bad.json'], folder)).toMatchObject({
     status: 1,
-    stderr: expect.stringMatching(/bad.json:12:.*multiplyAdd.f32.picojoules/),
+    stderr: expect.stringMatching(/bad.json:13:.*multiplyAdd.f32.picojoules/),
   });
 });

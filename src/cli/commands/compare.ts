@@ -1,26 +1,18 @@
 import { WeirError } from '../../diagnostics/diagnostic.ts';
 import { printable } from '../../diagnostics/print.ts';
+import { jsonText } from '../../io/formats.ts';
 import { checkWritable, writeWhole } from '../../io/write-file.ts';
-import { compareDesigns, type Comparison, type DesignResult } from '../../simulate/compare.ts';
+import { compareDesigns, type Comparison } from '../../simulate/compare.ts';
 import { showComparison } from '../../view/comparison/text.ts';
 import { openGiven, type ProgramOptions } from '../options.ts';
 import { runWithProgress } from '../progress.ts';
-import { EXIT, printDiagnostics, printJson } from '../terminal.ts';
+import { EXIT, exitCodeOf, printBug, printDiagnostics, printJson } from '../terminal.ts';
 
 interface Options extends ProgramOptions {
   readonly output?: readonly string[];
   readonly json?: boolean;
   readonly maxCycles?: number;
 }
-
-const EXIT_CODES: Record<DesignResult['status'], number> = {
-  finished: EXIT.done,
-  error: EXIT.fault,
-  deadlock: EXIT.stopped,
-  limit: EXIT.stopped,
-  wrong: EXIT.wrongOutput,
-  interrupted: EXIT.interrupted,
-};
 
 /** The exit code is the highest that any design would give alone. */
 export async function compare(programs: readonly string[], options: Options): Promise<number> {
@@ -38,22 +30,19 @@ export async function compare(programs: readonly string[], options: Options): Pr
     onFault(error, design) {
       stderr.write(`In ${printable(design)}:\n`);
       if (error instanceof WeirError) return printDiagnostics(error.diagnostics, error.sources);
-      console.error('This is a bug in Weir. Please report it, with the program and the command.\n', error);
+      printBug(error);
       hasMetBug = true;
     },
   });
   if (options.json) printJson(comparison);
   else process.stdout.write(showComparison(comparison));
   for (const path of output) writeWhole(path, await contentFor(path.toLowerCase(), comparison));
-  return Math.max(
-    hasMetBug ? EXIT.bug : EXIT.done,
-    ...comparison.designs.map(({ status }) => EXIT_CODES[status]),
-  );
+  return Math.max(hasMetBug ? EXIT.bug : EXIT.done, ...comparison.designs.map(exitCodeOf));
 }
 
 async function contentFor(name: string, comparison: Comparison): Promise<string> {
   if (name.endsWith('.csv')) return (await import('../../view/comparison/csv.ts')).comparisonCsv(comparison);
   if (name.endsWith('.html'))
     return (await import('../../view/comparison/page.ts')).comparisonPage(comparison);
-  return `${JSON.stringify(comparison, undefined, 2)}\n`;
+  return jsonText(comparison);
 }

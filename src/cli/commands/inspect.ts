@@ -1,39 +1,54 @@
 import { existsSync, statSync } from 'node:fs';
+import type { TraceFile } from '../../cpu/traces/format.ts';
 import { recogniseTrace } from '../../cpu/traces/open.ts';
 import { summarizeTrace } from '../../cpu/traces/summary.ts';
+import { stamp } from '../../io/formats.ts';
+import { isJson, readBytes } from '../../io/read-file.ts';
 import { describeTensor } from '../../tensor/describe.ts';
 import { hasTensorEnding } from '../../tensor/files/read.ts';
 import { generate } from '../../tensor/generate.ts';
 import { openSource } from '../../tensor/source.ts';
 import { showTensor, showTrace } from '../../view/inspection.ts';
+import { openStoredCsv, openStoredJson, type Opened } from '../stored.ts';
 import { EXIT, printJson } from '../terminal.ts';
 
-const INSPECTION_FORMAT = 1;
+export function inspect(file: string, options: { readonly json?: boolean }): number {
+  const opened = open(file);
+  if (options.json) printJson(opened.json);
+  else process.stdout.write(opened.text);
+  return EXIT.done;
+}
 
-export function inspect(file: string, { json }: { readonly json?: boolean }): number {
-  const trace =
-    existsSync(file) && statSync(file).isFile() && !hasTensorEnding(file) ? recogniseTrace(file) : undefined;
-  if (trace) {
-    const summary = summarizeTrace(trace);
-    const { format, instructions, mix, matrixInstructions } = summary;
-    if (json)
-      printJson({
-        format: INSPECTION_FORMAT,
-        kind: 'trace',
-        fileFormat: format,
-        instructions,
-        mix,
-        matrixInstructions,
-      });
-    else process.stdout.write(showTrace(file, summary));
-    return EXIT.done;
-  }
+function open(file: string): Opened {
+  if (isJson(file)) return openStoredJson(file);
+  if (!existsSync(file) || !statSync(file).isFile()) return openTensor(file);
+  if (/\.csv(\.gz)?$/i.test(file)) return openStoredCsv(file, readBytes(file)) ?? openTensor(file);
+  const trace = hasTensorEnding(file) ? undefined : recogniseTrace(file);
+  return trace ? openTrace(file, trace) : openTensor(file);
+}
+
+function openTrace(file: string, trace: TraceFile): Opened {
+  const summary = summarizeTrace(trace);
+  const { format: fileFormat, instructions, mix, matrixInstructions } = summary;
+  return {
+    json: { ...stamp('trace'), fileFormat, instructions, mix, matrixInstructions },
+    text: showTrace(file, summary),
+  };
+}
+
+/** Each form takes a pass over the tensor, so only the one that is asked for is made. */
+function openTensor(file: string): Opened {
   const source = openSource(file);
   const [tensor, fileFormat] =
     source.kind === 'values'
       ? [source.tensor, source.format]
       : [generate({ ...source.spec, seed: source.spec.seed ?? 1 }, 'f32'), 'generated'];
-  if (json) printJson({ format: INSPECTION_FORMAT, kind: 'tensor', fileFormat, ...describeTensor(tensor) });
-  else process.stdout.write(showTensor(`${file} (${fileFormat})`, tensor));
-  return EXIT.done;
+  return {
+    get json() {
+      return { ...stamp('tensor'), fileFormat, ...describeTensor(tensor) };
+    },
+    get text() {
+      return showTensor(`${file} (${fileFormat})`, tensor);
+    },
+  };
 }

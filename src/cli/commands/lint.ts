@@ -2,11 +2,10 @@ import { setFlagsFromString } from 'node:v8';
 import { WeirError, type Diagnostic } from '../../diagnostics/diagnostic.ts';
 import { printable } from '../../diagnostics/print.ts';
 import { plural } from '../../diagnostics/suggest.ts';
+import { stamp } from '../../io/formats.ts';
 import { lintProgram, type LintResult } from '../../lint/lint.ts';
 import { openGiven, type ProgramOptions } from '../options.ts';
 import { EXIT, printDiagnostics, printJson } from '../terminal.ts';
-
-const LINT_FORMAT = 1;
 
 export interface LintOptions extends ProgramOptions {
   readonly json?: boolean;
@@ -26,7 +25,7 @@ export async function lint(programs: readonly string[], options: LintOptions): P
     printDiagnostics(diagnostics, sources);
     process.stdout.write(`${printable(program)}: ${tally(diagnostics)}\n`);
   }
-  if (options.json) printJson({ format: LINT_FORMAT, diagnostics: entries });
+  if (options.json) printJson({ ...stamp('lint'), diagnostics: entries });
   return isSound ? EXIT.done : EXIT.fault;
 }
 

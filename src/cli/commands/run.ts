@@ -5,7 +5,7 @@ import { suggestChoice } from '../../diagnostics/suggest.ts';
 import type { Given } from '../../graph/bindings.ts';
 import type { ProgramGraph } from '../../graph/graph.ts';
 import { bind, openProgram } from '../../simulate/compile.ts';
-import type { Report } from '../../simulate/report.ts';
+import { openEnergyTable } from '../../simulate/energy-table.ts';
 import { Simulation, type SimulationResult } from '../../simulate/simulation.ts';
 import { canSkipTileValues } from '../../simulate/tile-values.ts';
 import { tensorWriter } from '../../tensor/files/write.ts';
@@ -13,9 +13,9 @@ import { showCount } from '../../view/format.ts';
 import { showSummary } from '../../view/summary.ts';
 import type { FabricRunOptions, Runnable } from '../fabric-run.ts';
 import type { ObserverOptions } from '../observers.ts';
-import { openEnergyTable, openGiven, type Assignments, type ProgramOptions } from '../options.ts';
+import { openGiven, type Assignments, type ProgramOptions } from '../options.ts';
 import { runWithProgress } from '../progress.ts';
-import { EXIT, printDiagnostics, printJson } from '../terminal.ts';
+import { exitCodeOf, printDiagnostics, printJson } from '../terminal.ts';
 import type { TraceOptions, Tracing } from '../trace-options.ts';
 
 export interface RunOptions extends ProgramOptions, ObserverOptions, TraceOptions, FabricRunOptions {
@@ -51,7 +51,7 @@ export async function run(program: string, options: RunOptions): Promise<number>
     ...given,
     timingOnly: options.timingOnly,
     maxCycles: options.maxCycles,
-    energyTable: await openEnergyTable(options.energy),
+    energyTable: openEnergyTable(options.energy),
     // Shortcuts change no result, but they would hide single events from an observer.
     optimize: isObserved ? false : options.optimize,
     trace,
@@ -90,11 +90,6 @@ async function openRunnable(program: string, options: RunOptions): Promise<Runna
   const given = openGiven(options);
   const plain = { graph: await openProgram(program, given), given };
   return options.fabric === undefined ? plain : (await import('../fabric-run.ts')).onFabric(plain, options);
-}
-
-export function exitCodeOf({ status, check }: Pick<Report, 'status' | 'check'>): number {
-  if (status === 'interrupted') return EXIT.interrupted;
-  return status !== 'finished' ? EXIT.stopped : check === 'failed' ? EXIT.wrongOutput : EXIT.done;
 }
 
 /** Checks an `-o` before the run. A run that does not finish writes nothing. */

@@ -1,6 +1,8 @@
 import { sizeQueues as findDepths, type QueueSizing } from '../../analyze/queue-sizing.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { printable } from '../../diagnostics/print.ts';
+import { stamp } from '../../io/formats.ts';
+import { isJson } from '../../io/read-file.ts';
 import { writeWhole } from '../../io/write-file.ts';
 import { programPath } from '../../simulate/compile.ts';
 import { showCount } from '../../view/format.ts';
@@ -16,7 +18,7 @@ export interface SizeQueuesOptions extends ProgramOptions {
 
 export function sizeQueues(program: string, options: SizeQueuesOptions): number {
   const path = programPath(program);
-  if (/\.json(\.gz)?$/i.test(path))
+  if (isJson(path))
     fail('bad-option', 'a compiled graph has no source to edit', { help: 'Give the .weir file.' });
   const sizing = findDepths(path, openGiven(options), options.margin / 100);
   if (options.output !== undefined) writeWhole(options.output, sizing.sourceAfter);
@@ -27,7 +29,8 @@ export function sizeQueues(program: string, options: SizeQueuesOptions): number 
     ...edit,
   }));
   const { cyclesBefore, cyclesAfter, slotsBefore, slotsAfter } = sizing;
-  if (options.json) printJson({ format: 1, cyclesBefore, cyclesAfter, slotsBefore, slotsAfter, edits });
+  if (options.json)
+    printJson({ ...stamp('queue-sizing'), cyclesBefore, cyclesAfter, slotsBefore, slotsAfter, edits });
   else process.stdout.write(`${showSizing(sizing, options.margin).map(printable).join('\n')}\n`);
   return EXIT.done;
 }

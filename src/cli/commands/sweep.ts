@@ -2,10 +2,13 @@ import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { printable } from '../../diagnostics/print.ts';
+import { jsonText } from '../../io/formats.ts';
 import { checkWritable, writeWhole } from '../../io/write-file.ts';
+import { openEnergyTable } from '../../simulate/energy-table.ts';
 import { jobFor, takeFingerprint } from '../../sweep/fingerprint.ts';
 import type { Point } from '../../sweep/point.ts';
 import { runInPool, type Setup } from '../../sweep/pool.ts';
+import { reportSweep, sweepCsv } from '../../sweep/report.ts';
 import { gatherSweep, readObjective, worthSimulating, type Result, type Sweep } from '../../sweep/rows.ts';
 import { runOnSlurm, runTask, slurmFolder } from '../../sweep/slurm.ts';
 import { legalPoints, type Space } from '../../sweep/space.ts';
@@ -19,10 +22,8 @@ import {
   type Study,
 } from '../../sweep/study.ts';
 import { showCount } from '../../view/format.ts';
-import { sweepCsv, sweepJson } from '../../view/sweep/data.ts';
 import { sweepPage } from '../../view/sweep/page.ts';
 import { showSweep } from '../../view/sweep/summary.ts';
-import { openEnergyTable } from '../options.ts';
 import { EXIT, printJson } from '../terminal.ts';
 import type { SweepOptions } from './sweep-options.ts';
 import { SweepProgress } from './sweep-progress.ts';
@@ -33,7 +34,7 @@ export async function sweep(program: string, options: SweepOptions): Promise<num
   const { output, html, shard, merge, timingOnly, maxCycles, fabric, seed, energy } = options;
   const study: Study = { program, timingOnly, maxCycles, fabric, seed, energy };
   for (const path of [output, html]) if (path !== undefined) checkWritable(path);
-  await openEnergyTable(energy);
+  openEnergyTable(energy);
   const { points, params } = await openSpace(program, options);
   const numberParams = params.flatMap(({ kind, name }) => (kind === 'number' ? name : []));
   const objectives = options.objectives.map((text) =>
@@ -83,12 +84,9 @@ export async function sweep(program: string, options: SweepOptions): Promise<num
     return job ? { ...result, simulated: store.outcome(job) ?? lost } : result;
   };
   const swept = gatherSweep(results.map(withSimulation), { study, objectives, numberParams });
-  writeWhole(
-    output,
-    /\.json$/i.test(output) ? `${JSON.stringify(sweepJson(swept), undefined, 2)}\n` : sweepCsv(swept),
-  );
+  writeWhole(output, /\.json$/i.test(output) ? jsonText(reportSweep(swept)) : sweepCsv(swept));
   if (html !== undefined) writeWhole(html, sweepPage(swept));
-  if (options.json) printJson(sweepJson(swept));
+  if (options.json) printJson(reportSweep(swept));
   else process.stdout.write(showSweep(swept));
   return exitCodeOf(swept);
 }

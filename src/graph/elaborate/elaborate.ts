@@ -74,7 +74,7 @@ class Elaborator implements Context {
   }
 
   run(): ProgramGraph {
-    const { declarations, file, sources } = this.program;
+    const { declarations, file, files, sources } = this.program;
     // Inputs come first, because they give the dimensions, and the host last, because it needs the core.
     const turnOf = (node: tree.Declaration): number =>
       node.kind === 'tensor' && node.role === 'input' ? 0 : node.kind === 'host' ? 2 : 1;
@@ -93,9 +93,13 @@ class Elaborator implements Context {
 
     const { params, tensors, expectations, requirements } = this.draft;
     const structural = [...this.structural].map(([name, value]) => ({ name, value: number(value) }));
+    const given = [...(this.given.params ?? [])].filter(([name]) =>
+      params.some((each) => each.name === name),
+    );
     return finishGraph(this.draft, {
       file,
       sources,
+      origin: { files, params: Object.fromEntries(given) },
       clockHz,
       ...this.fabric(),
       params,

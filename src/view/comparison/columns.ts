@@ -43,11 +43,10 @@ export const DEFINITIONS = {
 };
 
 const FAULTS: Record<DesignResult['status'], string> = {
-  finished: '',
+  finished: 'gave a wrong output',
   deadlock: 'deadlocked',
   limit: 'reached the cycle limit',
   interrupted: 'was interrupted, or never started',
-  wrong: 'gave a wrong output',
   error: 'failed',
 };
 
@@ -61,8 +60,8 @@ export function inputRows({ inputs }: Comparison): string[][] {
 /** A sentence for each design that has no figures. */
 export function faults({ designs }: Comparison): string[] {
   return designs
-    .filter(({ status }) => status !== 'finished')
-    .map(({ design, status, problem }) => `${design} ${FAULTS[status]}${problem ? `: ${problem}` : ''}.`);
+    .filter(({ seconds }) => seconds === undefined)
+    .map(({ design, status, reason }) => `${design} ${FAULTS[status]}${reason ? `: ${reason}` : ''}.`);
 }
 
 /** What a reader must know before setting the figures side by side. */

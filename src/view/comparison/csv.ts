@@ -4,6 +4,7 @@ import type { Comparison } from '../../simulate/compare.ts';
 /** Free text comes last. */
 const COLUMNS = [
   'format',
+  'weirVersion',
   'design',
   'status',
   'check',
@@ -20,17 +21,18 @@ const COLUMNS = [
   'params',
   'inputs',
   'limitedBy',
-  'problem',
+  'reason',
 ];
 
 const assignments = (pairs: readonly (readonly string[])[]): string =>
   pairs.map((pair) => pair.join('=')).join(' ');
 
 /** A row for each design. Text that a spreadsheet would take for a formula gets an apostrophe. */
-export function comparisonCsv({ format, inputs, designs }: Comparison): string {
+export function comparisonCsv({ format, weirVersion, inputs, designs }: Comparison): string {
   const rows = designs.map((design) => ({
     ...design,
     format,
+    weirVersion,
     quantised: assignments(Object.entries(design.quantised)),
     params: assignments(Object.entries(design.params)),
     inputs: assignments(Object.entries(inputs).map(([name, { source }]) => [name, source])),

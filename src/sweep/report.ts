@@ -1,13 +1,33 @@
 import { stringify } from 'csv-stringify/sync';
-import { SWEEP_FORMAT, type Row, type Sweep } from '../../sweep/rows.ts';
-import { FIGURES } from '../../sweep/study.ts';
+import { stamp, type Stamp } from '../io/formats.ts';
+import type { Point } from './point.ts';
+import type { Row, Sweep } from './rows.ts';
+import { FIGURES, type Figures, type Outcome } from './study.ts';
+
+/** The figures are those of the simulation, and are there only if it finished. */
+export interface PointReport extends Figures, Omit<Outcome, 'figures'> {
+  /** A plain number stays a number. Quantities and words are as typed. */
+  readonly params: Readonly<Record<string, string | number>>;
+  readonly inputs: Point['inputs'];
+  readonly estimated?: Figures;
+  /** Whether it is on the Pareto front. */
+  readonly front: boolean;
+  /** The command that repeats it. */
+  readonly command: string;
+}
+
+/** What `weir sweep --json` prints. */
+export interface SweepReport extends Stamp<'sweep'>, Pick<Sweep, 'estimatorError'> {
+  readonly program: string;
+  readonly objectives: readonly string[];
+  readonly rows: readonly PointReport[];
+}
 
 type Cell = string | number | undefined;
 type Column = readonly [name: string, cellOf: (row: Row) => Cell];
 
-/** A plain number stays a number. Quantities and words are as typed. */
-function paramCell(text: string): Cell {
-  return String(Number(text)) === text ? Number(text) : text;
+function paramCell(text: string): string | number {
+  return Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text;
 }
 
 /** One line for each point. Free text comes last, so that `cut -d,` can read the columns before it. */
@@ -29,8 +49,11 @@ export function sweepCsv({ rows }: Sweep): string {
     ['reason', ({ outcome }) => outcome.reason],
     ['command', ({ command }) => command],
   ];
-  const format: Column = ['format', () => SWEEP_FORMAT];
-  const taken = new Set([format, ...figures, ...texts].map(([name]) => name));
+  const versions = (['format', 'weirVersion'] as const).map((name): Column => [
+    name,
+    () => stamp('sweep')[name],
+  ]);
+  const taken = new Set([...versions, ...figures, ...texts].map(([name]) => name));
   const given = (kind: 'param' | 'input'): Column[] =>
     Object.keys(rows[0].point[`${kind}s`]).map((name) => [
       taken.has(name) ? `${kind}.${name}` : name,
@@ -42,7 +65,7 @@ export function sweepCsv({ rows }: Sweep): string {
   const columns = [
     ...params.filter(isPlain),
     ...figures,
-    format,
+    ...versions,
     ...params.filter((column) => !isPlain(column)),
     ...given('input'),
     ...texts,
@@ -54,9 +77,9 @@ export function sweepCsv({ rows }: Sweep): string {
   });
 }
 
-export function sweepJson({ study, objectives, estimatorError, rows }: Sweep): object {
+export function reportSweep({ study, objectives, estimatorError, rows }: Sweep): SweepReport {
   return {
-    format: SWEEP_FORMAT,
+    ...stamp('sweep'),
     program: study.program,
     objectives: objectives.map(({ name, isMaximised }) => (isMaximised ? `max:${name}` : name)),
     estimatorError,

@@ -1,0 +1,85 @@
+import type { AnalysisReport } from '../analyze/report.ts';
+import { printable } from '../diagnostics/print.ts';
+import type { MapReport } from '../fabric/report.ts';
+import { checkedRecipe } from '../graph/restore.ts';
+import { nounOf, stamp } from '../io/formats.ts';
+import { MOST_JSON_BYTES, readText } from '../io/read-file.ts';
+import { readStoredCsv } from '../io/stored-csv.ts';
+import { StoredJson } from '../io/stored-json.ts';
+import type { Comparison } from '../simulate/compare.ts';
+import type { EnergyTable } from '../simulate/energy.ts';
+import type { LayersReport } from '../simulate/layers.ts';
+import type { Report } from '../simulate/report.ts';
+import type { SweepReport } from '../sweep/report.ts';
+import { showAnalysis } from '../view/analysis.ts';
+import { showComparison } from '../view/comparison/text.ts';
+import { showLayers } from '../view/layers.ts';
+import { showMapping } from '../view/mapping.ts';
+import { showRecipe, showRows } from '../view/results.ts';
+import { showSummary } from '../view/summary.ts';
+
+/** A file of Weir's own, in today's format, and as text for a terminal. */
+export interface Opened {
+  readonly json: unknown;
+  readonly text: string;
+}
+
+export function openStoredJson(file: string): Opened {
+  const stored = new StoredJson(
+    file,
+    readText(file, MOST_JSON_BYTES),
+    'Check that this is the right file, or give the command that wrote it again.',
+  );
+  const { format, weirVersion } = stored.stamp;
+  const writer = typeof weirVersion === 'string' ? `, from Weir ${weirVersion}` : '';
+  const heading = printable(`${file} is ${nounOf(stored.kind)}, in format ${format}${writer}.`);
+  const content = showContent(file, stored);
+  return { json: stored.current, text: content ? `${heading}\n\n${content}` : `${heading}\n` };
+}
+
+export function openStoredCsv(file: string, bytes: Buffer): Opened | undefined {
+  const table = readStoredCsv(file, bytes);
+  return (
+    table && {
+      json: { ...stamp('table'), ...table },
+      text: showRows(`${file}, ${nounOf(table.of)}`, table.rows),
+    }
+  );
+}
+
+/** As the command that wrote the file shows it. */
+function showContent(file: string, stored: StoredJson): string | undefined {
+  switch (stored.kind) {
+    case 'graph':
+      return showRecipe(file, checkedRecipe(stored));
+    case 'report':
+      return showSummary(file, stored.checked<Report>());
+    case 'layers':
+      return showLayers(file, stored.checked<LayersReport>());
+    case 'analysis':
+      return showAnalysis(file, stored.checked<AnalysisReport>());
+    case 'mapping':
+      return showMapping(file, stored.checked<MapReport>());
+    case 'comparison':
+      return showComparison(stored.checked<Comparison>());
+    case 'sweep':
+      return showSweepRows(stored.checked<SweepReport>());
+    case 'energy-table':
+      return `${printable(stored.checked<EnergyTable>().name)}\n`;
+    default:
+      return undefined;
+  }
+}
+
+function showSweepRows({ program, rows }: SweepReport): string {
+  return showRows(
+    program,
+    rows.map(({ params, inputs, estimated, front, ...figures }) => ({
+      ...params,
+      ...figures,
+      estimatedCycles: estimated?.cycles,
+      front: Number(front),
+      ...inputs,
+    })),
+  );
+}

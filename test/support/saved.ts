@@ -1,0 +1,15 @@
+import type { ProgramGraph } from '../../src/graph/graph.ts';
+import { readSavedGraph } from '../../src/graph/restore.ts';
+import { serializeGraph } from '../../src/graph/save.ts';
+import { buildGraph } from '../../src/simulate/compile.ts';
+
+/** Opens the text of a compiled graph. */
+export function openSaved(text: string, given = {}) {
+  const saved = readSavedGraph('saved.json', text, given);
+  return buildGraph(saved.program, saved.given);
+}
+
+/** Saves a graph, and opens it again. */
+export function reopened(graph: ProgramGraph) {
+  return openSaved(serializeGraph(graph));
+}
