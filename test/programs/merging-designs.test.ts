@@ -19,7 +19,7 @@ const DESIGNS: { program: string; multipliers: number; modes: Params[]; small: f
       dataflow: fc.constantFrom('inner', 'outer', 'gustavson'),
       form: fc.constantFrom('m', 'n'),
       multipliers: between(2, 5),
-      elements: fc.constantFrom(1, 2),
+      network_width: fc.constantFrom(1, 2),
       psram_size: fc.constant('128 B'),
     }),
   },
@@ -50,7 +50,7 @@ const DESIGNS: { program: string; multipliers: number; modes: Params[]; small: f
       sort_arrays: fc.boolean(),
       apes: between(1, 2),
       radix: between(2, 3),
-      band: between(1, 6),
+      large_band: between(1, 6),
       tracker_rows: fc.constant(4),
       tracker_psums: fc.constant(3),
       cache_size: fc.constant('1536 B'),
@@ -111,7 +111,7 @@ test('SpArch spills the inner nodes of the Huffman tree', () => {
     runProgram('sparse/sparch', {
       inputs: { A: rowsOfLengths([4, 3, 2, 1], 4), B: identity(4) },
       params: { radix },
-    }).report.memories.dram.traffic.partials?.writeBytes;
+    }).report.memories.dram.traffic.psums?.writeBytes;
   expect(spilled(2)).toBe((3 + 6) * 16);
   // Three leaves start with (4 - 2) % 2 + 2 = 2 columns.
   expect(spilled(3)).toBe(3 * 16);

@@ -15,8 +15,8 @@ const ABLATIONS: [Record<string, number | boolean>, number][] = [
   [{ queue: 16 }, 1.01],
   [{ pops: 1 }, 0.72],
   [{ pops: 4 }, 1.02],
-  [{ band: 64 }, 0.79],
-  [{ band: 256 }, 0.84],
+  [{ large_band: 64 }, 0.79],
+  [{ large_band: 256 }, 0.84],
   [{ sort_arrays: false }, 0.91],
 ];
 

@@ -28,7 +28,7 @@ const MATRICES = [
 
 const run = (inputs: Setup['inputs'], params?: Setup['params']) =>
   reportOf('sparse/sparch', { inputs, params });
-const spilled = ({ memories }: Report) => (memories.dram.traffic.partials?.writeBytes ?? 0) / PARTIAL_BYTES;
+const spilled = ({ memories }: Report) => (memories.dram.traffic.psums?.writeBytes ?? 0) / PARTIAL_BYTES;
 const readOfB = ({ memories }: Report) => memories.dram.traffic.B.readBytes / ENTRY_BYTES;
 
 /** Row i has ones in the columns from `first(i)` on, `length(i)` of them. */
