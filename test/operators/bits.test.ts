@@ -59,7 +59,7 @@ test('ScanBits refuses other words, and three inputs', () => {
 
 test('two bit-trees intersect, past leaves that only one has', () => {
   const { report } = runText(`
-    use "std/bits.weir"
+    use "fabric/parts/bits.weir"
     param leaf = 64
     memory m = MainMemory()
     input A: f32[M, N] csr = random(9, 2500, density: 0.02)

@@ -98,7 +98,7 @@ function source(statements: Statement[], depth: number): string {
         return `replicate(${k - 1}, (s, _) => s |> Map((t, buffer) => {...t, ${own}: buffer})
           ${source(statement.body, depth + 1)} |> Map(t => (t, t.${own})), buffers: ${5 - k})`;
       case 'foreach':
-        return `forEach(t => t.v % ${k}, s => s |> ${child} ${source(statement.body, depth + 1)} |> Map(t => t.v))
+        return `forkJoin(t => t.v % ${k}, s => s |> ${child} ${source(statement.body, depth + 1)} |> Map(t => t.v))
           |> Map((t, sum) => {...t, v: (t.v + sum) % ${MODULUS}})`;
       case 'while':
         return `Map(t => {...t, ${own}: t.v % ${k}})

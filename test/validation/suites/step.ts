@@ -91,9 +91,9 @@ export function step(isQuick: boolean) {
   swiglu();
   tiling(isQuick);
   const multiplexed = multiplexingPoints().filter((_, at) => !isQuick || at % 6 === 3);
-  compareTraffic('Time-multiplexing', compareCycles('Time-multiplexing', multiplexed, { mean: 0.1 }));
+  compareTraffic('Time-multiplexing', compareCycles('Time-multiplexing', multiplexed, { each: 0.02 }));
   const runs = compareCycles('Dynamic parallelization', attentionPoints(isQuick ? [16] : undefined), {
-    mean: 0.1,
+    each: 0.02,
   });
   compareSlowdown('coarse over dynamic', runs, [0]);
   compareSlowdown('interleaved over dynamic', runs, [1]);
