@@ -54,11 +54,13 @@ export type Direction = 'read' | 'write';
 
 /** Whether a node reads or writes the tensor that it names. A DMA does the opposite to the memory on its far side. */
 export function tensorDirection(node: GraphNode): Direction | undefined {
-  return node.definition === 'MoveOut' ? 'read' : operatorOf(node)?.access;
+  const operator = operatorOf(node);
+  return operator?.copiesFrom === 'tensor' ? 'read' : operator?.access;
 }
 
 export function memoryDirection(node: GraphNode): Direction | undefined {
-  return node.definition === 'MoveIn' ? 'read' : operatorOf(node)?.access;
+  const operator = operatorOf(node);
+  return operator?.copiesFrom === 'memory' ? 'read' : operator?.access;
 }
 
 export function tensorOf(graph: ProgramGraph, { settings }: GraphNode): TensorInfo | undefined {

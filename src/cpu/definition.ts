@@ -33,7 +33,7 @@ const parameters = {
   divideLatency: arg.cycles('Of a division, a remainder or a function such as `exp`.', 65, 1),
   floatLatency: arg.cycles('Of a floating-point addition or multiplication.', 4, 1),
   commandQueue: arg.count('Matrix instructions that can wait between the core and the accelerator.', 2),
-  inFlight: arg.count('Entries in the queue of the matrix instructions that name none.', 16),
+  instructionQueue: arg.count('Entries in the queue of the matrix instructions that name none.', 16),
 };
 
 export type CoreSpec = Arguments<typeof parameters, SettingValues>;

@@ -164,6 +164,8 @@ export interface Definition<P extends Parameters = Parameters> {
 export interface OperatorRules<P extends Parameters = Parameters> extends Definition<P> {
   /** Whether it reads or writes memory, which decides when its stage is over. */
   readonly access?: 'read' | 'write';
+  /** For one that copies between its tensor and another memory: the side that it reads. It writes the other. */
+  readonly copiesFrom?: 'tensor' | 'memory';
   /** The type and shape rule. A list of outputs is a list in the language too. */
   build(args: Arguments<P, BuildValues>, context: BuildContext): StreamType | StreamType[];
   /** Tokens that it keeps in flight on its output, which adds to the output's default depth. */

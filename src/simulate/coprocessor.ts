@@ -78,11 +78,11 @@ function sizeQueue(
       ? settingNumber(setting, INSTRUCTION_QUEUE.parameters[setting], given.value, given.span, bindings)
       : fallback;
   };
-  const entries = read('entries', core.inFlight);
+  const entries = read('entries', core.instructionQueue);
   if (entries > MOST_ENTRIES) {
     fail('too-large', `a queue of instructions has at most ${MOST_ENTRIES} entries`, {
       span,
-      help: "Lower its `entries`, or the core's `inFlight`.",
+      help: "Lower its `entries`, or the core's `instructionQueue`.",
     });
   }
   return { name, entries, overlap: Math.min(entries, read('overlap', 1)) };

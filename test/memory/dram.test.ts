@@ -95,8 +95,8 @@ describe('a DRAM in a design', () => {
     runText(`param clock = ${clock}
       let OWN = {${OWN}}
       memory dram = Dram(OWN, ${settings})
-      graph main { Replay(dram, size: ${size}, count: 1, request: _ => (0, false, 1)) }`).report.memories
-      .dram;
+      graph main { ReplayAddresses(dram, request: ${size}, count: 1, make: _ => (0, false, 1)) }`).report
+      .memories.dram;
 
   test('a device of one’s own crosses to the design’s clock', () => {
     // It takes 14 cycles of 2 ns, from the DRAM's first edge after the request.
@@ -139,7 +139,7 @@ describe('a DRAM in a design', () => {
         const settings = names.map((name, at) => `${name}: ${lengths[at]}`);
         const { report } = runText(`
         memory dram = Dram(${OWN}, ${settings}, rowBus: ${rowBus}, ranks: 3, channels: 3, tRFC: 20, tREFI: 100)
-        graph main { Replay(dram, count: 600, request: i => (i * i % 97 * 1600, i % 3 == 0, i / 50 * 70)) }`);
+        graph main { ReplayAddresses(dram, count: 600, make: i => (i * i % 97 * 1600, i % 3 == 0, i / 50 * 70)) }`);
         expect(report).toMatchObject({ status: 'finished', memories: { dram: { reads: 400, writes: 200 } } });
       },
     );

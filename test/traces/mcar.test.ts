@@ -26,7 +26,7 @@ const graph = compileText(`
   memory m = MainMemory(latency: 100)
   cpu core = Core() -> m
   instruction kernel(function: index, sources: [index], targets: [index]) {
-    stage requests { let ends = function |> ReplayStreams(cache: m, lanes: 2, delay: 30, compute: compute) }
+    stage requests { let ends = function |> ReplayMcar(cache: m, lanes: 2, delay: 30, compute: compute) }
     ends[1] |> Queue(depth: unlimited)
   }`);
 

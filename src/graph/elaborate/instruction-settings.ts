@@ -41,7 +41,7 @@ export function checkInstructionSettings({ settings }: tree.Routine): void {
   });
 }
 
-/** The queue that an instruction names, or else the one that the core's `inFlight` sizes. */
+/** The queue that an instruction names, or else the one that the core's `instructionQueue` sizes. */
 export function queueOf(context: Context, { settings, span }: tree.Routine): QueueInfo {
   const syntax = settings.find(({ label }) => label?.name === 'queue')?.value;
   if (!syntax) return { name: '(default)', span, settings: {} };

@@ -39,6 +39,7 @@ export const MoveIn = defineOperator({
     'are there. An `address` below 0 gives zeros, and a `stride` of 0 reads one row and repeats it.',
   parameters: DMA_PARAMETERS,
   access: 'write',
+  copiesFrom: 'memory',
   inFlight: ({ outstanding }) => outstanding,
   build: (args) => buildDma(args, true),
   run: (args, context) => new InwardDma(args, context, args.tensor.entryBytes, false).run(),

@@ -54,6 +54,7 @@ export const MoveOut = defineOperator({
     ),
   },
   access: 'write',
+  copiesFrom: 'tensor',
   inFlight: ({ outstanding }) => outstanding,
   build(args) {
     args.convert?.apply([scalar(args.tensor.element)], scalar('f64'));

@@ -33,26 +33,26 @@ export const WriteRows = defineOperator({
     'Writes each tile to rows of a scratchpad, one a cycle, and sends their number when the last is written.',
   parameters: {
     input: arg.stream('Tiles.'),
-    at: arg.stream(
+    address: arg.stream(
       'Records {row}, and `add` to accumulate, which takes a read as well. A `row` below 0 drops the tile.',
     ),
     tensor: ROWS_TENSOR,
   },
   access: 'write',
-  build({ input, at, tensor }) {
-    checkCommands(at, FIELDS);
+  build({ input, address, tensor }) {
+    checkCommands(address, FIELDS);
     checkRowsTensor(tensor, true);
     requireScalar(input);
     if (input.element.kind !== 'tile' || input.element.element !== tensor.element)
       refuseElement(input, `tiles of ${tensor.element}`);
-    return { element: INDEX, shape: commonShape([at, input]).shape };
+    return { element: INDEX, shape: commonShape([address, input]).shape };
   },
-  *run({ input, at, tensor }, context) {
+  *run({ input, address, tensor }, context) {
     const { actor, output, meter } = context;
     meter.rowBytes = 0;
     const local = LocalRows.of(tensor, context);
-    const fields = readFields(at, context, FIELDS);
-    const both = new Lockstep([at, input]);
+    const fields = readFields(address, context, FIELDS);
+    const both = new Lockstep([address, input]);
     for (;;) {
       while (!both.ready()) yield;
       if (both.level === END) return;

@@ -3,8 +3,8 @@ import { Gather } from './gather.ts';
 import { LoadBitmaps } from './load-bitmaps.ts';
 import { LoadBlocks } from './load-blocks.ts';
 import { Load } from './load.ts';
-import { Replay } from './replay.ts';
-import { ReplayStreams } from './replay-streams.ts';
+import { ReplayAddresses } from './replay-addresses.ts';
+import { ReplayMcar } from './replay-mcar.ts';
 import { Spill } from './spill.ts';
 import { StoreBlocks } from './store-blocks.ts';
 import { Store } from './store.ts';
@@ -15,8 +15,8 @@ export const MEMORY: readonly Operator[] = [
   Gather,
   Store,
   Update,
-  Replay,
-  ReplayStreams,
+  ReplayAddresses,
+  ReplayMcar,
   LoadBlocks,
   LoadBitmaps,
   StoreBlocks,

@@ -1,3 +1,4 @@
+import { memoryDirection, tensorDirection } from '../../analyze/nodes.ts';
 import type { Sources } from '../../diagnostics/diagnostic.ts';
 import type { Span } from '../../diagnostics/span.ts';
 import type { Bindings } from '../../graph/bindings.ts';
@@ -5,8 +6,6 @@ import type { ParameterKind } from '../../graph/definition.ts';
 import type { GraphNode, Setting } from '../../graph/graph.ts';
 import { showType } from '../../language/types.ts';
 import { Process } from '../../operators/control/process.ts';
-import { MoveIn } from '../../operators/local/move-in.ts';
-import { MoveOut } from '../../operators/local/move-out.ts';
 import { LIBRARY } from '../../simulate/library.ts';
 import { showBytes, showCount } from '../format.ts';
 import type { Block, BlockKind } from './diagram.ts';
@@ -97,10 +96,11 @@ function kindOf({ kind, definition }: GraphNode): BlockKind {
 }
 
 /** Whether data goes from the node to this memory. A DMA engine reads one of its two, and writes the other. */
-export function isWritten({ definition, settings: { via } }: GraphNode, memory: string): boolean {
-  const isFarSide = via?.kind === 'memory' && via.node === memory;
-  if (definition === MoveIn.name) return !isFarSide;
-  return definition === MoveOut.name ? isFarSide : accessOf(definition) === 'write';
+export function isWritten(node: GraphNode, memory: string): boolean {
+  const isFarSide = Object.values(node.settings).some(
+    (each) => each.kind === 'memory' && each.node === memory,
+  );
+  return (isFarSide ? memoryDirection(node) : tensorDirection(node)) === 'write';
 }
 
 function accessOf(definition: string): 'read' | 'write' | undefined {

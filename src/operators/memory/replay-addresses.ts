@@ -14,14 +14,14 @@ import { defineOperator, type RunContext } from '../operator.ts';
 /** It gives way this often even if no memory makes it wait, so that progress shows and Ctrl-C is heard. */
 const REQUESTS_BETWEEN_PAUSES = 2 ** 12;
 
-function* generate(count: number, request: UserFunction): Generator<TimedRequest, void, void> {
+function* generate(count: number, make: UserFunction): Generator<TimedRequest, void, void> {
   const place = new Slot(numberLayout(1));
-  const result = request.resultSlot();
-  const compute = request.kernel(result, [place]);
+  const result = make.resultSlot();
+  const compute = make.kernel(result, [place]);
   for (place.words[0] = 0; place.words[0] < count; place.words[0]++) {
     compute(1);
     const [address, isWrite, cycle] = result.words;
-    if (address < 0) fail('run-fault', `the address ${address} is negative`, { help: 'Check `request`.' });
+    if (address < 0) fail('run-fault', `the address ${address} is negative`, { help: 'Check `make`.' });
     yield { address, isWrite: isWrite !== 0, cycle };
   }
 }
@@ -80,33 +80,33 @@ function* replay(replayer: Replayer, { actor, output }: RunContext): Behaviour {
   actor.waitForMemory(replayer.transfer.doneCycle);
 }
 
-export const Replay = defineOperator({
-  name: 'Replay',
+export const ReplayAddresses = defineOperator({
+  name: 'ReplayAddresses',
   summary:
     'Sends the requests of the address trace given with `--trace` to a memory, in order, each from its cycle on. ' +
     'One that finds its queue full holds up those behind it. At the end it sends their number.',
   parameters: {
     memory: arg.memory('Where the requests go.'),
-    size: arg.bytes('What each request moves: the aligned block that holds its address.', 64),
+    request: arg.bytes('What each request moves: the aligned block that holds its address.', 64),
     count: arg.count('Without a trace, how many requests to make.', 0, 0),
-    request: arg.optional(
+    make: arg.optional(
       arg.function('Without a trace: takes 0, 1, 2 and so on, and gives (address, isWrite, cycle).'),
     ),
   },
   access: 'write',
-  build({ request }, context) {
-    request?.apply([INDEX], tuple([INDEX, BOOL, INDEX]));
+  build({ make }, context) {
+    make?.apply([INDEX], tuple([INDEX, BOOL, INDEX]));
     return { element: INDEX, shape: [context.sized(number(1))] };
   },
-  run({ memory, size, count, request }, context) {
-    if (count === Infinity || size === Infinity)
-      fail('bad-setting', '`count` and `size` cannot be unlimited', { help: 'Give numbers.' });
+  run({ memory, request, count, make }, context) {
+    if (count === Infinity || request === Infinity)
+      fail('bad-setting', '`count` and `request` cannot be unlimited', { help: 'Give numbers.' });
     const trace = context.takeTrace();
-    const requests = trace ? readRequests(trace) : request && generate(count, request);
+    const requests = trace ? readRequests(trace) : make && generate(count, make);
     if (requests)
-      return replay(new Replayer(requests, memory, size, context.actor, context.hostOwner), context);
+      return replay(new Replayer(requests, memory, request, context.actor, context.hostOwner), context);
     return fail('missing-input', 'there is nothing to replay', {
-      help: 'Give --trace FILE, or `count` and `request`.',
+      help: 'Give --trace FILE, or `count` and `make`.',
     });
   },
 });

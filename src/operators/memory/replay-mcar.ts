@@ -9,15 +9,15 @@ import { defineOperator } from '../operator.ts';
 /** Bounds the memory that a kernel without waits can take. */
 const MOST_VECTORS_IN_FLIGHT = 1024;
 
-export const ReplayStreams = defineOperator({
-  name: 'ReplayStreams',
+export const ReplayMcar = defineOperator({
+  name: 'ReplayMcar',
   summary:
     'For each token, makes the requests of one call of an MCAR kernel, from the configuration given with `--trace`. ' +
     'It sends their number twice: when the last has been made, and when the call is complete.',
   parameters: {
     input: arg.stream('A token for each call.'),
     cache: arg.memory('Where streams of the type `cache` go.'),
-    spm: arg.optional(arg.memory('Where streams of the type `spm` go.')),
+    scratchpad: arg.optional(arg.memory('Where streams of the type `spm` go.')),
     lanes: arg.count('Requests made in one cycle.', 128),
     compute: arg.cycles("From a vector's arrival to the end of its computation.", 0),
     delay: arg.cycles('What `MILES_wait_load_delay` waits after the reads have returned.', 0),
@@ -26,17 +26,17 @@ export const ReplayStreams = defineOperator({
   build({ input }) {
     const counts = { element: INDEX, shape: input.shape };
     if (rankOf(input) === 0 && !input.lanes) return [counts, counts];
-    fail('rank-mismatch', 'ReplayStreams takes a plain stream of scalars', {
+    fail('rank-mismatch', 'ReplayMcar takes a plain stream of scalars', {
       span: input.span,
       help: 'Give it an operand of the instruction.',
     });
   },
-  run({ input, cache, spm, lanes, compute, delay }, { actor, outputs, hostOwner, takeTrace }) {
+  run({ input, cache, scratchpad, lanes, compute, delay }, { actor, outputs, hostOwner, takeTrace }) {
     const [issued, completed] = outputs;
     const config = takeTrace()?.mcar;
-    if (!spm && config?.streams.some(({ memory }) => memory === 'spm'))
-      fail('missing-argument', 'a stream has the type `spm`', { help: 'Add `spm: MEMORY`.' });
-    const memories = { cache, spm: spm ?? cache };
+    if (!scratchpad && config?.streams.some(({ memory }) => memory === 'spm'))
+      fail('missing-argument', 'a stream has the type `spm`', { help: 'Add `scratchpad: MEMORY`.' });
+    const memories = { cache, spm: scratchpad ?? cache };
     const requests = config && new McarRequests(config);
     const reads = new RequestWindow(actor, MOST_VECTORS_IN_FLIGHT);
     const writes = new RequestWindow(actor, MOST_VECTORS_IN_FLIGHT);
