@@ -8,7 +8,7 @@ import { runProgram } from '../support/run.ts';
 const TRAPEZOID = { clusters: 2, cluster_rows: 2, lanes: 4, subrows: 2, tile_n: 5, cache_size: '4 KiB' };
 const HIT = {
   clusters: 2,
-  rows: 3,
+  cluster_rows: 3,
   groups: 2,
   lanes: 2,
   window: 4,
