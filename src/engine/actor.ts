@@ -9,6 +9,11 @@ import type { Runnable, Scheduler } from './scheduler.ts';
  */
 export type Behaviour = Generator<void, void, void>;
 
+/** Each generator function has a prototype of its own, so looking `next` up on every resumption would be slow. */
+const resumeGenerator = (function* (): Behaviour {})().next as (
+  this: Behaviour,
+) => IteratorResult<void, void>;
+
 export interface NodeTimes {
   readonly busyCycles: number;
   readonly starvedCycles: number;
@@ -69,7 +74,7 @@ export class Actor implements Runnable {
     if (this.alarm.position >= 0) this.scheduler.cancelAlarm(this.alarm);
     const { behaviours } = this;
     try {
-      while (behaviours.length > 0 && behaviours[0].next().done) behaviours.shift();
+      while (behaviours.length > 0 && resumeGenerator.call(behaviours[0]).done) behaviours.shift();
     } catch (error) {
       throw locate(error, this.span);
     }

@@ -1,4 +1,5 @@
 import { arg } from '../graph/definition.ts';
+import { LaneRequests } from './lane-requests.ts';
 import type { Memory } from './memory.ts';
 import type { Transfer } from './transfer.ts';
 
@@ -6,27 +7,32 @@ export const COALESCE = arg.flag('Whether lanes with consecutive addresses make 
 
 /** Makes the requests of a token's lanes: one for each or, if it is on, one for each run of addresses. */
 export class Coalescer {
-  private start = 0;
-  private end = 0;
+  private readonly lanes: LaneRequests;
 
   constructor(
     private readonly memory: Memory,
-    private readonly isWrite: boolean,
+    sizeBytes: number,
+    isWrite: boolean,
     private readonly isOn: boolean,
-  ) {}
-
-  add(transfer: Transfer, address: number, sizeBytes: number): void {
-    if (!this.isOn) return transfer.access(this.memory, address, sizeBytes, this.isWrite);
-    if (address !== this.end) {
-      this.flush(transfer);
-      this.start = address;
-    }
-    this.end = address + sizeBytes;
+  ) {
+    this.lanes = new LaneRequests(sizeBytes, isWrite);
   }
 
-  /** Follows the last lane. */
-  flush(transfer: Transfer): void {
-    if (this.end > this.start) transfer.access(this.memory, this.start, this.end - this.start, this.isWrite);
-    this.start = this.end;
+  /** Gives the room for the addresses of up to `count` lanes. */
+  open(count: number): Float64Array {
+    return this.lanes.reset(count);
+  }
+
+  /** Requests the first `count` of them. */
+  request(transfer: Transfer, count: number): void {
+    const { lanes, memory } = this;
+    const { addresses, sizeBytes, isWrite } = lanes;
+    if (count === 0) return;
+    lanes.count = count;
+    if (!this.isOn) return transfer.accessEach(memory, lanes);
+    for (let first = 0, next = 1; first < count; first = next++) {
+      while (next < count && addresses[next] === addresses[next - 1] + sizeBytes) next++;
+      transfer.access(memory, addresses[first], (next - first) * sizeBytes, isWrite);
+    }
   }
 }

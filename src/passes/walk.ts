@@ -40,6 +40,12 @@ export const startWalk = behaviour<{ input: Channel; tensor: LiveTensor; fiber: 
     walkFibers(input, fiber, new SteppingCursors(tensor, output.layout), output),
 );
 
+function locate({ words, at, count, stride }: Slot, tensor: LiveTensor, addresses: Float64Array): void {
+  const { baseAddress, entryBytes } = tensor;
+  for (let lane = 0, last = at + stride - 1; lane < count; lane++, last += stride)
+    addresses[lane] = baseAddress + words[last] * entryBytes;
+}
+
 export const loadWalk = behaviour<{ input: Channel; tensor: LiveTensor; outstanding: number; via?: Memory }>(
   ({ input, tensor, outstanding, via }, context) => {
     const memory = via ?? context.memoryOf(tensor);
@@ -51,9 +57,7 @@ export const loadWalk = behaviour<{ input: Channel; tensor: LiveTensor; outstand
         requests.offsetBytes += tensor.entryBytes;
       } else {
         slot.copy(head);
-        const addresses = requests.reset(head.count);
-        for (let lane = 0; lane < head.count; lane++)
-          addresses[lane] = tensor.address(head.words[head.at + (lane + 1) * head.stride - 1]);
+        locate(head, tensor, requests.reset(head.count));
       }
       transfer.accessEach(memory, requests);
     });

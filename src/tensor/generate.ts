@@ -21,12 +21,22 @@ const MOST_ELEMENTS_DRAWN = 2 ** 26;
 const QUARTER_SHARES = [0.57, 0.19, 0.19, 0.05];
 
 /** Uniform numbers in [0, 1) from the linear congruential rule of Numerical Recipes. */
+class Random {
+  private state = 0;
+
+  constructor(seed: number) {
+    this.state = seed | 0;
+  }
+
+  next(): number {
+    this.state = (Math.imul(this.state, 1664525) + 1013904223) | 0;
+    return (this.state >>> 0) / 2 ** 32;
+  }
+}
+
 export function seededRandom(seed: number): () => number {
-  let state = seed | 0;
-  return () => {
-    state = (Math.imul(state, 1664525) + 1013904223) | 0;
-    return (state >>> 0) / 2 ** 32;
-  };
+  const random = new Random(seed);
+  return () => random.next();
 }
 
 export function describeGenerator({ kind, shape, density, seed }: GeneratorSpec): string {
@@ -42,49 +52,60 @@ export function generate(spec: GeneratorSpec, element: ElementName): Tensor {
     });
   }
   checkTensorSize(spec.shape, Math.round(rows * cols * spec.density));
-  const nextValue = valueSource(spec, element);
   if (spec.density === 1) {
     const dense = zeros(spec.shape);
-    for (let at = 0; at < dense.values.length; at++) dense.values[at] = nextValue();
+    fillValues(dense.values, spec, element);
     return dense;
   }
   // With a margin for chance, so that the list seldom has to grow.
   const entries = new EntryList(Math.ceil(rows * cols * spec.density * 1.02) + 256);
   const place = spec.kind === 'rmat' ? placeRecursively : placeUniformly;
-  place(rows, cols, spec.density, seededRandom(spec.seed), (row, col) => entries.push(row, col, nextValue()));
+  place(rows, cols, spec.density, new Random(spec.seed), entries);
+  fillValues(entries.values.subarray(0, entries.count), spec, element);
   return entries.compress(spec.shape);
 }
 
-function valueSource({ seed, scale }: GeneratorSpec, element: ElementName): () => number {
+function fillValues(values: Float64Array, { seed, scale }: GeneratorSpec, element: ElementName): void {
   const { isInteger, lowest, highest, round } = ELEMENT_TYPES[element];
-  const random = seededRandom(Math.imul(seed + 1, 0x9e3779b1));
+  const random = new Random(Math.imul(seed + 1, 0x9e3779b1));
   const largest = Math.min(scale ?? (isInteger ? 4 : 1), highest);
   const isSigned = lowest < 0 && element !== 'index';
-  return () => {
-    const magnitude = isInteger
-      ? 1 + Math.floor(random() * largest)
-      : round(largest * (0.25 + 0.75 * random()));
-    return isSigned && random() < 0.5 ? -magnitude : magnitude;
-  };
+  for (let at = 0; at < values.length; at++) {
+    const draw = random.next();
+    const magnitude = isInteger ? 1 + Math.floor(draw * largest) : round(largest * (0.25 + 0.75 * draw));
+    // The sign is worked out, because a branch on it would be mispredicted half the time.
+    values[at] = isSigned ? magnitude * (2 * Number(random.next() >= 0.5) - 1) : magnitude;
+  }
 }
 
-type Visit = (row: number, col: number) => void;
+/** Fills `found` with the columns of one row that are drawn, and gives their number. */
+function drawColumns(density: number, random: Random, cols: number, found: Int32Array): number {
+  let count = 0;
+  for (let col = 0; col < cols; col++) {
+    found[count] = col;
+    count += Number(random.next() < density);
+  }
+  return count;
+}
 
 function placeUniformly(
   rows: number,
   cols: number,
   density: number,
-  random: () => number,
-  visit: Visit,
+  random: Random,
+  entries: EntryList,
 ): void {
   if (density === 0) return;
   if (rows * cols <= MOST_ELEMENTS_DRAWN) {
-    for (let row = 0; row < rows; row++)
-      for (let col = 0; col < cols; col++) if (random() < density) visit(row, col);
+    const found = new Int32Array(cols);
+    for (let row = 0; row < rows; row++) {
+      const count = drawColumns(density, random, cols, found);
+      for (let at = 0; at < count; at++) entries.push(row, found[at], 0);
+    }
     return;
   }
-  const gap = (): number => Math.floor(Math.log1p(-random()) / Math.log1p(-density));
-  for (let at = gap(); at < rows * cols; at += 1 + gap()) visit(Math.floor(at / cols), at % cols);
+  const gap = (): number => Math.floor(Math.log1p(-random.next()) / Math.log1p(-density));
+  for (let at = gap(); at < rows * cols; at += 1 + gap()) entries.push(Math.floor(at / cols), at % cols, 0);
 }
 
 /** Deals an exact number of entries down a quadtree, so that it ends at any density and repeats no entry. */
@@ -92,19 +113,19 @@ function placeRecursively(
   rows: number,
   cols: number,
   density: number,
-  random: () => number,
-  visit: Visit,
+  random: Random,
+  entries: EntryList,
 ): void {
   const deal = (top: number, left: number, height: number, width: number, count: number): void => {
     if (count === 0) return;
-    if (height * width === 1) return visit(top, left);
+    if (height * width === 1) return entries.push(top, left, 0);
     const [upper, near] = [Math.ceil(height / 2), Math.ceil(width / 2)];
     const heights = [upper, upper, height - upper, height - upper];
     const widths = [near, width - near, near, width - near];
     const counts = [0, 0, 0, 0];
     for (let dealt = 0; dealt < count;) {
       let quarter = 0;
-      for (let draw = random(); quarter < 3 && draw >= QUARTER_SHARES[quarter];)
+      for (let draw = random.next(); quarter < 3 && draw >= QUARTER_SHARES[quarter];)
         draw -= QUARTER_SHARES[quarter++];
       if (counts[quarter] === heights[quarter] * widths[quarter]) continue;
       counts[quarter]++;

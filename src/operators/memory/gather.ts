@@ -52,7 +52,7 @@ export const Gather = defineOperator({
   trafficBytes: ({ input, tensor, when }) =>
     tensor.format === 'dense' && !when ? entryTraffic(input, tensor) : undefined,
   run({ input, tensor, at, outstanding, via, coalesce, when }, context) {
-    const requests = new Coalescer(via ?? context.memoryOf(tensor), false, coalesce);
+    const requests = new Coalescer(via ?? context.memoryOf(tensor), tensor.entryBytes, false, coalesce);
     const { head } = input;
     const coordinates = at?.resultSlot(true) ?? head;
     const locate = at?.kernel(coordinates, [head]);
@@ -60,6 +60,8 @@ export const Gather = defineOperator({
     return readEachToken(input, context, outstanding, tensor.owner, (transfer, slot) => {
       locate?.(coordinates.resize(head.count).count);
       const isWanted = wanted?.();
+      const addresses = requests.open(head.count);
+      let requestCount = 0;
       for (let lane = 0; lane < head.count; lane++) {
         slot.copyLeaves(lane * slot.stride, head, lane * head.stride, slot.stride - 1);
         if (isWanted?.[lane] === 0) {
@@ -71,9 +73,9 @@ export const Gather = defineOperator({
         const col = tensor.columnOf(coordinates.words, first);
         const position = tensor.find(row, col);
         slot.words[slot.at + (lane + 1) * slot.stride - 1] = tensor.get(row, col);
-        if (position >= 0) requests.add(transfer, tensor.address(position), tensor.entryBytes);
+        if (position >= 0) addresses[requestCount++] = tensor.address(position);
       }
-      requests.flush(transfer);
+      requests.request(transfer, requestCount);
     });
   },
 });

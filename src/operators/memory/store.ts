@@ -1,11 +1,15 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { DATA, END } from '../../engine/channel.ts';
+import type { Slot } from '../../engine/slot.ts';
 import { arg, type FunctionArgument, type StreamArgument } from '../../graph/definition.ts';
 import type { TensorInfo } from '../../graph/graph.ts';
 import { INDEX, sameType, scalar } from '../../language/types.ts';
 import { COALESCE, Coalescer } from '../../memory/coalescer.ts';
+import type { Memory } from '../../memory/memory.ts';
 import { RequestWindow } from '../../memory/request-window.ts';
+import type { Transfer } from '../../memory/transfer.ts';
 import { ELEMENT_TYPES, elementWidens } from '../../tensor/element-type.ts';
+import type { LiveTensor } from '../../tensor/live-tensor.ts';
 import { defineOperator } from '../operator.ts';
 import { entryParts, refuseElement } from '../rules.ts';
 import { entryTraffic, VIA } from './reading.ts';
@@ -25,6 +29,42 @@ export function requireStorable(input: StreamArgument, tensor: TensorInfo, combi
   const widens = value.kind === 'scalar' && elementWidens(value.element, tensor.element);
   if (!widens && !sameType(value, stored)) refuseElement(input, `entries whose value is ${tensor.element}`);
   combine?.apply([stored, stored], stored);
+}
+
+/** Puts the entries of a token in a tensor, and makes their requests: first any reads, and then the writes. */
+class LaneWriter {
+  private readonly reads: Coalescer;
+  private readonly writes: Coalescer;
+
+  constructor(
+    private readonly tensor: LiveTensor,
+    memory: Memory,
+    coalesces: boolean,
+    private readonly combine?: (stored: number, value: number) => number,
+  ) {
+    this.reads = new Coalescer(memory, tensor.entryBytes, false, coalesces);
+    this.writes = new Coalescer(memory, tensor.entryBytes, true, coalesces);
+  }
+
+  write({ words, at, count, stride }: Slot, transfer: Transfer): void {
+    const { tensor, combine } = this;
+    const { round } = ELEMENT_TYPES[tensor.spec.element];
+    const reads = this.reads.open(count);
+    const writes = this.writes.open(count);
+    let readCount = 0;
+    for (let lane = 0, from = at; lane < count; lane++, from += stride) {
+      const row = tensor.rowOf(words, from);
+      const col = tensor.columnOf(words, from);
+      const value = round(words[from + stride - 1]);
+      const isStored = combine !== undefined && tensor.find(row, col) >= 0;
+      writes[lane] = tensor.address(
+        tensor.set(row, col, isStored ? combine(tensor.get(row, col), value) : value),
+      );
+      if (isStored) reads[readCount++] = writes[lane];
+    }
+    this.reads.request(transfer, readCount);
+    this.writes.request(transfer, count);
+  }
 }
 
 export const Store = defineOperator({
@@ -51,10 +91,7 @@ export const Store = defineOperator({
   },
   trafficBytes: ({ input, tensor, combine }) => (combine ? undefined : entryTraffic(input, tensor)),
   *run({ input, tensor, outstanding, via, coalesce, combine }, { actor, output, memoryOf }) {
-    const requests = new Coalescer(via ?? memoryOf(tensor), true, coalesce);
-    const reads = new Coalescer(via ?? memoryOf(tensor), false, coalesce);
-    const direct = combine?.direct();
-    const { round } = ELEMENT_TYPES[tensor.spec.element];
+    const writer = new LaneWriter(tensor, via ?? memoryOf(tensor), coalesce, combine?.direct());
     const window = new RequestWindow(actor, outstanding);
     for (;;) {
       while (!input.ready()) yield;
@@ -64,20 +101,7 @@ export const Store = defineOperator({
         while (!window.hasRoom()) yield;
         while (!actor.hasTurn()) yield;
         const transfer = window.begin(tensor.owner);
-        const { words, stride } = head;
-        for (let at = head.at, end = at + head.count * stride; at < end; at += stride) {
-          const row = tensor.rowOf(words, at);
-          const col = tensor.columnOf(words, at);
-          let value = round(words[at + stride - 1]);
-          if (direct && tensor.find(row, col) >= 0) {
-            reads.add(transfer, tensor.address(tensor.find(row, col)), tensor.entryBytes);
-            value = direct(tensor.get(row, col), value);
-          }
-          const position = tensor.set(row, col, value);
-          requests.add(transfer, tensor.address(position), tensor.entryBytes);
-        }
-        reads.flush(transfer);
-        requests.flush(transfer);
+        writer.write(head, transfer);
         actor.waitForMemory(transfer.acceptedCycle);
         window.issue();
       }

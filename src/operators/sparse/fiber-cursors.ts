@@ -74,13 +74,16 @@ export class FiberCursors {
     const { stride, count } = pattern;
     let kept = 0;
     let shortest = 0;
+    // The lanes that stay move down a run at a time.
     for (let lane = 0; lane < count; lane++) {
-      const length = lengths[lane];
-      if (length === step) continue;
-      if (kept === 0 || length < shortest) shortest = length;
-      if (kept < lane) pattern.copyLeaves(kept * stride, pattern, lane * stride, stride);
-      starts[kept] = starts[lane];
-      lengths[kept++] = length;
+      const from = lane;
+      const to = kept;
+      for (; lane < count && lengths[lane] !== step; lane++) {
+        if (kept === 0 || lengths[lane] < shortest) shortest = lengths[lane];
+        starts[kept] = starts[lane];
+        lengths[kept++] = lengths[lane];
+      }
+      if (to < from) pattern.copyLeaves(to * stride, pattern, from * stride, (lane - from) * stride);
     }
     pattern.count = kept;
     this.shortest = shortest;

@@ -37,8 +37,9 @@ export class RunStore {
     this.pass = new EntryTable(combine);
   }
 
-  /** Adds a token of (row, col, value) or (tag, row, col, value). */
-  addAll({ words, at, count, stride }: Slot): void {
+  /** Adds a token of (row, col, value) or (tag, row, col, value), whose rows it overwrites with their passes. */
+  addAll(token: Slot): void {
+    const { words, at, count, stride } = token;
     const known = this.lanes.count;
     const lanes = this.lanes.resize(Math.max(known, count)).words;
     for (let lane = 0, from = at + stride - ENTRY_LEAVES; lane < count; lane++, from += stride) {
@@ -50,8 +51,9 @@ export class RunStore {
         lanes[last + 1] = tag;
         lanes[last + 2] = this.passOf(row, tag);
       }
-      this.sums.add(lanes[last + 2], words[from + 1], words[from + 2]);
+      words[from] = lanes[last + 2];
     }
+    this.sums.addAll(token);
   }
 
   endRuns(): void {
