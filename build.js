@@ -2,7 +2,7 @@
 // With `--types` it also writes the API's declarations, which take longer than all the rest.
 // Bundling matters for start-up: Chevrotain alone takes 650 ms to import file by file.
 import { execFileSync, execSync } from 'node:child_process';
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { posix } from 'node:path';
 
 process.chdir(import.meta.dirname);
@@ -25,8 +25,6 @@ const product = {
   'sweep-threads': 'src/sweep/threads.ts',
   'sweep-worker': 'src/sweep/worker.ts',
 };
-/** Few commands need these, so the others should not have to read them. */
-const LARGE_LIBRARIES = /^(yaml|vscode-languageserver)(\/|$)/;
 const common = {
   bundle: true,
   splitting: true,
@@ -58,37 +56,40 @@ for (const name of process.argv.slice(2)) {
   else await build({ ...common, entryPoints: { [name]: scripts[name] }, outdir: 'dist/dev' });
 }
 
-/** Bundles the command as one function, which src/cli/code-cache.ts calls, and saves its bytecode. */
+/** Bundles the command into the chunks that src/cli/code-cache.ts loads, and saves their bytecode. */
 async function buildCommand() {
-  const options = { bundle: true, format: 'cjs', platform: 'node', target: 'node20', logLevel: 'warning' };
-  const libraries = {};
-  const setApart = ({ path }) => {
-    const name = path.replace(/\W/g, '-');
-    libraries[name] = path;
-    return { path: `./${name}.cjs`, external: true };
-  };
   rmSync('dist/command', { recursive: true, force: true });
-  await build({
-    ...options,
+  mkdirSync('dist/command');
+  const { outputFiles } = await build({
+    ...common,
     entryPoints: ['src/cli/main.ts'],
-    outfile: 'dist/command/weir.js',
-    define: { 'import.meta.url': 'scriptUrl' },
-    banner: { js: "(function (require, scriptUrl) { 'use strict';" },
-    footer: { js: '})' },
-    plugins: [
-      { name: 'large-libraries', setup: (it) => it.onResolve({ filter: LARGE_LIBRARIES }, setApart) },
-    ],
-  });
-  await build({
-    ...options,
-    entryPoints: libraries,
     outdir: 'dist/command',
-    outExtension: { '.js': '.cjs' },
+    banner: {},
+    define: { 'import.meta.url': 'launcherUrl' },
+    write: false,
   });
+  for (const { path, text } of outputFiles) writeFileSync(path, asFunction(text));
   const starters = { weir: 'src/cli/launch.ts', rehearse: 'src/cli/rehearse.ts' };
-  await build({ ...options, format: 'esm', entryPoints: starters, outdir: 'dist' });
+  await build({ ...common, splitting: false, banner: {}, entryPoints: starters, outdir: 'dist' });
   execFileSync(process.execPath, ['dist/rehearse.js'], { stdio: ['ignore', 'ignore', 2] });
   rmSync('dist/rehearse.js');
+}
+
+/**
+ * Turns a module, as esbuild prints it, into a function. Node 20 can keep bytecode only for scripts. And V8 takes
+ * the names in a function for constants, as it does not those of a module, which makes simulation 8% quicker.
+ */
+function asFunction(module) {
+  const body = module
+    .replace(/^import (?:(?:\* as )?([\w$]+|\{[^}]*\}) from )?("[^"]+");$/gm, (_, names, path) =>
+      names ? `const ${names.replaceAll(' as ', ': ')} = require(${path});` : `require(${path});`,
+    )
+    .replace(/\bimport\(("[^"]+")\)/g, 'Promise.resolve(require($1))')
+    .replace(
+      /^export (\{[^}]*\});$/m,
+      (_, names) => `return ${names.replace(/(\S+) as ([\w$]+)/g, '$2: $1')};`,
+    );
+  return `(function (require, launcherUrl) { 'use strict'; ${body}\n})`;
 }
 
 /** Writes the declarations that the API's own lead to, and no others. */

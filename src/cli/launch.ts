@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { compileCommand } from './code-cache.ts';
+import { runChunk } from './code-cache.ts';
 
-compileCommand().start();
+runChunk('main.js');

@@ -1,19 +1,18 @@
 // The build runs this once, so that the saved bytecode holds what common commands use.
 import { once } from 'node:events';
 import v8 from 'node:v8';
-import { compileCommand } from './code-cache.ts';
+import { runChunk, saveCaches } from './code-cache.ts';
 
 const COMMANDS = ['lint sparse/gustavson', 'run tutorial/4-sparse'];
 
 // V8 refuses bytecode that was saved under other flags than those it has at the start.
 v8.setFlagsFromString = () => {};
 
-const command = compileCommand();
 for (const words of COMMANDS) {
   process.argv.splice(2, Infinity, ...words.split(' '));
-  command.start();
+  runChunk('main.js');
   await once(process, 'beforeExit');
 }
-command.saveCache();
+saveCaches();
 // A command that failed has left its code. That is for the tests to find.
 process.exitCode = 0;

@@ -14,5 +14,5 @@ const list = (...flags: string[]) =>
 test('the command starts from the saved bytecode, and works when V8 refuses it', () => {
   const [usual, refused] = [list(), list('--no-lazy-feedback-allocation')];
   expect(usual).toMatch(/^refused: false\n.*sparse\/gustavson/s);
-  expect(refused).toBe(usual.replace('false', 'true'));
+  expect(refused).toBe(usual.replaceAll('refused: false', 'refused: true'));
 });
