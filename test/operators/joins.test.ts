@@ -139,7 +139,7 @@ test.each([
   ['i % 4', [0, 1, 5]],
   ['i / 2', [0, 6, 12]],
 ])('Interlock on the key %s', (key, expected) => {
-  const { cycles } = arrivals(`Range(6, lanes: 2) |> Interlock(i => ${key}, cycles: 5)`);
+  const { cycles } = arrivals(`Range(6, lanes: 2) |> Interlock(i => ${key}, spacing: 5)`);
   expect(cycles.map((cycle) => cycle - cycles[0])).toEqual(expected);
 });
 

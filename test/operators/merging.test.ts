@@ -92,6 +92,21 @@ describe('StoreFibers', () => {
     expect(traffic(10).writeBytes).toBeGreaterThan(0);
   });
 
+  test('a cache keeps the fiber that was written with the highest priority', () => {
+    // Three fibers of a line each pass through a cache of two lines, and then the first is read back.
+    const missedBytes = (priority: string) =>
+      runText(
+        `${HEAD}
+        memory cache = Cache(size: 48 B, line: 24 B, ways: 2, replacement: "priority") -> m
+        tensor kept: f64[1, 6] csr(align: 24 B) in cache
+        graph main {
+          Range(1) |> Count(_ => 6) |> Map((_, i) => {row: i / 2, col: i, value: 1.0})
+            |> StoreFibers(kept, lineEntries: 2, priority: e => ${priority}) |> LoadFibers(kept, _ => 0, lineEntries: 2)
+        }`,
+      ).report.memories.m.readBytes;
+    expect(['-e.row', 'e.row'].map(missedBytes)).toEqual([0, 24]);
+  });
+
   test('too little room, and lines of two sizes, are refused', () => {
     const fault = (text: string) => faultsOf(() => runText(text, { inputs: { B: ones(1, 5) } }))[0].message;
     expect(fault(roundTrip(4))).toContain('need more than 4 entries');

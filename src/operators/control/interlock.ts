@@ -15,10 +15,10 @@ export const Interlock = defineOperator({
   parameters: {
     input: arg.stream('It passes unchanged.'),
     key: arg.function('Takes an element, and gives the index that it updates.'),
-    cycles: arg.cycles('The least time between two updates of one key.', 1),
+    spacing: arg.cycles('The least time between two updates of one key.', 1),
   },
   build: ({ input, key }) => (key.apply([input.element], INDEX), input),
-  *run({ input, key, cycles }, { actor, output }) {
+  *run({ input, key, spacing }, { actor, output }) {
     const keysOfHead = laneNumbers(key, input.head);
     let freeCycles = new Map<number, number>();
     for (let sweepSize = KEYS_BETWEEN_SWEEPS; ;) {
@@ -31,7 +31,7 @@ export const Interlock = defineOperator({
         const { clock } = actor;
         for (let lane = 0; lane < input.head.count; lane++) {
           const startCycle = Math.max(clock, freeCycles.get(keys[lane]) ?? 0);
-          freeCycles.set(keys[lane], startCycle + cycles);
+          freeCycles.set(keys[lane], startCycle + spacing);
           actor.workUntil(startCycle);
         }
       }

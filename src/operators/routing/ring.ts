@@ -11,6 +11,7 @@ import { defineOperator } from '../operator.ts';
 import { regrouped } from './junction.ts';
 import { RingLinks } from './ring-links.ts';
 import { mergedType } from './selector.ts';
+import { checkUnit } from './units.ts';
 
 const UNROUTED = -1;
 
@@ -33,15 +34,15 @@ class Routers {
   constructor(
     private readonly inputs: readonly Channel[],
     private readonly outputs: readonly Output[],
-    to: UserFunction,
+    unit: UserFunction,
     depth: number,
   ) {
     this.links = new RingLinks(inputs.length, depth);
     this.dueCycles = new Float64Array(inputs.length);
     this.destinations = new Int32Array(inputs.length).fill(UNROUTED);
     this.firstLane = new Slot(inputs[0].head.layout);
-    this.destination = to.resultSlot();
-    this.route = to.kernel(this.destination, [this.firstLane]);
+    this.destination = unit.resultSlot();
+    this.route = unit.kernel(this.destination, [this.firstLane]);
   }
 
   /** Whether every token before the next stop has been delivered. */
@@ -102,13 +103,7 @@ class Routers {
   private destinationOf(token: Slot): number {
     this.firstLane.copyLeaves(0, token, 0, token.stride);
     this.route(1);
-    const destination = this.destination.words[0] | 0;
-    if (destination !== this.destination.words[0] || destination < 0 || destination >= this.inputs.length) {
-      fail('run-fault', `there is no station ${this.destination.words[0]} among ${this.inputs.length}`, {
-        help: 'Stations count from 0.',
-      });
-    }
-    return destination;
+    return checkUnit(this.destination.words[0], this.inputs.length);
   }
 
   private admit(station: number, destination: number): boolean {
@@ -141,24 +136,24 @@ export const Ring = defineOperator({
     'ring is empty.',
   parameters: {
     inputs: arg.streams('Streams of one type, with the same stops. Empty vectors are dropped.'),
-    to: arg.function('Takes the first element of a token, and gives the output that the token is for.'),
+    unit: arg.function('Takes the first element of a token, and gives the output that the token is for.'),
     queue: arg.count(
       'Tokens that wait at the end of each link. Those on the ring go first, and a new one leaves a slot free.',
       3,
       2,
     ),
   },
-  build({ inputs, to }, context) {
+  build({ inputs, unit }, context) {
     const { element, lanes } = mergedType(inputs, context);
-    to.apply([element], INDEX);
+    unit.apply([element], INDEX);
     return inputs.map(() => ({ element, lanes, shape: regrouped(inputs[0], context) }));
   },
-  *run({ inputs, to, queue }, { actor, outputs }) {
+  *run({ inputs, unit, queue }, { actor, outputs }) {
     if (queue * inputs.length > LIMITS.cacheLines)
       fail('too-large', `a ring holds at most ${LIMITS.cacheLines} tokens each way`, {
         help: 'Lower `queue`.',
       });
-    const routers = new Routers(inputs, outputs, to, queue);
+    const routers = new Routers(inputs, outputs, unit, queue);
     for (;;) {
       while (!routers.isDrained) {
         const cycle = routers.nextCycle();

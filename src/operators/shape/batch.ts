@@ -6,7 +6,7 @@ import { arg } from '../../graph/definition.ts';
 import { INDEX } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { regrouped } from '../routing/junction.ts';
-import { checkUnit } from '../routing/units.ts';
+import { checkUnit, checkUnitCount } from '../routing/units.ts';
 
 /** Adds `count` elements to the loads of their units, and gives the largest load that changed. */
 function addLoads(loads: Int32Array, units: Float64Array, count: number): number {
@@ -35,6 +35,7 @@ export const Batch = defineOperator({
   },
   *run({ input, most, lanes, units, unit }, { output }) {
     const { head } = input;
+    checkUnitCount(units);
     const share = Math.floor(lanes / units);
     if (!(share >= 1))
       fail('bad-setting', `${units} units cannot share ${lanes} lanes`, { help: 'Raise `lanes`.' });

@@ -5,6 +5,8 @@ import type { LiveTensor } from '../../tensor/live-tensor.ts';
 export interface TemporaryFiber {
   /** The position of each of its lines, which need not be neighbours. */
   readonly lines: number[];
+  /** What its writes tell a cache. */
+  readonly priority: number;
   length: number;
   isOpen: boolean;
 }
@@ -35,10 +37,10 @@ export class FiberPool {
     );
   }
 
-  open(name: number): TemporaryFiber {
+  open(name: number, priority: number): TemporaryFiber {
     if (this.fibers.has(name))
       this.refuse(name, 'has been written already', 'Read it first, or write to another fiber.');
-    const fiber = { lines: [], length: 0, isOpen: true };
+    const fiber = { lines: [], priority, length: 0, isOpen: true };
     this.fibers.set(name, fiber);
     return fiber;
   }

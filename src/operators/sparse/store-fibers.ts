@@ -24,12 +24,16 @@ export const StoreFibers = defineOperator({
       "Whether a fiber's last line is written whole, so that a cache fetches nothing.",
       false,
     ),
-    priority: arg.real('For a cache with `replacement: "priority"`.', 0),
+    priority: arg.optional(
+      arg.function(
+        'Takes the first entry of a fiber, and gives an index for a cache with `replacement: "priority"`.',
+      ),
+    ),
     outstanding: arg.count('Tokens whose writes are in flight.', 1024),
     via: VIA,
   },
   access: 'write',
-  build({ input, tensor }) {
+  build({ input, tensor, priority }) {
     if (tensor.role === 'input' || tensor.role === 'output') {
       fail('misplaced', `\`${tensor.name}\` is an ${tensor.role}, and cannot hold temporary fibers`, {
         help: 'Declare it as a `tensor`.',
@@ -38,6 +42,7 @@ export const StoreFibers = defineOperator({
     if (!sameType(entryParts(input, [2]).value, scalar(tensor.element)))
       refuseElement(input, `entries whose value is ${tensor.element}`);
     if (rankOf(input) === 0) refuseRank('fibers end where a group does', 'Make a group with Promote.', input);
+    priority?.apply([input.element], INDEX);
     return { element: INDEX, shape: outerShape(input, 1) };
   },
   *run({ input, tensor, lineEntries, wholeLines, priority, outstanding, via }, { actor, output, memoryOf }) {
@@ -46,12 +51,22 @@ export const StoreFibers = defineOperator({
     const window = new RequestWindow(actor, outstanding);
     const open: TemporaryFiber[] = [];
     const places = new KeyIndex();
-    const writeLine = (transfer: Transfer, { lines }: TemporaryFiber, entries: number): void =>
+    const priorityOf = priority?.direct();
+    const writeLine = (transfer: Transfer, fiber: TemporaryFiber, entries: number): void => {
+      const { lines } = fiber;
+      transfer.priority = fiber.priority;
       transfer.access(memory, tensor.address(lines[lines.length - 1]), entries * tensor.entryBytes, true);
+    };
     const append = (transfer: Transfer, { words, at, count }: Slot): void => {
       for (let from = at, end = at + 3 * count; from < end;) {
         let place = places.get(words[from]);
-        if (place === ABSENT) places.set(words[from], (place = open.push(pool.open(words[from])) - 1));
+        if (place === ABSENT) {
+          const fiber = pool.open(
+            words[from],
+            priorityOf?.(words[from], words[from + 1], words[from + 2]) ?? 0,
+          );
+          places.set(words[from], (place = open.push(fiber) - 1));
+        }
         from = pool.append(open[place], words, from, end);
         if (pool.isLineFull(open[place])) writeLine(transfer, open[place], lineEntries);
       }
@@ -72,7 +87,7 @@ export const StoreFibers = defineOperator({
       if (level === DATA ? head.count > 0 : open.length > 0) {
         while (!window.hasRoom()) yield;
         while (!actor.hasTurn()) yield;
-        const transfer = window.begin(tensor.owner, priority);
+        const transfer = window.begin(tensor.owner);
         if (level === DATA) append(transfer, head);
         else close(transfer);
         actor.waitForMemory(transfer.acceptedCycle);
