@@ -1,25 +1,40 @@
+import type { MultiDirectedGraph } from 'graphology';
 import { analyze as analyzeGraph } from './analyze/analyze.ts';
 import { withDepthCure } from './analyze/depth-cure.ts';
 import { reportAnalysis, type AnalysisReport } from './analyze/report.ts';
-import { attachSources, fail, WeirError, type Diagnostic } from './diagnostics/diagnostic.ts';
+import { fail, WeirError, type Diagnostic } from './diagnostics/diagnostic.ts';
+import type { Span } from './diagnostics/span.ts';
 import { suggestChoice } from './diagnostics/suggest.ts';
 import type { Given } from './graph/bindings.ts';
-import type { ProgramGraph } from './graph/graph.ts';
-import { lintGraph, lintProgram } from './lint/lint.ts';
-import { bind, hasAllInputs, openProgram } from './simulate/compile.ts';
+import type { ProgramGraph as WholeGraph } from './graph/graph.ts';
+import { lintGraph } from './lint/lint.ts';
+import { bind, hasAllInputs, openProgram, requireWork } from './simulate/compile.ts';
 import type { Report } from './simulate/report.ts';
 import { Simulation } from './simulate/simulation.ts';
 import { openSource, type TensorSource } from './tensor/source.ts';
 import { toDense, type Tensor } from './tensor/tensor.ts';
 import { checkWellFormed } from './tensor/well-formed.ts';
-import { describeGraph } from './view/drawing/describe.ts';
-import { drawDot } from './view/drawing/dot.ts';
-import { drawingPage, svgFile } from './view/drawing/draw.ts';
+import { DRAWING_FORMATS, drawProgram } from './view/drawing/program.ts';
 
 /* The public API. All else in `src/` may change freely. */
 
 export { toDense, WeirError };
-export type { AnalysisReport, Diagnostic, ProgramGraph, Report, Tensor };
+export type { AnalysisReport, Diagnostic, Report, Tensor };
+
+/**
+ * A compiled program, to read and not to change. A node's key is its name in reports. Attributes other than these
+ * are Weir's own, and may differ in the next release.
+ */
+export type ProgramGraph = MultiDirectedGraph<
+  {
+    readonly kind: 'operator' | 'memory' | 'cpu' | 'coprocessor';
+    /** The name of the operator, or of the kind of memory or core. */
+    readonly definition: string;
+    readonly span: Span;
+  },
+  { readonly kind: 'stream' | 'access' | 'command' | 'signal' },
+  { readonly file: string }
+>;
 
 /** A `.weir` file, a compiled `.json` graph, the name of a bundled program, or what `compile` gave. */
 export type Program = string | ProgramGraph;
@@ -51,36 +66,34 @@ export interface Run {
   readonly diagnostics: readonly Diagnostic[];
 }
 
+/** One object may serve all functions, so each takes the options of the others too. */
+const OPTIONS = ['params', 'inputs', 'timingOnly', 'maxCycles', 'format', 'direction'];
+
 /** Checks a program and gives its graphology graph. */
 export async function compile(program: string, options: ProgramOptions = {}): Promise<ProgramGraph> {
-  return withGraph(program, options, async (graph, given) => {
-    if (hasAllInputs(graph, given)) bind(graph, given);
-    return graph;
-  });
+  const { graph, given } = await open(program, options);
+  if (hasAllInputs(graph, given)) bind(graph, given);
+  return graph as unknown as ProgramGraph;
 }
 
 /** Runs a program. A deadlock, `maxCycles` and a wrong output are reported in the result, and not thrown. */
 export async function simulate(program: Program, options: SimulateOptions = {}): Promise<Run> {
   const { timingOnly, maxCycles } = options;
   if (maxCycles !== undefined && !(Number.isSafeInteger(maxCycles) && maxCycles >= 1))
-    fail('bad-option', `\`maxCycles\` cannot be ${maxCycles}`, {
-      help: 'Give a whole number, at least 1.',
-    });
-  return withGraph(program, options, async (graph, given) => {
-    const simulation = new Simulation(graph, { ...given, timingOnly, maxCycles });
-    simulation.advance();
-    const { report, outputs, diagnostics } = withDepthCure(simulation.finish(), simulation.system, given);
-    return { report, outputs: Object.fromEntries(outputs), diagnostics };
-  });
+    fail('bad-option', `\`maxCycles\` cannot be ${maxCycles}`, { help: 'Give a whole number, at least 1.' });
+  const { graph, given } = await open(program, options);
+  requireWork(graph);
+  const simulation = new Simulation(graph, { ...given, timingOnly, maxCycles });
+  simulation.advance();
+  const { report, outputs, diagnostics } = withDepthCure(simulation.finish(), simulation.system, given);
+  return { report, outputs: Object.fromEntries(outputs), diagnostics };
 }
 
 /** A program's errors and warnings. Its faults are returned, and not thrown. */
 export async function lint(program: Program, options: ProgramOptions = {}): Promise<readonly Diagnostic[]> {
   try {
-    const given = givenBy(options);
-    const result =
-      typeof program === 'string' ? await lintProgram(program, given) : lintGraph(program, given);
-    return result.diagnostics;
+    const { graph, given } = await open(program, options);
+    return lintGraph(graph, given).diagnostics;
   } catch (error) {
     if (error instanceof WeirError) return error.diagnostics;
     throw error;
@@ -89,25 +102,18 @@ export async function lint(program: Program, options: ProgramOptions = {}): Prom
 
 /** What `weir analyze --json` prints. */
 export async function analyze(program: Program, options: ProgramOptions = {}): Promise<AnalysisReport> {
-  return withGraph(program, options, async (graph, given) => {
-    return reportAnalysis(analyzeGraph(graph, given), false);
-  });
+  const { graph, given } = await open(program, options);
+  return reportAnalysis(analyzeGraph(graph, given));
 }
 
 /** The text of a drawing, in SVG unless `format` says otherwise. */
 export async function draw(program: Program, options: DrawOptions = {}): Promise<string> {
   const { format = 'svg', direction = 'down' } = options;
-  const formats = { svg: svgFile, html: drawingPage, dot: drawDot };
-  checkChoice('format', format, Object.keys(formats));
-  checkChoice('direction', direction, ['down', 'right']);
-  return withGraph(program, options, async (graph, given) => {
-    const title = typeof program === 'string' ? program : graph.getAttribute('file');
-    try {
-      return await formats[format](describeGraph(graph, bind(graph, given), { title, direction }));
-    } catch (error) {
-      throw attachSources(error, graph.getAttribute('sources'));
-    }
-  });
+  checkChoice('`format`', format, Object.keys(DRAWING_FORMATS));
+  checkChoice('`direction`', direction, ['down', 'right']);
+  const { graph, given } = await open(program, options);
+  const title = typeof program === 'string' ? program : graph.getAttribute('file');
+  return drawProgram(graph, given, { title, direction, format });
 }
 
 /** Reads a tensor file, with any modifiers, as after `-i`. */
@@ -119,16 +125,21 @@ export function readTensor(file: string): Tensor {
   });
 }
 
-async function withGraph<T>(
-  program: Program,
-  options: ProgramOptions,
-  use: (graph: ProgramGraph, given: Given) => Promise<T>,
-): Promise<T> {
+async function open(program: Program, options: ProgramOptions): Promise<{ graph: WholeGraph; given: Given }> {
+  // A misspelt option would otherwise give the figures of the defaults.
+  for (const name of Object.keys(options)) checkChoice('an option', name, OPTIONS);
   const given = givenBy(options);
-  return use(typeof program === 'string' ? await openProgram(program, given) : program, given);
+  if (typeof program === 'string') return { graph: await openProgram(program, given), given };
+  const graph = program as unknown as WholeGraph | undefined;
+  if (graph?.hasAttribute?.('origin')) return { graph, given };
+  fail('bad-option', 'this is neither the name of a program nor a graph from `compile`', {
+    help: 'For a saved graph, give the path of its file.',
+  });
 }
 
 function givenBy({ params = {}, inputs = {} }: ProgramOptions): Given {
+  if (params instanceof Map || inputs instanceof Map)
+    fail('bad-option', '`params` and `inputs` are plain objects', { help: 'Use Object.fromEntries.' });
   const textOf = (value: unknown): string => (value === Infinity ? 'unlimited' : String(value));
   return {
     params: new Map(Object.entries(params).map(([name, value]) => [name, textOf(value)])),
@@ -142,7 +153,7 @@ function sourceOf(name: string, input: string | Tensor): TensorSource {
   return { kind: 'values', tensor: input, origin: `inputs.${name}` };
 }
 
-function checkChoice(name: string, value: string, choices: string[]): void {
+function checkChoice(what: string, value: string, choices: string[]): void {
   if (!choices.includes(value))
-    fail('bad-option', `\`${name}\` cannot be \`${value}\``, { help: suggestChoice(value, choices) });
+    fail('bad-option', `${what} cannot be \`${value}\``, { help: suggestChoice(value, choices) });
 }

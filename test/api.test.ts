@@ -51,6 +51,15 @@ test('a stopped run is a result, and a fault is thrown except by lint', async ()
   expect(await api.lint(saved(), { inputs: { x: 'none.mtx' } })).toMatchObject([{ code: 'file-access' }]);
 });
 
+test.each([
+  [() => api.simulate(saved(), { param: { scale: 3 } } as object), 'cannot be `param`'],
+  [() => api.simulate(saved(), { params: new Map() as never }), 'plain objects'],
+  [() => api.simulate(new MultiDirectedGraph()), 'graph from `compile`'],
+  [() => api.simulate(saved('param a = 1')), 'nothing to run'],
+])('a slip that would give the wrong figures is refused: %#', async (call, message) => {
+  await expect(call()).rejects.toThrow(message);
+});
+
 test('draw gives the format that is asked for', async () => {
   expect(await api.draw(saved(), { format: 'dot' })).toMatch(/^digraph/);
   await expect(api.draw(saved(), { format: 'png' as 'svg' })).rejects.toThrow('`format` cannot be `png`');

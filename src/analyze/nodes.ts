@@ -27,13 +27,6 @@ export function linkAt(graph: ProgramGraph, key: string): Link | undefined {
     : undefined;
 }
 
-/** Whether the program does anything by itself, and does not only declare things for others to `use`. */
-export function hasWork(graph: ProgramGraph): boolean {
-  const startsAlone = ({ kind, regions }: GraphNode): boolean =>
-    kind === 'operator' && regions.every((region) => region.kind !== 'instruction');
-  return graph.someNode((_, node) => startsAlone(node) || 'host' in node.settings);
-}
-
 /** The memory that a node sends its requests to. */
 export function memoryOf(graph: ProgramGraph, node: string): string | undefined {
   const edge = graph.findOutEdge(node, (_, { kind }) => kind === 'access');

@@ -1,7 +1,4 @@
-import { existsSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { fail } from '../diagnostics/diagnostic.ts';
-import { writeWhole } from '../io/write-file.ts';
+import { checkWritable, writeWhole } from '../io/write-file.ts';
 import type { SimulationResult } from '../simulate/simulation.ts';
 import type { System } from '../simulate/system.ts';
 import { showCount } from '../view/format.ts';
@@ -24,12 +21,7 @@ export function attachObservers(
   options: ObserverOptions,
 ): (result: SimulationResult) => Promise<void> {
   const { html, timeline: timelinePath, watch, window } = options;
-  for (const path of [html, timelinePath]) {
-    if (path !== undefined && !existsSync(dirname(path)))
-      fail('file-access', `cannot write ${path}: there is no such folder`, {
-        help: 'Make the folder first.',
-      });
-  }
+  for (const path of [html, timelinePath]) if (path !== undefined) checkWritable(path);
   if (watch !== undefined) {
     // Standard output must stay one JSON value.
     const stream = options.json ? process.stderr : process.stdout;

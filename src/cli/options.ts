@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Given } from '../graph/bindings.ts';
-import { openSource, type TensorSource } from '../tensor/source.ts';
+import { openSource, splitAtPath, type TensorSource } from '../tensor/source.ts';
 
 export type Assignments = ReadonlyMap<string, string>;
 
@@ -28,18 +28,28 @@ export function parseCount(text: string): number {
 export function endingIn(...endings: string[]): (path: string) => string {
   return (path) => {
     if (endings.some((ending) => path.toLowerCase().endsWith(ending))) return path;
-    throw new InvalidArgumentError(`The name must end in ${endings.join(' or ')}.`);
+    throw new InvalidArgumentError(
+      `The name must end in ${endings.join(', ').replace(/, (?!.*,)/, ' or ')}.`,
+    );
   };
 }
 
-/** A hook that refuses to let one of these options write over the command's argument, or over its `--trace`. */
+type Paths = Record<string, string | readonly string[] | undefined>;
+
+/** A hook that refuses to let one of these options write over a file that the command reads. */
 export function sparingSources(...outputs: string[]): (command: Command) => void {
   return (command) => {
-    const paths = command.opts<Record<string, string | undefined>>();
-    const sources = [command.args[0], paths.trace].flatMap((path) => (path ? resolve(path) : []));
+    const paths = command.opts<Paths>();
+    const { input = new Map() } = command.opts<{ input?: ReadonlyMap<string, string | readonly string[]> }>();
+    // A sweep lists its sources with commas.
+    const inputs = [...input.values()].flat().flatMap((text: string) => [text, ...text.split(',')]);
+    const named = [command.processedArgs[0] as Paths[string], paths.trace, paths.energy, paths.mcar].flatMap(
+      (path) => path ?? [],
+    );
+    const sources = [...named, ...inputs.map((text) => splitAtPath(text)[0])].map((path) => resolve(path));
     for (const name of outputs) {
-      const path = paths[name];
-      if (path && sources.includes(resolve(path)))
+      const path = [paths[name] ?? []].flat().find((each) => sources.includes(resolve(each)));
+      if (path !== undefined)
         command.error(`error: --${name} would write over ${path}, which this command reads`);
     }
   };

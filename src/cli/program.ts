@@ -45,7 +45,7 @@ export function createProgram(): Command {
     .option('--place <NAME=ADDRESS>', 'say where the traced program kept a tensor', collectAssignment)
     .addOption(new Option('--record <FILE>', 'write the trace of what the CPU runs').conflicts('layers'))
     .option('--no-optimize', 'turn off the shortcuts, which gives the same report more slowly')
-    .option('--html <FILE>', 'write the report as a page', endingIn('.html', '.htm'))
+    .option('--html <FILE>', 'write the report as a page', endingIn('.html'))
     .option('--timeline <FILE>', 'write a timeline for Perfetto')
     .addOption(
       new Option('--watch <STREAM>', "print a stream's tokens with their cycles").conflicts('timingOnly'),
@@ -138,6 +138,7 @@ export function createProgram(): Command {
       (path, earlier: string[] = []) => [...earlier, endingIn('.csv', '.json', '.html')(path)],
     )
     .option('--max-cycles <N>', 'stop each design after this many cycles', parseCount)
+    .hook('preAction', sparingSources('output'))
     .action(lazily(async () => (await import('./commands/compare.ts')).compare));
 
   withSweepOptions(

@@ -207,3 +207,10 @@ export function streamTypeOf(graph: ProgramGraph, edge: string): StreamType {
   const { output } = graph.getEdgeAttributes(edge) as StreamEdge | SignalEdge;
   return graph.getSourceAttribute(edge, 'outputs')[output];
 }
+
+/** Whether the program does anything by itself, and does not only declare things for others to `use`. */
+export function hasWork(graph: ProgramGraph): boolean {
+  const startsAlone = ({ kind, regions }: GraphNode): boolean =>
+    kind === 'operator' && regions.every((region) => region.kind !== 'instruction');
+  return graph.someNode((_, node) => startsAlone(node) || 'host' in node.settings);
+}

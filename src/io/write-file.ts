@@ -2,6 +2,7 @@ import {
   accessSync,
   constants,
   closeSync,
+  existsSync,
   fsyncSync,
   openSync,
   realpathSync,
@@ -28,7 +29,7 @@ export function writeWhole(path: string, content: Chunk | Iterable<Chunk>): void
     writeChunks(draft, chunks, true, existing?.mode);
     renameSync(draft, target);
   } catch (error) {
-    if (draft !== undefined && statSync(draft, { throwIfNoEntry: false })) rmSync(draft);
+    if (draft !== undefined && existsSync(draft)) rmSync(draft);
     refuseWrite(path, systemReason(error));
   }
 }

@@ -1,7 +1,6 @@
 import type * as tree from '../../grammar/syntax-tree.ts';
-import { hasWork } from '../analyze/nodes.ts';
 import type { Span } from '../diagnostics/span.ts';
-import type { ProgramGraph } from '../graph/graph.ts';
+import { hasWork, type ProgramGraph } from '../graph/graph.ts';
 import { parse } from '../language/parse.ts';
 import { resolveNames } from '../language/resolve.ts';
 

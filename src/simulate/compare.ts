@@ -5,8 +5,8 @@ import type { ProgramGraph } from '../graph/graph.ts';
 import { stamp, type Stamp } from '../io/formats.ts';
 import { quantise } from '../tensor/convert.ts';
 import { openSource, quantised, type TensorSource } from '../tensor/source.ts';
-import { openProgram } from './compile.ts';
-import type { Report, RunStatus } from './report.ts';
+import { openProgram, requireWork } from './compile.ts';
+import { utilisationOf, type Report, type RunStatus } from './report.ts';
 import { Simulation } from './simulation.ts';
 
 export interface Hardware {
@@ -112,6 +112,7 @@ export async function compareDesigns(
 /** Compiles a design. The first to generate an input fixes its size, density and seed for all that follow. */
 async function enter(design: string, shared: Map<string, TensorSource>, options: Given): Promise<Entrant> {
   const graph = await openProgram(design, { params: options.params, inputs: shared });
+  requireWork(graph);
   const info = graph.getAttributes();
   const declared = info.tensors.filter(({ role }) => role === 'input');
   const params = [...(options.params ?? [])].filter(([name]) =>
@@ -177,8 +178,9 @@ async function measure(
   return { result, report };
 }
 
-function figuresOf({ cycles, clockHz, multiplies, multipliers, offChipBytes, limitedBy }: Report): Figures {
-  const utilisation = multiplies / (multipliers * cycles || Infinity);
+function figuresOf(report: Report): Figures {
+  const { cycles, clockHz, multiplies, offChipBytes, limitedBy } = report;
+  const utilisation = utilisationOf(report);
   return {
     cycles,
     seconds: cycles / clockHz,

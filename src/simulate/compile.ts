@@ -1,12 +1,11 @@
-import { existsSync, statSync } from 'node:fs';
 import { attachSources, fail } from '../diagnostics/diagnostic.ts';
 import { nearestName } from '../diagnostics/suggest.ts';
 import { layOutScratchpads } from '../fabric/scratchpad/lay-out.ts';
 import { Bindings, type Given } from '../graph/bindings.ts';
 import { checkBindings } from '../graph/check-bindings.ts';
 import { elaborate } from '../graph/elaborate/elaborate.ts';
-import type { ProgramGraph } from '../graph/graph.ts';
-import { isJson, MOST_JSON_BYTES, readText } from '../io/read-file.ts';
+import { hasWork, type ProgramGraph } from '../graph/graph.ts';
+import { isFile, isJson, MOST_JSON_BYTES, readText } from '../io/read-file.ts';
 import { bundledNames, bundledPath } from '../language/bundled.ts';
 import { loadProgram, type Program } from '../language/load.ts';
 import { LIBRARY, SOURCE_LIBRARY } from './library.ts';
@@ -18,12 +17,17 @@ export function compileSource(path: string, given: Given = {}, text?: string): P
 
 export function buildGraph(program: Program, given: Given): ProgramGraph {
   const graph = elaborate(program, SOURCE_LIBRARY, given);
+  withSources(graph, () => layOutScratchpads(graph, given));
+  return graph;
+}
+
+/** Lets an error of `action` show the lines of the graph's source. */
+export function withSources<T>(graph: ProgramGraph, action: () => T): T {
   try {
-    layOutScratchpads(graph, given);
+    return action();
   } catch (error) {
     throw attachSources(error, graph.getAttribute('sources'));
   }
-  return graph;
 }
 
 /** Opens a PROGRAM: a source file, a compiled `.json` graph, or the name of a bundled program. */
@@ -50,11 +54,22 @@ export function hasAllInputs(graph: ProgramGraph, given: Given): boolean {
 }
 
 export function programPath(program: string): string {
-  const path = existsSync(program) && !statSync(program).isDirectory() ? program : bundledPath(program);
+  const path = isFile(program) ? program : bundledPath(program);
   if (path !== undefined) return path;
-  const nearest =
-    nearestName(program, bundledNames()) ?? bundledNames().find((name) => name.endsWith(`/${program}`));
+  const nearest = nearestBundledName(program);
   fail('file-access', `${program} is neither a file nor a bundled program`, {
     help: nearest ? `Did you mean ${nearest}?` : 'Check the path, or see `weir list`.',
+  });
+}
+
+export function nearestBundledName(name: string): string | undefined {
+  return nearestName(name, bundledNames()) ?? bundledNames().find((each) => each.endsWith(`/${name}`));
+}
+
+/** A program in which nothing starts would take 0 cycles, and pass for the fastest of all. */
+export function requireWork(graph: ProgramGraph): void {
+  if (hasWork(graph)) return;
+  fail('missing-argument', `${graph.getAttribute('file')} has nothing to run`, {
+    help: 'Build something in a `graph main`, write a `host`, or give its `cpu` a --trace.',
   });
 }

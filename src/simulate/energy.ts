@@ -74,12 +74,7 @@ export function reportEnergy(system: System, cycles: number, table: EnergyTable)
   };
 }
 
-export function areaMm2(
-  graph: ProgramGraph,
-  bindings: Bindings,
-  multipliers: number,
-  table: EnergyTable,
-): number {
+function areaMm2(graph: ProgramGraph, bindings: Bindings, multipliers: number, table: EnergyTable): number {
   const bytes = graph.reduceNodes((sum, _, node) => sum + capacityBytes(node, bindings), 0);
   const arithmetic = multipliers && multipliers * multiplyAddCost(graph, table).squareMicrometres;
   return (arithmetic + bytes * table.onChipSquareMicrometresPerByte) / 1e6;

@@ -14,7 +14,6 @@ export class MemorySystem {
   readonly owners: readonly string[];
   /** The first address after all tensors. */
   readonly endAddress: number;
-  private readonly underway = new Set<string>();
 
   constructor(
     private readonly graph: ProgramGraph,
@@ -85,8 +84,7 @@ export class MemorySystem {
 
   chainFrom(key: string): string[] {
     const chain: string[] = [];
-    for (let at: string | undefined = key; at !== undefined && !chain.includes(at); at = this.nextOf(at))
-      chain.push(at);
+    for (let at: string | undefined = key; at !== undefined; at = this.nextOf(at)) chain.push(at);
     return chain;
   }
 
@@ -102,16 +100,13 @@ export class MemorySystem {
     const { graph, bindings, scheduler, clockHz } = this;
     const node = graph.getNodeAttributes(key);
     const definition = LIBRARY.memories.find(({ name }) => name === node.definition);
-    assert(definition, 'the graph has been validated');
+    assert(definition, 'only the compiler makes nodes');
     const next = this.nextOf(key);
-    if (this.underway.has(key))
-      fail('circular', `\`${key}\` stands behind itself`, { help: 'End the chain with a main memory.' });
     if (definition.hasNext !== (next !== undefined)) {
       fail('bad-connection', `a ${definition.name} has ${definition.hasNext ? 'a' : 'no'} memory behind it`, {
         help: definition.hasNext ? 'Add `-> MEMORY` to its declaration.' : 'Remove the `->`.',
       });
     }
-    this.underway.add(key);
     const memory = definition.create(
       runArguments(definition, node, { bindings, memory: (name) => this.named(name) }),
       {

@@ -1,11 +1,15 @@
 import { basename } from 'node:path';
-import { attachSources, fail } from '../diagnostics/diagnostic.ts';
+import { fail } from '../diagnostics/diagnostic.ts';
 import { readFabric, type Fabric } from '../fabric/fabric.ts';
 import { mapGraph, type MapOptions, type Mapping } from '../fabric/map.ts';
+import { mappedGraph } from '../fabric/mapped-graph.ts';
+import { summarizeMapping } from '../fabric/report.ts';
 import type { Bindings, Given } from '../graph/bindings.ts';
 import type { ProgramGraph } from '../graph/graph.ts';
+import { isFile } from '../io/read-file.ts';
 import { bundledPath } from '../language/bundled.ts';
-import { bind, compileSource, programPath } from './compile.ts';
+import { bind, compileSource, programPath, withSources } from './compile.ts';
+import type { Report } from './report.ts';
 
 const DEFAULT_FABRIC = 'machines/default-fabric';
 
@@ -45,21 +49,25 @@ export function mapProgram(
   return { mapping: mapGraph(graph, bindings, fabric, options), given };
 }
 
+/** The graph with the delays and queues of its mapping, and what a report says of that. */
+export function mapForRun(
+  graph: ProgramGraph,
+  all: Given,
+  options: FabricOptions,
+): Pick<Report, 'fabric'> & { graph: ProgramGraph; given: Given } {
+  const { mapping, given } = mapProgram(graph, all, options);
+  const fabric = { name: mapping.fabric.name, ...summarizeMapping(mapping) };
+  return { graph: mappedGraph(mapping), given, fabric };
+}
+
 /** The file that describes the fabric, unless the program's own is meant. */
 export function fabricPath(graph: ProgramGraph, fabric: string | undefined): string | undefined {
   return fabric === undefined && graph.getAttribute('fabric') ? undefined : fabricFile(fabric);
 }
 
+/** A file comes before a bundled name, as for programs, so that an edited copy is never passed over. */
 export function fabricFile(name = DEFAULT_FABRIC): string {
-  return bundledPath(`machines/${name}`) ?? programPath(name);
-}
-
-function withSources<T>(graph: ProgramGraph, action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    throw attachSources(error, graph.getAttribute('sources'));
-  }
+  return programPath(!isFile(name) && bundledPath(`machines/${name}`) ? `machines/${name}` : name);
 }
 
 function fabricOf(machine: ProgramGraph, bindings: Bindings): Fabric {

@@ -138,6 +138,11 @@ export function gatherReport(
   };
 }
 
+/** `multiplies` over what the multipliers could do in `cycles`. */
+export function utilisationOf({ multiplies, multipliers, cycles }: Report): number {
+  return multiplies / (multipliers * cycles || Infinity);
+}
+
 function total(values: Iterable<number>): number {
   return [...values].reduce((sum, value) => sum + value, 0);
 }

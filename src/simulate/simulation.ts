@@ -1,5 +1,5 @@
 import type { TraceFile } from '../cpu/traces/open.ts';
-import { attachSources, errorDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.ts';
+import { errorDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.ts';
 import { explainDeadlock, findDeadlock } from '../engine/deadlock.ts';
 import { Scheduler } from '../engine/scheduler.ts';
 import type { Given } from '../graph/bindings.ts';
@@ -7,7 +7,7 @@ import type { ProgramGraph } from '../graph/graph.ts';
 import { seededRandom } from '../tensor/generate.ts';
 import { summarize, type Tensor } from '../tensor/tensor.ts';
 import { checkOutput } from './check.ts';
-import { bind } from './compile.ts';
+import { bind, withSources } from './compile.ts';
 import { BUNDLED_ENERGY_TABLE, type EnergyTable } from './energy.ts';
 import { gatherReport, type CheckResult, type Report, type RunStatus } from './report.ts';
 import { System } from './system.ts';
@@ -53,7 +53,8 @@ export class Simulation {
       maxCycles,
       shuffleSeed === undefined ? undefined : seededRandom(shuffleSeed),
     );
-    this.system = this.withSources(
+    this.system = withSources(
+      this.graph,
       () =>
         new System(
           graph,
@@ -72,7 +73,7 @@ export class Simulation {
 
   /** Makes up to `steps` moves, and tells whether the run goes on. */
   advance(steps = Infinity): boolean {
-    this.isOver = !this.withSources(() => this.system.scheduler.run(steps));
+    this.isOver = !withSources(this.graph, () => this.system.scheduler.run(steps));
     return !this.isOver;
   }
 
@@ -106,7 +107,9 @@ export class Simulation {
 
     const diagnostics = expectations.flatMap((expectation) => {
       const actual = outputs.get(expectation.tensor);
-      return (actual && this.withSources(() => checkOutput(expectation, actual, system.bindings))) ?? [];
+      return (
+        (actual && withSources(this.graph, () => checkOutput(expectation, actual, system.bindings))) ?? []
+      );
     });
     const check: CheckResult =
       !hasValues || expectations.length === 0 ? 'skipped' : diagnostics.length > 0 ? 'failed' : 'passed';
@@ -127,14 +130,6 @@ export class Simulation {
       outputs,
       diagnostics,
     };
-  }
-
-  private withSources<T>(action: () => T): T {
-    try {
-      return action();
-    } catch (error) {
-      throw attachSources(error, this.graph.getAttribute('sources'));
-    }
   }
 }
 

@@ -89,7 +89,7 @@ export class System {
   private startOperator(key: string, node: GraphNode): void {
     const { bindings, network, memories } = this;
     const operator = LIBRARY.operators.find(({ name }) => name === node.definition);
-    assert(operator, 'the graph has been validated');
+    assert(operator, 'only the compiler makes nodes');
     const { actor, outputs } = network.node(key);
     const meter = new Meter();
     this.meters.set(key, meter);

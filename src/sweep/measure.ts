@@ -1,12 +1,12 @@
 import { estimate } from '../analyze/estimate.ts';
 import { WeirError, type Diagnostic } from '../diagnostics/diagnostic.ts';
 import { printable } from '../diagnostics/print.ts';
-import { mappedGraph } from '../fabric/mapped-graph.ts';
 import type { Given } from '../graph/bindings.ts';
 import type { ProgramGraph } from '../graph/graph.ts';
-import { bind, openProgram } from '../simulate/compile.ts';
+import { bind, requireWork } from '../simulate/compile.ts';
 import type { EnergyTable } from '../simulate/energy.ts';
-import { mapProgram } from '../simulate/on-fabric.ts';
+import { utilisationOf } from '../simulate/report.ts';
+import { openRunnable } from '../simulate/runnable.ts';
 import { simulate, Simulation, type SimulationResult } from '../simulate/simulation.ts';
 import type { Method, Outcome, Study } from './study.ts';
 
@@ -23,12 +23,9 @@ export async function measure(
   all: Given,
   { study, energyTable, guard }: Measuring,
 ): Promise<Outcome> {
-  const { program, fabric, seed, timingOnly, maxCycles } = study;
-  let [graph, given] = [await openProgram(program, all), all];
-  if (fabric !== undefined) {
-    const mapped = mapProgram(graph, all, { fabric: fabric === true ? undefined : fabric, seed });
-    [graph, given] = [mappedGraph(mapped.mapping), mapped.given];
-  }
+  const { program, timingOnly, maxCycles } = study;
+  const { graph, given } = await openRunnable(program, all, study);
+  requireWork(graph);
   if (method === 'estimate') return estimatePoint(graph, given, energyTable);
   const simulation = new Simulation(graph, { ...given, timingOnly, maxCycles, energyTable });
   do guard();
@@ -60,7 +57,7 @@ function outcomeOf({ report, diagnostics }: SimulationResult): Outcome {
     cycles,
     seconds: cycles / clockHz,
     multiplies,
-    utilisation: multipliers * cycles > 0 ? multiplies / (multipliers * cycles) : undefined,
+    utilisation: multipliers > 0 ? utilisationOf(report) : undefined,
     offChipBytes,
     energyJoules: energy.totalJoules,
     areaMm2: energy.areaMm2,

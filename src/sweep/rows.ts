@@ -32,7 +32,7 @@ export interface Sweep {
   /** The swept parameters that are numbers or quantities. */
   readonly numberParams: readonly string[];
   readonly rows: readonly Row[];
-  /** In rising order of the first objective's cost. */
+  /** For each set of inputs in turn, in rising order of the first objective's cost. */
   readonly front: readonly Row[];
   /** Of the estimated cycles, as shares of the simulated ones. */
   readonly estimatorError?: { readonly points: number; readonly mean: number; readonly worst: number };
@@ -73,6 +73,18 @@ function costsOf(objectives: readonly Objective[], point: Point, outcome: Outcom
   return objectives.map((each) => (each.isMaximised ? -1 : 1) * objectiveValue(each, point, outcome));
 }
 
+/** Only points with the same inputs compete. Otherwise the smallest input would win, whatever the design. */
+export function byInputs<Item extends Result>(results: readonly Item[]): Item[][] {
+  const groups = new Map<string, Item[]>();
+  for (const result of results) {
+    const key = JSON.stringify(result.point.inputs);
+    const group = groups.get(key) ?? [];
+    groups.set(key, group);
+    group.push(result);
+  }
+  return [...groups.values()];
+}
+
 /** The points that would be on the estimated front if they were faster by `margin`, and those with no estimate. */
 export function worthSimulating(
   results: readonly Result[],
@@ -85,7 +97,7 @@ export function worthSimulating(
   const hoped = (result: Result): Costs =>
     costs(result).map((cost, at) => (isTime[at] ? cost - Math.abs(cost) * (margin / (1 + margin)) : cost));
   return new Set([
-    ...nearFront(known, costs, hoped),
+    ...byInputs(known).flatMap((rivals) => nearFront(rivals, costs, hoped)),
     ...results.filter(({ estimated }) => !estimated?.figures),
   ]);
 }
@@ -102,7 +114,7 @@ export function gatherSweep(
       result.simulated.check !== 'failed' &&
       !costs(result).some(Number.isNaN),
   );
-  const front = new Set(paretoFront(sound, costs));
+  const front = new Set(byInputs(sound).flatMap((rivals) => paretoFront(rivals, costs)));
   const rows = new Map(
     results.map((result): [Result, Row] => [
       result,

@@ -1,13 +1,12 @@
 import type { CheckResult } from '../simulate/report.ts';
+import type { Placing } from '../simulate/runnable.ts';
 import type { Point } from './point.ts';
 
 /** What all points of a sweep share: the program, and the options of `weir run`. */
-export interface Study {
+export interface Study extends Placing {
   readonly program: string;
   readonly timingOnly?: boolean;
   readonly maxCycles?: number;
-  readonly fabric?: string | true;
-  readonly seed?: number;
   /** The file of an energy table. */
   readonly energy?: string;
 }

@@ -3,6 +3,7 @@ import { percent } from '../simulate/bottleneck.ts';
 import type { Report, RunStatus } from '../simulate/report.ts';
 import { showShape } from '../tensor/tensor.ts';
 import { showBytes, showCount, showHertz, showJoules, showPage, showSeconds, showTable } from './format.ts';
+import { showPlacement } from './mapping.ts';
 import { wallRows } from './wall.ts';
 
 const NODES_SHOWN = 5;
@@ -23,7 +24,7 @@ export function showSummary(title: string, report: Report): string {
     memoryTable(report),
     nodeTable(report),
   ];
-  return showPage(sections);
+  return (report.fabric ? showPlacement(report.fabric.name, report.fabric) : '') + showPage(sections);
 }
 
 function headline(report: Report): string[][] {

@@ -52,6 +52,13 @@ describe('weir sweep', { timeout: 120_000 }, () => {
     expect(read(folder, 'one.csv')).toBe(read(folder, 'two.csv'));
   });
 
+  test.each([[[]], [['--estimate']]])('each input has a front of its own, given %j', (more) => {
+    const points = ['-p', 'latency=1,7', '-i', 'x=random:8,random:64', '--objectives', 'cycles,max:latency'];
+    const args = ['sweep', 'p.weir', ...points, '-o', 'r.csv', '--json', '-j', '1', ...more];
+    const { rows } = weir(args, scratchFolder({ 'p.weir': DOUBLER })).json();
+    expect(rows.filter(({ front }) => front).map(({ inputs }) => inputs.x)).toContain('random:64');
+  });
+
   test('a point that goes wrong is a row with the reason, and never on the front', () => {
     const folder = scratchFolder({ 'p.weir': DOUBLER });
     const { status, json } = weir(

@@ -2,9 +2,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import { basename, posix } from 'node:path';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { printable } from '../../diagnostics/print.ts';
-import { nearestName } from '../../diagnostics/suggest.ts';
 import { writeWhole } from '../../io/write-file.ts';
-import { bundledNames, bundledPath } from '../../language/bundled.ts';
+import { bundledPath } from '../../language/bundled.ts';
+import { nearestBundledName } from '../../simulate/compile.ts';
 import { EXIT } from '../terminal.ts';
 
 /** Copies a bundled program. The copy names the files that it uses as bundled ones, so it runs from any folder. */
@@ -26,8 +26,7 @@ export function newProgram(name: string, file?: string): number {
 }
 
 function refuseName(name: string): never {
-  const nearest =
-    nearestName(name, bundledNames()) ?? bundledNames().find((each) => each.endsWith(`/${name}`));
+  const nearest = nearestBundledName(name);
   fail('file-access', `${name} is not a bundled program`, {
     help: nearest
       ? `Did you mean ${nearest}?`

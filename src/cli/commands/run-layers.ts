@@ -1,7 +1,7 @@
 import { fail, WeirError, type Diagnostic } from '../../diagnostics/diagnostic.ts';
 import { printable } from '../../diagnostics/print.ts';
 import type { Given } from '../../graph/bindings.ts';
-import { openProgram } from '../../simulate/compile.ts';
+import { openProgram, requireWork } from '../../simulate/compile.ts';
 import { gatherLayers, type LayerRun, type LayersReport } from '../../simulate/layers.ts';
 import type { Report } from '../../simulate/report.ts';
 import { Simulation, type SimulationOptions } from '../../simulate/simulation.ts';
@@ -68,6 +68,7 @@ async function runLayer(
     }));
   try {
     const graph = await openProgram(program, given);
+    requireWork(graph);
     const simulation = new Simulation(graph, { ...given, timingOnly, maxCycles, optimize });
     await runWithProgress(simulation);
     const { report, diagnostics } = simulation.finish();

@@ -1,24 +1,23 @@
 import { withDepthCure } from '../../analyze/depth-cure.ts';
-import { hasWork } from '../../analyze/nodes.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { suggestChoice } from '../../diagnostics/suggest.ts';
 import type { Given } from '../../graph/bindings.ts';
 import type { ProgramGraph } from '../../graph/graph.ts';
-import { bind, openProgram } from '../../simulate/compile.ts';
+import { bind, requireWork } from '../../simulate/compile.ts';
 import { openEnergyTable } from '../../simulate/energy-table.ts';
+import { openRunnable, type Placing } from '../../simulate/runnable.ts';
 import { Simulation, type SimulationResult } from '../../simulate/simulation.ts';
 import { canSkipTileValues } from '../../simulate/tile-values.ts';
 import { tensorWriter } from '../../tensor/files/write.ts';
 import { showCount } from '../../view/format.ts';
 import { showSummary } from '../../view/summary.ts';
-import type { FabricRunOptions, Runnable } from '../fabric-run.ts';
 import type { ObserverOptions } from '../observers.ts';
 import { openGiven, type Assignments, type ProgramOptions } from '../options.ts';
 import { runWithProgress } from '../progress.ts';
 import { exitCodeOf, printDiagnostics, printJson } from '../terminal.ts';
 import type { TraceOptions, Tracing } from '../trace-options.ts';
 
-export interface RunOptions extends ProgramOptions, ObserverOptions, TraceOptions, FabricRunOptions {
+export interface RunOptions extends ProgramOptions, ObserverOptions, TraceOptions, Placing {
   readonly output?: Assignments;
   readonly layers?: string;
   readonly json?: boolean;
@@ -35,12 +34,8 @@ export async function run(program: string, options: RunOptions): Promise<number>
     const { runLayers } = await import('./run-layers.ts');
     return exitCodeOf(await runLayers(program, options.layers, options));
   }
-  const { graph, given, fabric, heading = '' } = await openRunnable(program, options);
-  if (options.trace === undefined && !hasWork(graph)) {
-    fail('missing-argument', `${program} has nothing to run`, {
-      help: 'Build something in a `graph main`, write a `host`, or give its `cpu` a --trace.',
-    });
-  }
+  const { graph, given, fabric } = await openRunnable(program, openGiven(options), options);
+  if (options.trace === undefined) requireWork(graph);
   if (!options.timingOnly) suggestTimingOnly(graph, given);
   const isTraced = (options.trace ?? options.record ?? options.place) !== undefined;
   const { trace, traceSink }: Tracing = isTraced
@@ -62,8 +57,9 @@ export async function run(program: string, options: RunOptions): Promise<number>
   const savers = [...(options.output ?? [])].map(([name, path]) => outputSaver(simulation, name, path));
   await runWithProgress(simulation);
   const result = withDepthCure(simulation.finish(), simulation.system, { ...given, trace });
-  if (options.json) printJson({ ...result.report, fabric });
-  else process.stdout.write(heading + showSummary(program, result.report));
+  const report = { ...result.report, fabric };
+  if (options.json) printJson(report);
+  else process.stdout.write(showSummary(program, report));
   printDiagnostics(result.diagnostics, graph.getAttribute('sources'));
   if (result.report.status === 'finished') traceSink?.save();
   for (const save of savers) save(result);
@@ -84,12 +80,6 @@ function suggestTimingOnly(graph: ProgramGraph, given: Given): void {
     `note: the inputs have ${showCount(elements)} elements, so computing values may take minutes and gigabytes. ` +
       '--timing-only gives the same cycles without them.\n',
   );
-}
-
-async function openRunnable(program: string, options: RunOptions): Promise<Runnable> {
-  const given = openGiven(options);
-  const plain = { graph: await openProgram(program, given), given };
-  return options.fabric === undefined ? plain : (await import('../fabric-run.ts')).onFabric(plain, options);
 }
 
 /** Checks an `-o` before the run. A run that does not finish writes nothing. */

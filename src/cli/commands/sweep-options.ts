@@ -2,7 +2,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { SlurmOptions } from '../../sweep/slurm.ts';
 import type { Lists } from '../../sweep/space.ts';
 import type { Study } from '../../sweep/study.ts';
-import { collectAssignment, endingIn, parseCount, parsePercent } from '../options.ts';
+import { collectAssignment, endingIn, parseCount, parsePercent, sparingSources } from '../options.ts';
 
 export interface SweepOptions extends Omit<Study, 'program'>, SlurmOptions {
   readonly output: string;
@@ -108,7 +108,7 @@ export function withSweepOptions(command: Command): Command {
       'a .csv or .json file; finished points are kept in FILE.points',
       endingIn('.csv', '.json'),
     )
-    .option('--html <FILE>', 'write a page with the plot and the table')
+    .option('--html <FILE>', 'write a page with the plot and the table', endingIn('.html'))
     .option('--json', 'print the rows as JSON in place of the summary')
     .addOption(
       new Option('--objectives <NAMES>', 'figures or parameters to minimise; max:NAME maximises')
@@ -159,5 +159,5 @@ export function withSweepOptions(command: Command): Command {
     ),
     new Option('--tasks <N>', 'the most tasks in the array (default: 200)').argParser(parseCount),
   );
-  return command;
+  return command.hook('preAction', sparingSources('output'));
 }

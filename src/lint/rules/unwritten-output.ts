@@ -1,5 +1,6 @@
 import { walkCode } from '../../language/code.ts';
-import { hasWork, tensorDirection } from '../../analyze/nodes.ts';
+import { tensorDirection } from '../../analyze/nodes.ts';
+import { hasWork } from '../../graph/graph.ts';
 import type { Rule } from '../rule.ts';
 
 export const unwrittenOutput: Rule = {

@@ -1,4 +1,11 @@
-import { objectiveValue, paramNumber, type Objective, type Row, type Sweep } from '../../sweep/rows.ts';
+import {
+  byInputs,
+  objectiveValue,
+  paramNumber,
+  type Objective,
+  type Row,
+  type Sweep,
+} from '../../sweep/rows.ts';
 import type { Figure } from '../../sweep/study.ts';
 import { showCount } from '../format.ts';
 import type { Axis } from '../page/axis.ts';
@@ -39,7 +46,7 @@ export function sweepPage(sweep: Sweep): string {
     tag('p', {}, `${describeCounts(sweep)}. `, describeEstimator(sweep).join(' ')),
     section(
       'Trade-offs',
-      `The objectives: ${describeObjectives(sweep)}. A point is on the front if no other simulated point is better in one of them and as good in the rest. Rest the pointer on a mark to see its parameters.`,
+      `The objectives: ${describeObjectives(sweep)}. A point is on the front if no other simulated point with the same inputs is better in one of them and as good in the rest. Rest the pointer on a mark to see its parameters.`,
       columns(against.map((across) => scatter(sweep, shown, across, first))),
     ),
     section(
@@ -92,11 +99,11 @@ function scatter(sweep: Sweep, shown: readonly Row[], x: Objective, y: Objective
   const series = [
     seriesOf('only estimated', 'rule', 'marks', (row) => !row.simulated),
     seriesOf('simulated', 'outline', 'marks', (row) => row.simulated && !row.isOnFront),
-    // With more objectives, the front is no line in any two of them.
+    // With more objectives, or a front for each of several inputs, it is no line.
     seriesOf(
       'Pareto front',
       'series-0',
-      sweep.objectives.length === 2 ? 'line and marks' : 'marks',
+      sweep.objectives.length === 2 && byInputs(sweep.front).length === 1 ? 'line and marks' : 'marks',
       (row) => row.isOnFront,
     ),
   ].filter(({ points }) => points.length > 0);

@@ -1,5 +1,5 @@
 import { percent } from '../../simulate/bottleneck.ts';
-import { objectiveValue, type Objective, type Row, type Sweep } from '../../sweep/rows.ts';
+import { byInputs, objectiveValue, type Objective, type Row, type Sweep } from '../../sweep/rows.ts';
 import { STATUSES, type Figure } from '../../sweep/study.ts';
 import { showBytes, showCount, showJoules, showPage, showSeconds, showTable } from '../format.ts';
 
@@ -105,7 +105,11 @@ export function showSweep(sweep: Sweep): string {
       `${study.program}, ${showCount(rows.length)} ${rows.length === 1 ? 'point' : 'points'}: ${describeCounts(sweep)}`,
     ],
     front.length > 0
-      ? [`Pareto front (${describeObjectives(sweep)})`, ...table, ...more(front.length - MOST_LINES)]
+      ? [
+          `Pareto front${byInputs(front).length > 1 ? ' for each set of inputs' : ''} (${describeObjectives(sweep)})`,
+          ...table,
+          ...more(front.length - MOST_LINES),
+        ]
       : [],
     describeEstimator(sweep),
     [...failures, ...more(failed.length - MOST_FAILURES)],
