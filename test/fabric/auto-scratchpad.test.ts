@@ -201,3 +201,16 @@ graph main {
 }`);
   expect(report.memories.m).toMatchObject({ reads: 4, writes: 4, readBytes: 64, writeBytes: 64 });
 });
+
+test.each([
+  ['two calls of a subgraph', 'fill(inner(once)); reverse(inner(once))'],
+  ['two turns of a `for`', 'for stage in [fill, reverse] { stage(once |> Count(_ => 4)) }'],
+])('%s make two loops, which run one after the other', (_, body) => {
+  const { values } = runText(`memory sram = AutoScratchpad(); memory m = MainMemory()
+    tensor T: index[4] in sram; output y: index[4] in m
+    graph inner(outer) { outer |> Count(_ => 4) }
+    graph fill(each) { each |> Map((_, i) => (i, i + 1)) |> Store(T) }
+    graph reverse(each) { Map(each, each |> Map((_, i) => 3 - i) |> Gather(T), (x, v) => (x[1], v)) |> Store(y) }
+    graph main { let once = Range(1); ${body} }`);
+  expect(values('y')).toEqual([4, 3, 2, 1]);
+});

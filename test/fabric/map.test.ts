@@ -140,9 +140,9 @@ describe('units', () => {
     );
   });
 
-  test('buffers take the memory units that hold them', () => {
+  test.each([1, 4])('buffers of %i lanes take the memory units that hold them', (lanes) => {
     const body = `v |> Bufferize(buffers: 3) |> Streamify |> ${SUM}`;
-    const { used, run } = mapped(onChip(body, { banks: 2, bank: '512 B' }, 1));
+    const { used, run } = mapped(onChip(body, { banks: 2, bank: '512 B' }, lanes));
     expect(used('memory units')).toBe(3);
     expect(run().values('y')).toEqual(runText(onChip(`v |> ${SUM}`)).values('y'));
   });

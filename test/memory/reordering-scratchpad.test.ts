@@ -89,7 +89,7 @@ describe('several vectors', () => {
   });
 });
 
-test.each(['banks: 12', 'banks: 64', 'lanes: 33', 'filter: 100', 'rounds: 2', 'rounds: unlimited'])(
+test.each(['banks: 12', 'banks: 64', 'lanes: 33', 'filter: 100', 'rounds: 33', 'rounds: unlimited'])(
   '%s is refused',
   (settings) => {
     expect(faultsOf(() => requestWords([0], settings))[0].code).toBe('bad-setting');

@@ -157,6 +157,8 @@ test.each([
   ['Reshape(Range(5), 2)', /must divide/],
   ['Reshape(Range(5) |> Filter(_ => true), 2)', /1 left over/],
   ['Range(3) |> Expand', /either a reference stream or `times`/],
+  ['Range(3) |> Expand(times: 2, rank: 1)', /not with `times`/],
+  ['Range(3, lanes: unlimited)', /`lanes` is unlimited/],
   ['Range(3) |> FlatMap(x => x)', /gives a list/],
   ['LinearOffChipLoad(X, tile: [4, 16], shape: [3])', /no tile 2 in `X`, which has 2 tiles/],
   ['LinearOffChipLoad(X, tile: [0, 16])', /at least 1|zero/],

@@ -13,7 +13,7 @@ type Options = Setup & MapOptions & { fabric?: string };
 /** Every bundled program for fabrics. A file with several forms counts once for each. */
 export function fabricPrograms(): { label: string; program: string; params: Record<string, string> }[] {
   return bundledNames()
-    .filter((name) => name.startsWith('fabric/'))
+    .filter((name) => name.startsWith('fabric/') && !name.includes('/parts/'))
     .flatMap((program) => {
       const params = compileSource(programPath(program)).getAttribute('params');
       const format = params.find(({ name }) => name === 'format');

@@ -67,8 +67,9 @@ export class StoragePlan {
         help: 'Give `size`, or `buffers` if the groups have one size.',
       });
     }
-    const words = element.shape.reduce((count, { size }) => count * bindings.number(size), buffers);
-    return this.shards(key, words * leafTypes(element.item).length * WORD_BYTES);
+    const tokens = element.shape.reduce((count, { size }) => count * bindings.number(size), buffers);
+    const lanes = element.lanes ? bindings.number(element.lanes) : 1;
+    return this.shards(key, tokens * lanes * leafTypes(element.item).length * WORD_BYTES);
   }
 
   /** Units that a stream passes through in a row. An unlimited queue gets one. */

@@ -1,5 +1,4 @@
 import type { Span } from '../../diagnostics/span.ts';
-import type { Dimension } from '../../language/types.ts';
 import { slopeKey, type Affine } from './affine.ts';
 
 /** A Gather or Store on a tensor in an AutoScratchpad. The dimensions of its stream are the loops that it lies in. */
@@ -14,10 +13,6 @@ export interface Access {
   readonly coordinates: readonly Affine[];
   /** The nodes that feed it through streams, leaving out feedback. */
   readonly upstream: ReadonlySet<string>;
-}
-
-export function loopKey({ size, origin }: Dimension): string {
-  return JSON.stringify([size, origin]);
 }
 
 /** How many loops lie around all of these. */

@@ -19,9 +19,10 @@ import {
   streamsInto,
   tensorNameOf,
 } from '../streams.ts';
-import { loopKey, sharedDepth, type Access } from './access.ts';
+import { sharedDepth, type Access } from './access.ts';
 import { AffineForms } from './affine.ts';
 import { chooseBanking } from './banking.ts';
+import { loopFinder } from './loops.ts';
 import {
   backwardOrders,
   forwardOrders,
@@ -74,7 +75,8 @@ class ScratchpadLayout {
         help: 'Replicate less, and use more lanes.',
       });
     }
-    this.accesses = users.map((key) => this.accessAt(key, forms));
+    const loopsOf = loopFinder(graph);
+    this.accesses = users.map((key) => this.accessAt(key, forms, loopsOf));
     this.forward = forwardOrders(this.accesses);
   }
 
@@ -153,7 +155,7 @@ class ScratchpadLayout {
     return { laidOut: { ...info, memory, shape: whole }, depth, count };
   }
 
-  private accessAt(key: string, forms: AffineForms): Access {
+  private accessAt(key: string, forms: AffineForms, loopsOf: (edge: string) => readonly string[]): Access {
     const { graph } = this;
     const node = graph.getNodeAttributes(key);
     const info = graph.getAttribute('tensors').find(({ name }) => name === tensorNameOf(node));
@@ -171,7 +173,9 @@ class ScratchpadLayout {
     }
     const [edge] = inputEdges(graph, key, 'input');
     const { shape, lanes = number(1) } = streamTypeOf(graph, edge);
-    for (const dimension of shape) if (literalSize(dimension) === 1) this.singleLoops.add(loopKey(dimension));
+    const loops = loopsOf(edge);
+    for (const [depth, loop] of loops.entries())
+      if (literalSize(shape[depth]) === 1) this.singleLoops.add(loop);
     const upstream = new Set([key]);
     for (const each of upstream)
       for (const input of streamsInto(graph, each))
@@ -183,9 +187,9 @@ class ScratchpadLayout {
       tensor: info.name,
       memory: info.memory,
       isWrite: node.definition === 'Store',
-      // Lanes out of range are refused when the graph is bound.
+      // Lanes out of range are refused when the run begins.
       lanes: Math.max(1, Math.min(this.force(lanes), LIMITS.lanes)),
-      loops: shape.map(loopKey),
+      loops,
       coordinates: forms.ofStream(edge).slice(0, info.shape.length),
       upstream,
     };

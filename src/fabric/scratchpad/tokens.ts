@@ -2,7 +2,8 @@ import { inputEdges, streamTypeOf, type ProgramGraph } from '../../graph/graph.t
 import { number } from '../../language/code.ts';
 import { INDEX } from '../../language/types.ts';
 import { addOperator, connect, numberSettings, splice } from '../streams.ts';
-import { loopKey, type Access } from './access.ts';
+import type { Access } from './access.ts';
+import { loopName } from './loops.ts';
 import type { Order } from './ordering.ts';
 
 /** Tokens carry no value, so a counter holds any number of them. */
@@ -10,11 +11,8 @@ const TOKEN_DEPTH = Infinity;
 
 /** Where an access's stage starts: at the counter of its loop just below `depth`, or else at the access itself. */
 function stageHead(graph: ProgramGraph, { node, loops, upstream }: Access, depth: number): string {
-  const opensLoop = (key: string): boolean => {
-    const { definition, outputs } = graph.getNodeAttributes(key);
-    const shape = definition === 'Count' ? outputs[0].shape : [];
-    return shape.length === depth + 1 && loopKey(shape[depth]) === loops[depth];
-  };
+  const opensLoop = (key: string): boolean =>
+    graph.getNodeAttribute(key, 'definition') === 'Count' && loopName(key, 0, depth) === loops[depth];
   return [...upstream].find(opensLoop) ?? node;
 }
 

@@ -31,7 +31,10 @@ const parameters = {
   ),
   queue: arg.count('Vectors that it holds, from their entry to their answer.', 16),
   rounds: arg.count('Rounds of allocation in a cycle.', 3),
-  priorities: arg.count('Classes of age, at most `rounds`. Round r sees the r oldest.', 3),
+  priorities: arg.count(
+    'Classes of age, of which no more than `rounds` are used. Round r sees the r oldest.',
+    3,
+  ),
   ordering: arg.choice('Which requests keep their order: none, those to one address, or all.', [
     'unordered',
     'address',
@@ -59,10 +62,12 @@ function folded(word: number, base: number): number {
 function schedulerOf({ scheduler, ordering, lanes, queue, rounds, priorities }: Settings): BankScheduler {
   if (scheduler === 'ideal') return ideal;
   if (ordering === 'full') return inOrder;
-  return scheduler === 'arbitrated' ? arbitrated : allocating(lanes, queue, rounds, priorities);
+  return scheduler === 'arbitrated'
+    ? arbitrated
+    : allocating(lanes, queue, rounds, Math.min(priorities, rounds));
 }
 
-function checkSettings({ banks, lanes, filter, rounds, priorities }: Settings): void {
+function checkSettings({ banks, lanes, filter, rounds }: Settings): void {
   const isPowerOfTwo = (count: number, most: number): boolean => count <= most && (count & (count - 1)) === 0;
   const rules: [boolean, string][] = [
     [isPowerOfTwo(banks, MOST_BANKS), `Make \`banks\` a power of two up to ${MOST_BANKS}.`],
@@ -71,7 +76,7 @@ function checkSettings({ banks, lanes, filter, rounds, priorities }: Settings): 
       isPowerOfTwo(filter, MOST_FILTER_ENTRIES),
       `Make \`filter\` a power of two up to ${MOST_FILTER_ENTRIES}.`,
     ],
-    [priorities <= rounds && rounds <= MOST_BANKS, `Keep \`priorities\` <= \`rounds\` <= ${MOST_BANKS}.`],
+    [rounds <= MOST_BANKS, `Give it at most ${MOST_BANKS} \`rounds\`.`],
   ];
   const help = rules.find(([holds]) => !holds)?.[1];
   if (help) fail('bad-setting', 'a ReorderingScratchpad cannot be built with these settings', { help });

@@ -6,7 +6,7 @@ import { defineOperator } from '../operator.ts';
 import { placeTiles, ROOFLINE_PARAMETERS, stepCycles, writeCycles } from '../roofline.ts';
 import { commonShape, innerRank, outerShape } from '../rules.ts';
 import { mergedDimension } from '../shape/merged-dimension.ts';
-import { accumulatorType, resetter, widenEmptyTiles } from './fold.ts';
+import { accumulatorType, INITIAL, resetter, UPDATE, widenEmptyTiles } from './fold.ts';
 import { multipliersFor } from './multipliers.ts';
 
 export const Accum = defineOperator({
@@ -14,13 +14,9 @@ export const Accum = defineOperator({
   summary: 'Folds each group, lanes included, into one element. An empty group gives the initial value.',
   parameters: {
     inputs: arg.streams('One stream, or several with the same shape. The inner dimensions are folded.'),
-    update: arg.function(
-      'Takes the accumulator and an element of each input, and gives the new accumulator.',
-    ),
+    update: UPDATE,
     rank: arg.count('How many inner dimensions. With 0, the lanes of each token are folded.', 1, 0),
-    initial: arg.optional(
-      arg.function('The accumulator at the start of a group. By default zero, or an empty tile.'),
-    ),
+    initial: INITIAL,
     cycles: arg.cycles('Unpipelined work on each token.', 0),
     ...ROOFLINE_PARAMETERS,
   },

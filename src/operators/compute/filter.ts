@@ -1,9 +1,9 @@
 import { DATA, END } from '../../engine/channel.ts';
 import type { Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
-import { BOOL, rankOf } from '../../language/types.ts';
+import { BOOL } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
-import { outerShape } from '../rules.ts';
+import { regrouped } from '../shape/regrouped.ts';
 
 /** Copies the lanes with a true verdict, a stretch of neighbours at a time. */
 function copyKept(slot: Slot, token: Slot, verdicts: Float64Array): void {
@@ -29,10 +29,7 @@ export const Filter = defineOperator({
   build({ input, when, sendsEmpty }, context) {
     when.apply([input.element], BOOL);
     if (input.lanes && sendsEmpty) return input;
-    return {
-      ...input,
-      shape: [...outerShape(input, 1), context.unknown(rankOf(input) > 0 ? 'ragged' : 'dynamic')],
-    };
+    return { ...input, shape: regrouped(input, context) };
   },
   *run({ input, when, sendsEmpty }, { output }) {
     const { head } = input;

@@ -1,12 +1,26 @@
+import { WeirError } from '../../diagnostics/diagnostic.ts';
 import type { UserFunction } from '../../engine/codegen/kernel.ts';
 import type { Slot } from '../../engine/slot.ts';
-import type { BuildContext, FunctionArgument, StreamArgument } from '../../graph/definition.ts';
+import {
+  arg,
+  type BuildContext,
+  type FunctionArgument,
+  type StreamArgument,
+} from '../../graph/definition.ts';
 import { call, type Expr } from '../../language/code.ts';
-import { leafTypes, type Dimension, type Type } from '../../language/types.ts';
+import { INDEX, isInteger, leafTypes, sameType, type Dimension, type Type } from '../../language/types.ts';
 import { Tile, zeroTile } from '../../tensor/tile.ts';
 import { refuseElement } from '../rules.ts';
 
 /* The accumulator of Accum and Scan. */
+
+export const UPDATE = arg.function(
+  'Takes the accumulator and an element of each input, and gives the new accumulator.',
+);
+
+export const INITIAL = arg.optional(
+  arg.function('The accumulator at the start of a group. By default zero, or an empty tile.'),
+);
 
 export interface Fold {
   readonly inputs: readonly StreamArgument[];
@@ -19,6 +33,26 @@ export type Growth = (added: Dimension) => Dimension;
 
 const sameSize = (a: Expr, b: Expr): boolean => JSON.stringify(a) === JSON.stringify(b);
 
+/** A bare number takes the type of the elements if it meets them. A count stays whole, for a real would round it. */
+function seedType(elements: readonly Type[], update: FunctionArgument, initial?: FunctionArgument): Type {
+  const [first] = elements;
+  if (first.kind !== 'scalar') return initial?.apply([]) ?? first;
+  const own = initial?.apply([]) ?? INDEX;
+  if (initial && (!initial.isLiteral || first.element === 'bool')) return own;
+  if (isInteger(first)) return isInteger(own) ? first : own;
+  return isInteger(own) && first.element !== 'bool' && isCount(elements, update) ? INDEX : first;
+}
+
+function isCount(elements: readonly Type[], update: FunctionArgument): boolean {
+  try {
+    return sameType(update.apply([INDEX, ...elements]), INDEX);
+  } catch (error) {
+    // It needs a real. Any other fault is found again with the accumulator's own type.
+    if (error instanceof WeirError) return false;
+    throw error;
+  }
+}
+
 export function accumulatorType(
   { inputs, update, initial }: Fold,
   context: BuildContext,
@@ -26,9 +60,8 @@ export function accumulatorType(
 ): Type {
   const elements = inputs.map(({ element }) => element);
   const [first] = elements;
-  const seed = initial && !(initial.isLiteral && first.kind === 'scalar') ? initial.apply([]) : first;
   // The accumulator takes the type of the first update, so that a sum of i8 is an i32.
-  const once = update.apply([seed, ...elements]);
+  const once = update.apply([seedType(elements, update, initial), ...elements]);
   const twice = update.apply([once, ...elements]);
   const settle = (before: Type, after: Type): Type => {
     if (before.kind === 'record' && after.kind === 'record') {

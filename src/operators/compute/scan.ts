@@ -5,7 +5,7 @@ import { rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { placeTiles, ROOFLINE_PARAMETERS, stepCycles, writeCycles } from '../roofline.ts';
 import { commonShape, innerRank, requireScalar } from '../rules.ts';
-import { accumulatorType, resetter } from './fold.ts';
+import { accumulatorType, INITIAL, resetter, UPDATE } from './fold.ts';
 import { multipliersFor } from './multipliers.ts';
 
 export const Scan = defineOperator({
@@ -13,13 +13,9 @@ export const Scan = defineOperator({
   summary: 'Like Accum, but sends the accumulator after every element, so that the shape stays.',
   parameters: {
     inputs: arg.streams('One stream, or several with the same shape.'),
-    update: arg.function(
-      'Takes the accumulator and an element of each input, and gives the new accumulator.',
-    ),
+    update: UPDATE,
     rank: arg.count('How many inner dimensions make a group. One more than the rank is the whole stream.', 1),
-    initial: arg.optional(
-      arg.function('The accumulator at the start of a group. By default zero, or an empty tile.'),
-    ),
+    initial: INITIAL,
     cycles: arg.cycles('Unpipelined work on each token.', 0),
     ...ROOFLINE_PARAMETERS,
   },

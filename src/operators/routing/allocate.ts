@@ -5,7 +5,7 @@ import { arg } from '../../graph/definition.ts';
 import { INDEX, isInteger, rankOf, tuple } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { refuseElement, refuseRank } from '../rules.ts';
-import { regrouped } from './junction.ts';
+import { regrouped } from '../shape/regrouped.ts';
 
 /** Slots in the order in which they became free, after those that have never been used. */
 class FreeList {

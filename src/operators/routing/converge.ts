@@ -4,13 +4,15 @@ import { arg } from '../../graph/definition.ts';
 import { rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { refuseRank } from '../rules.ts';
-import { JOINED_LANES, Junction, regrouped, requireSameElements } from './junction.ts';
+import { regrouped } from '../shape/regrouped.ts';
+import { JOINED_LANES, Junction, requireSameElements } from './junction.ts';
 
 export const Converge = defineOperator({
   name: 'Converge',
   summary:
     'Joins the elements of matching groups as they arrive; earlier inputs go first. An input that has reached a ' +
-    'stop waits until all have, and one stop goes on.',
+    'stop waits until all have, and one stop goes on. With one input, it cuts vectors into tokens of `lanes`. To keep ' +
+    'groups whole, take EagerMerge.',
   parameters: {
     inputs: arg.streams('Scalars or vectors, with the same elements and the same stops.'),
     lanes: JOINED_LANES,

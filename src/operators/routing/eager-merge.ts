@@ -8,7 +8,7 @@ export const EagerMerge = defineOperator({
   name: 'EagerMerge',
   summary:
     'Joins streams a token or whole group at a time, in order of arrival; a tie goes to the earlier input. ' +
-    'Gives the data, and a selector that says where each came from.',
+    'Gives the data, and a selector that says where each came from. To mix the elements of groups, take Converge.',
   parameters: { inputs: arg.streams('Streams of one type and rank.') },
   build({ inputs }, context) {
     const merged = mergedType(inputs, context);

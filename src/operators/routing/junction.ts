@@ -2,9 +2,9 @@ import type { Actor } from '../../engine/actor.ts';
 import { DATA, type Channel } from '../../engine/channel.ts';
 import type { Output } from '../../engine/output.ts';
 import { Slot } from '../../engine/slot.ts';
-import { arg, type BuildContext, type StreamArgument } from '../../graph/definition.ts';
-import { rankOf, sameType, type Dimension } from '../../language/types.ts';
-import { outerShape, refuseElement } from '../rules.ts';
+import { arg, type StreamArgument } from '../../graph/definition.ts';
+import { sameType } from '../../language/types.ts';
+import { refuseElement } from '../rules.ts';
 
 export const JOINED_LANES = arg.optional(
   arg.count('Sends vectors of up to this many, filled from all inputs. Without it, one element at a time.'),
@@ -13,11 +13,6 @@ export const JOINED_LANES = arg.optional(
 export function requireSameElements([first, ...others]: readonly StreamArgument[]): void {
   const odd = others.find(({ element }) => !sameType(element, first.element));
   if (odd) refuseElement(odd, 'the same elements as the first input');
-}
-
-/** The shape of a stream whose innermost groups have been cut into other tokens. */
-export function regrouped(stream: StreamArgument, context: BuildContext): Dimension[] {
-  return [...outerShape(stream, 1), context.unknown(rankOf(stream) > 0 ? 'ragged' : 'dynamic')];
 }
 
 /** Joins whatever elements several inputs have in one cycle into one token. It never waits to fill a vector. */

@@ -5,7 +5,8 @@ import { arg } from '../../graph/definition.ts';
 import { rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { refuseRank } from '../rules.ts';
-import { JOINED_LANES, Junction, regrouped, requireSameElements } from './junction.ts';
+import { regrouped } from '../shape/regrouped.ts';
+import { JOINED_LANES, Junction, requireSameElements } from './junction.ts';
 
 /** The level of the stop that ends a wave. */
 const WAVE = 1;

@@ -8,7 +8,7 @@ import { Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
 import { INDEX } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
-import { regrouped } from './junction.ts';
+import { regrouped } from '../shape/regrouped.ts';
 import { RingLinks } from './ring-links.ts';
 import { mergedType } from './selector.ts';
 import { checkUnit } from './units.ts';

@@ -1,6 +1,7 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
 import type { Slot } from '../../engine/slot.ts';
 import { arg, type BuildContext, type StreamArgument } from '../../graph/definition.ts';
+import { call } from '../../language/code.ts';
 import { isInteger, rankOf, sameType, type StreamType } from '../../language/types.ts';
 import { refuseElement, refuseRank, requireScalar } from '../rules.ts';
 
@@ -29,7 +30,9 @@ export function mergedType(inputs: readonly StreamArgument[], context: BuildCont
       ? dimension
       : context.unknown('ragged'),
   );
-  return { ...first, shape: shape.slice(1) };
+  const widths = new Map(inputs.flatMap(({ lanes }) => (lanes ? [[JSON.stringify(lanes), lanes]] : [])));
+  const lanes = first.lanes && [...widths.values()].reduce((a, b) => call('max', 'index', a, b));
+  return { ...first, shape: shape.slice(1), lanes };
 }
 
 /** Puts the places that a selector token selects into `places`. */

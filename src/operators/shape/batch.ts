@@ -5,7 +5,7 @@ import { numberLayout, Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
 import { INDEX } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
-import { regrouped } from '../routing/junction.ts';
+import { regrouped } from './regrouped.ts';
 import { checkUnit, checkUnitCount } from '../routing/units.ts';
 
 /** Adds `count` elements to the loads of their units, and gives the largest load that changed. */

@@ -26,6 +26,10 @@ export const Expand = defineOperator({
   build({ input, reference, rank, times }, context) {
     if (times && !reference && context.force(rank) === 0)
       return { ...input, shape: [...input.shape, context.sized(times)] };
+    if (times && !reference)
+      fail('bad-setting', '`rank` goes with a reference stream, and not with `times`', {
+        help: 'Remove it.',
+      });
     if (times || !reference)
       fail('missing-argument', 'Expand needs either a reference stream or `times`', {
         help: 'Give one of the two.',

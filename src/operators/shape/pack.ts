@@ -1,20 +1,20 @@
 import { DATA, END } from '../../engine/channel.ts';
 import { Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
-import { rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
-import { outerShape } from '../rules.ts';
+import { regrouped } from './regrouped.ts';
 
 export const Pack = defineOperator({
   name: 'Pack',
-  summary: 'Gathers consecutive elements into full vectors. A stop sends what has been gathered so far.',
+  summary:
+    'Gathers consecutive elements into full vectors, splitting those that come in. A stop sends what has been gathered so far.',
   parameters: {
     input: arg.stream('Scalars, or vectors of any length.'),
     lanes: arg.count('Elements in a full vector.'),
   },
   build: ({ input, lanes }, context) => ({
     element: input.element,
-    shape: [...outerShape(input, 1), context.unknown(rankOf(input) > 0 ? 'ragged' : 'dynamic')],
+    shape: regrouped(input, context),
     lanes,
   }),
   *run({ input, lanes }, { output }) {

@@ -5,8 +5,8 @@ import { Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
 import { INDEX, record, sameType, scalar } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
-import { regrouped } from '../routing/junction.ts';
 import { commonShape, refuseElement } from '../rules.ts';
+import { regrouped } from '../shape/regrouped.ts';
 
 const WORD_BITS = 32;
 const ABSENT = -1;

@@ -1,0 +1,8 @@
+import type { BuildContext, StreamArgument } from '../../graph/definition.ts';
+import { rankOf, type Dimension } from '../../language/types.ts';
+import { outerShape } from '../rules.ts';
+
+/** The shape of a stream whose innermost groups have been cut into other tokens. */
+export function regrouped(stream: StreamArgument, context: BuildContext): Dimension[] {
+  return [...outerShape(stream, 1), context.unknown(rankOf(stream) > 0 ? 'ragged' : 'dynamic')];
+}
