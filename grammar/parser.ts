@@ -1,10 +1,22 @@
 import { EOF, tokenLabel, type IParserErrorMessageProvider, type IToken, type TokenType } from 'chevrotain';
+import type { Span } from '../src/diagnostics/span.ts';
 import { ExpressionRules, unquote } from './expression-rules.ts';
 import type * as tree from './syntax-tree.ts';
 import { ALL_TOKENS, Assignment, Name, T, TextLiteral, type AssignmentOperator } from './tokens.ts';
 
 function found(token: IToken): string {
   return token.tokenType === EOF ? 'the declaration ends here' : `found \`${token.image}\``;
+}
+
+/** Cuts a quoted text into its words and the names between braces. A doubled brace stands for one. */
+function messageParts(image: string, span: Span): tree.Require['message'] {
+  return [...image.slice(1, -1).matchAll(/\{\{|\}\}|\{([^{}]*)\}|[^{}]+|./g)].map(
+    ({ 0: text, 1: name, index }) => {
+      if (name === undefined) return /^[{}]/.test(text) ? text[0] : unquote(`"${text}"`);
+      const column = span.column + index + 2;
+      return { kind: 'name', name, span: { ...span, column, endColumn: column + name.length } };
+    },
+  );
 }
 
 const MESSAGES: IParserErrorMessageProvider = {
@@ -123,7 +135,8 @@ export class WeirParser extends ExpressionRules {
     const start = this.CONSUME(T.require);
     const condition = this.SUBRULE(this.expression);
     this.CONSUME(T[',']);
-    const message = unquote(this.CONSUME(TextLiteral).image);
+    const text = this.CONSUME(TextLiteral);
+    const message = this.ACTION(() => messageParts(text.image, this.spanFrom(text)));
     return { kind: 'require', condition, message, span: this.spanFrom(start) };
   });
 

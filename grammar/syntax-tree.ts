@@ -62,7 +62,8 @@ export type TensorDeclaration = Node<
 
 export type Let = Node<'let', { mutable: boolean; pattern: Pattern; type?: Expression; value: Expression }>;
 export type Hardware = Node<'hardware', { role: 'memory' | 'cpu'; name: Identifier; value: Expression }>;
-export type Require = Node<'require', { condition: Expression; message: string }>;
+/** The names in its message stood between braces. */
+export type Require = Node<'require', { condition: Expression; message: (string | Identifier)[] }>;
 
 export type Statement =
   | Let

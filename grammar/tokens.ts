@@ -44,7 +44,7 @@ export const PRECEDENCE = [
   ['*', '/', '%', '@'],
 ] as const;
 
-const ASSIGNMENTS = ['=', '+=', '-=', '*=', '<-'] as const;
+const ASSIGNMENTS = ['=', '+=', '-=', '*=', '/=', '%=', '&=', '|=', '^=', '<<=', '>>=', '<-'] as const;
 const PUNCTUATION = ['(', ')', '[', ']', '{', '}', ',', ':', '.', '...', '=>', '!', ';'] as const;
 
 export type BinaryOperator = (typeof PRECEDENCE)[number][number];

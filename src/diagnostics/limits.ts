@@ -14,6 +14,7 @@ export const LIMITS = {
   compileSteps: 2_000_000,
   loopTurnsWithoutTime: 2 ** 29,
   whileTurnsOutsideRun: 2 ** 24,
+  turnsInWhileOutsideRun: 2 ** 27,
   listLength: 2 ** 26,
   lanes: 2 ** 20,
   streamRank: 64,

@@ -2,9 +2,10 @@ import { fail, located, WeirError, type Diagnostic } from '../diagnostics/diagno
 import { refuseMismatch } from './agreement.ts';
 import type { Bindings, Given } from './bindings.ts';
 import type { Definition, Library } from './definition.ts';
-import { refuseRequirement } from './evaluate.ts';
+
 import type { GraphNode, ProgramGraph, ProgramInfo, Requirement } from './graph.ts';
 import { checkGivenNames, checkNumberParam } from './param-values.ts';
+import { refuseRequirement } from './refusals.ts';
 import { linkSpec, settingNumber } from './settings.ts';
 
 export function definitionOf(node: GraphNode, library: Library): Definition | undefined {
@@ -85,10 +86,14 @@ export function brokenPrecondition(
   return undefined;
 }
 
-function checkRequirement({ condition, message, span, sides }: Requirement, bindings: Bindings): void {
+function checkRequirement(requirement: Requirement, bindings: Bindings): void {
+  const { condition, message, quotes = [], span, sides } = requirement;
   if (located(span, () => bindings.number(condition))) return;
   if (sides) refuseMismatch(message, sides, span, ({ size }) => bindings.number(size));
-  refuseRequirement(message, span);
+  refuseRequirement(
+    requirement,
+    quotes.map(({ value }) => bindings.number(value)),
+  );
 }
 
 function checkStructure(info: ProgramInfo, bindings: Bindings, given: Given): void {

@@ -1,10 +1,11 @@
 import { assert, fail, locate } from '../diagnostics/diagnostic.ts';
 import { LIMITS } from '../diagnostics/limits.ts';
-import type { Span } from '../diagnostics/span.ts';
-import type { Code, Expr, Step } from '../language/code.ts';
+
+import { isClosed, type Call, type Code, type Expr, type Step } from '../language/code.ts';
 import type { LiveTensor } from '../tensor/live-tensor.ts';
 import { primitiveNamed } from './primitives/index.ts';
 import { Meter, type BoundPrimitive, type Leaf } from './primitives/primitive.ts';
+import { refuseEndlessLoop, refuseRequirement } from './refusals.ts';
 
 export interface Environment {
   symbol(name: string): number;
@@ -14,7 +15,13 @@ export interface Environment {
 type Variables = Leaf[];
 /** Gives the label of the scope to leave, or `CARRY_ON`. */
 type Action = (variables: Variables) => number;
+/** Counts the turns of all the loops of one piece of code. */
+interface Turns {
+  all: number;
+}
+
 const CARRY_ON = -1;
+const blockStates = new WeakMap<Environment, WeakMap<object, Variables>>();
 
 /** The plain evaluator, for settings and `expect`. It generates no JavaScript, and so checks the code that does. */
 export function evaluate(expr: Expr, environment: Environment): Leaf {
@@ -31,20 +38,13 @@ export function evaluateNumber(expr: Expr, environment: Environment): number {
 
 /** A function from the leaves of its parameters to those of its result. */
 export function prepareCode(code: Code, environment: Environment): (leaves: readonly Leaf[]) => Leaf[] {
-  const body = prepareSteps(code.body, environment);
+  const body = prepareSteps(code.body, environment, { all: 0 });
   const results = code.results.map((result) => prepare(result, environment));
   return (leaves) => {
     const variables = [...leaves];
     body(variables);
     return results.map((result) => result(variables));
   };
-}
-
-export function refuseRunaway(span: Span, turns: number = LIMITS.loopTurnsWithoutTime): never {
-  fail('endless-loop', `this loop has gone round ${turns} times without time passing`, {
-    span,
-    help: 'Check the condition that should end it. In a process, `wait(1)` lets time pass.',
-  });
 }
 
 function prepare(expr: Expr, environment: Environment): (variables: Variables) => Leaf {
@@ -58,19 +58,41 @@ function prepare(expr: Expr, environment: Environment): (variables: Variables) =
     case 'tensor':
       return once(() => environment.tensor(expr.name));
     case 'block':
-      return once(() => {
-        const variables: Variables = [];
-        prepareSteps(expr.body, environment)(variables);
-        return prepare(expr.result, environment)(variables);
-      });
-    case 'call': {
-      const apply = primitiveNamed(expr.name).bind(expr.type, new Meter()) as BoundPrimitive;
-      const operands = expr.args.map((argument) => prepare(argument, environment));
-      const [a, b] = operands;
-      if (operands.length === 2) return (variables) => apply(a(variables), b(variables));
-      return (variables) => apply(...operands.map((operand) => operand(variables)));
-    }
+      return once(() => blockResult(expr, environment));
+    case 'call':
+      return prepareCall(expr, environment);
   }
+}
+
+function prepareCall({ name, type, args }: Call, environment: Environment): (variables: Variables) => Leaf {
+  const apply = primitiveNamed(name).bind(type, new Meter()) as BoundPrimitive;
+  const operands = args.map((argument) => {
+    const operand = prepare(argument, environment);
+    // A constant list, or a product of whole tensors, is not made again for each element that is read.
+    return argument.op === 'call' && isClosed(argument) ? once(() => operand([])) : operand;
+  });
+  const [a, b] = operands;
+  if (name === 'and') return (variables) => a(variables) && b(variables);
+  if (name === 'or') return (variables) => a(variables) || b(variables);
+  if (operands.length === 2) return (variables) => apply(a(variables), b(variables));
+  return (variables) => apply(...operands.map((operand) => operand(variables)));
+}
+
+/** A block's steps run once for each run of the program, however many places use its results. */
+function blockResult(block: Extract<Expr, { op: 'block' }>, environment: Environment): Leaf {
+  const known = blockStates.get(environment) ?? new WeakMap<object, Variables>();
+  blockStates.set(environment, known);
+  const remembered = (key: object, compute: () => Variables): Variables => {
+    const variables = known.get(key) ?? compute();
+    known.set(key, variables);
+    return variables;
+  };
+  const runSteps = (): Variables => {
+    const variables: Variables = [];
+    prepareSteps(block.body, environment, { all: 0 })(variables);
+    return variables;
+  };
+  return remembered(block, () => [prepare(block.result, environment)(remembered(block.body, runSteps))])[0];
 }
 
 function once(compute: () => Leaf): () => Leaf {
@@ -78,8 +100,8 @@ function once(compute: () => Leaf): () => Leaf {
   return () => (value ??= compute());
 }
 
-function prepareSteps(steps: readonly Step[], environment: Environment): Action {
-  const actions = steps.map((step) => prepareStep(step, environment));
+function prepareSteps(steps: readonly Step[], environment: Environment, turns: Turns): Action {
+  const actions = steps.map((step) => prepareStep(step, environment, turns));
   return (variables) => {
     for (const action of actions) {
       const label = action(variables);
@@ -89,7 +111,7 @@ function prepareSteps(steps: readonly Step[], environment: Environment): Action 
   };
 }
 
-function prepareStep(step: Step, environment: Environment): Action {
+function prepareStep(step: Step, environment: Environment, turns: Turns): Action {
   assert(step.op !== 'effect', 'effects are confined to processes and the host');
   switch (step.op) {
     case 'set': {
@@ -105,24 +127,15 @@ function prepareStep(step: Step, environment: Environment): Action {
     }
     case 'if': {
       const condition = prepare(step.condition, environment);
-      const [then, otherwise] = [step.then, step.otherwise].map((steps) => prepareSteps(steps, environment));
+      const [then, otherwise] = [step.then, step.otherwise].map((steps) =>
+        prepareSteps(steps, environment, turns),
+      );
       return (variables) => (condition(variables) ? then(variables) : otherwise(variables));
     }
-    case 'loop': {
-      const [body, again] = [prepareSteps(step.body, environment), prepare(step.again, environment)];
-      // This evaluator is slow, so a loop that has no count of its own is given up sooner.
-      const mostTurns =
-        step.again.op === 'number' ? LIMITS.whileTurnsOutsideRun : LIMITS.loopTurnsWithoutTime;
-      return (variables) => {
-        for (let turns = 0; turns < mostTurns; turns++) {
-          const label = body(variables);
-          if (label !== CARRY_ON || !again(variables)) return label;
-        }
-        return refuseRunaway(step.span, mostTurns);
-      };
-    }
+    case 'loop':
+      return prepareLoop(step, environment, turns);
     case 'scope': {
-      const body = prepareSteps(step.body, environment);
+      const body = prepareSteps(step.body, environment, turns);
       return (variables) => {
         const label = body(variables);
         return label === step.label ? CARRY_ON : label;
@@ -131,12 +144,32 @@ function prepareStep(step: Step, environment: Environment): Action {
     case 'leave':
       return () => step.label;
     case 'offline':
-      return prepareSteps(step.body, environment);
-    case 'refuse':
-      return () => refuseRequirement(step.message, step.span);
+      return prepareSteps(step.body, environment, turns);
+    case 'refuse': {
+      const values = (step.quotes ?? []).map(({ value }) => prepare(value, environment));
+      return (variables) =>
+        refuseRequirement(
+          step,
+          values.map((value) => value(variables) as number),
+        );
+    }
   }
 }
 
-export function refuseRequirement(message: string, span: Span): never {
-  fail('unmet-requirement', message, { span, help: 'Change the parameters or inputs so that this holds.' });
+/** A loop with a count ends by itself. One without is given up, and the turns of the loops inside it count too. */
+function prepareLoop(step: Extract<Step, { op: 'loop' }>, environment: Environment, turns: Turns): Action {
+  const [body, again] = [prepareSteps(step.body, environment, turns), prepare(step.again, environment)];
+  const isCounted = step.again.op !== 'number';
+  const mostOwn = isCounted ? LIMITS.loopTurnsWithoutTime : LIMITS.whileTurnsOutsideRun;
+  return (variables) => {
+    const before = turns.all;
+    for (let own = 0; own < mostOwn; own++) {
+      turns.all++;
+      const label = body(variables);
+      if (label !== CARRY_ON || !again(variables)) return label;
+      if (!isCounted && turns.all - before > LIMITS.turnsInWhileOutsideRun)
+        return refuseEndlessLoop(step.span, own + 1);
+    }
+    return refuseEndlessLoop(step.span, mostOwn);
+  };
 }

@@ -1,7 +1,7 @@
 import type { MultiDirectedGraph } from 'graphology';
 import type { Sources } from '../diagnostics/diagnostic.ts';
 import type { Span } from '../diagnostics/span.ts';
-import type { Code, Expr } from '../language/code.ts';
+import type { Code, Expr, Refusal } from '../language/code.ts';
 import type { SourceFile } from '../language/load.ts';
 import type { Dimension, StreamType } from '../language/types.ts';
 import type { Unit } from '../language/units.ts';
@@ -168,10 +168,8 @@ export interface Side {
   readonly dimension: Dimension;
 }
 
-export interface Requirement {
+export interface Requirement extends Refusal {
   readonly condition: Expr;
-  readonly message: string;
-  readonly span: Span;
   /** Present if the condition is that these agree. */
   readonly sides?: readonly Side[];
 }

@@ -1,5 +1,6 @@
 import type { Span } from '../diagnostics/span.ts';
 import type { ElementName } from '../tensor/element-type.ts';
+import type { Unit } from './units.ts';
 
 /*
  * Typed code, as the graph stores it. Calls of `fn` are inlined and records are split into their *leaves*, so an
@@ -38,8 +39,23 @@ export type Step =
   | { readonly op: 'scope'; readonly label: number; readonly body: readonly Step[] }
   | { readonly op: 'leave'; readonly label: number }
   | { readonly op: 'offline'; readonly body: readonly Step[] }
-  | { readonly op: 'refuse'; readonly message: string; readonly span: Span }
+  | ({ readonly op: 'refuse' } & Refusal)
   | Effect;
+
+/** A number that a message shows, after its first `at` characters. */
+export interface Quote {
+  readonly at: number;
+  readonly value: Expr;
+  readonly element: ElementName;
+  readonly unit: Unit;
+}
+
+/** What a `require` says when it does not hold. */
+export interface Refusal {
+  readonly message: string;
+  readonly quotes?: readonly Quote[];
+  readonly span: Span;
+}
 
 /** Something that only a process or the host can do, and that may have to wait. */
 export interface Effect {
@@ -108,5 +124,6 @@ function stepOperands(step: Step): readonly Expr[] {
   if (step.op === 'set') return [step.value];
   if (step.op === 'if') return [step.condition];
   if (step.op === 'loop') return [step.again];
+  if (step.op === 'refuse') return step.quotes?.map(({ value }) => value) ?? [];
   return step.op === 'effect' ? step.args : [];
 }

@@ -122,7 +122,7 @@ class Resolver implements Resolution {
       case 'assign':
         return this.visitAll(node.target, node.value);
       case 'require':
-        return this.visit(node.condition);
+        return this.visitAll(node.condition, ...node.message.filter((part) => typeof part !== 'string'));
       case 'defaults':
         return this.visitAll(...node.settings.map((setting) => setting.value));
       case 'expression':

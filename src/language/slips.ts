@@ -99,6 +99,8 @@ export function adviceFor(
     return `Write a function with \`=>\`, as in \`${name} => ${name} + 1\`.`;
   if (parent.kind === 'call' && parent.arguments.some(({ label, value }) => label && isIt(value)))
     return `Declare it, or if it is one of the setting's words, quote it: "${name}".`;
+  if (parent.kind === 'require' && !isIt(parent.condition))
+    return 'In a message, `{name}` shows the value of one name. Write `{{` and `}}` for the braces themselves.';
   if (parent.kind === 'tensor' && parent.shape.some(isIt))
     return "Declare it with `param`, or use it in an input's shape, which makes it a dimension.";
   return undefined;

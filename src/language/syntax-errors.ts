@@ -39,7 +39,6 @@ const HABITS: readonly [RegExp, string][] = [
   [/\* §\*/, 'Write a power as `pow(x, y)`.'],
   [/\+ §\+/, 'Write `+= 1`.'],
 
-  [/[/%|&^<>] §=/, 'The assignments are `=`, `+=`, `-=` and `*=`. Write this one out, as in `x = x / 2`.'],
   [/(§\. \d|\d \. §)/, 'Put a digit on both sides of the point, as in `0.5`.'],
   [/\. §\d/, 'Take a tuple apart with `let (a, b) = pair`, or `pair[0]`.'],
   [/\b(if|while) [^{]*§<-/, 'Put a space in `< -`. `<-` feeds a `feedback`.'],

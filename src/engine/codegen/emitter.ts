@@ -1,9 +1,10 @@
 import { assert, locate, WeirError } from '../../diagnostics/diagnostic.ts';
 import { LIMITS } from '../../diagnostics/limits.ts';
 import type { Span } from '../../diagnostics/span.ts';
-import { evaluate, refuseRequirement, refuseRunaway, type Environment } from '../../graph/evaluate.ts';
+import { evaluate, type Environment } from '../../graph/evaluate.ts';
 import { primitiveNamed } from '../../graph/primitives/index.ts';
 import type { Meter } from '../../graph/primitives/primitive.ts';
+import { refuseEndlessLoop, refuseRequirement } from '../../graph/refusals.ts';
 import { isClosed, type Call, type Effect, type Expr, type Step } from '../../language/code.ts';
 import { ELEMENT_TYPES, type ElementName } from '../../tensor/element-type.ts';
 
@@ -56,7 +57,7 @@ export class Emitter {
 
   /** The name under which generated code sees `value`. */
   constant(value: unknown): string {
-    if (typeof value === 'number') return `(${value})`;
+    if (typeof value === 'number') return Object.is(value, -0) ? '(-0)' : `(${value})`;
     const at = this.constants.indexOf(value);
     return `k${at >= 0 ? at : this.constants.push(value) - 1}`;
   }
@@ -123,8 +124,10 @@ export class Emitter {
         this.isOffline = wasOffline;
         return script;
       }
-      case 'refuse':
-        return `${this.constant(() => refuseRequirement(step.message, step.span))}();`;
+      case 'refuse': {
+        const values = (step.quotes ?? []).map(({ value }) => this.expression(value));
+        return `${this.constant((...shown: number[]) => refuseRequirement(step, shown))}(${values.join(', ')});`;
+      }
       case 'effect':
         return this.site(step.span) + this.effect(step);
     }
@@ -136,7 +139,7 @@ export class Emitter {
 
   /** What runs at the start of each turn of a loop. */
   protected loopTurn(span: Span): string {
-    return `if (++turns > ${LIMITS.loopTurnsWithoutTime}) ${this.constant(() => refuseRunaway(span))}();`;
+    return `if (++turns > ${LIMITS.loopTurnsWithoutTime}) ${this.constant(() => refuseEndlessLoop(span))}();`;
   }
 
   protected effect(step: Effect): string {

@@ -1,7 +1,7 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { LIMITS } from '../../diagnostics/limits.ts';
 import type { Span } from '../../diagnostics/span.ts';
-import { refuseRunaway } from '../../graph/evaluate.ts';
+import { refuseEndlessLoop } from '../../graph/refusals.ts';
 import type { Effect } from '../../language/code.ts';
 import { Emitter } from './emitter.ts';
 
@@ -18,7 +18,7 @@ export class LoopWatch {
     const progress = this.progress();
     this.idleTurns = progress === this.lastProgress ? this.idleTurns + TURNS_BETWEEN_PAUSES : 0;
     this.lastProgress = progress;
-    if (this.idleTurns >= LIMITS.loopTurnsWithoutTime) refuseRunaway(span);
+    if (this.idleTurns >= LIMITS.loopTurnsWithoutTime) refuseEndlessLoop(span);
   }
 }
 

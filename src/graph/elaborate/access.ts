@@ -37,10 +37,12 @@ export function readIndex(context: Context, target: Value, indices: readonly Val
   if (target.kind === 'data' && (target.type.kind === 'tensor' || target.type.kind === 'tile')) {
     const { element } = target.type;
     const reader = target.type.kind === 'tile' ? 'tileElement' : 'element';
-    return single(
-      scalar(element),
-      place(context, call(reader, element, ...target.leaves, ...coordinates(target, indices)), span),
+    const leaf = place(
+      context,
+      call(reader, element, ...target.leaves, ...coordinates(target, indices)),
+      span,
     );
+    return { ...single(scalar(element), leaf), isFirm: element === 'f64' };
   }
   const [index] = indices;
   if (indices.length !== 1)

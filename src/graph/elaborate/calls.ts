@@ -2,7 +2,7 @@ import type * as tree from '../../../grammar/syntax-tree.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import type { Span } from '../../diagnostics/span.ts';
 import { plural } from '../../diagnostics/suggest.ts';
-import { call, isClosed, type Step } from '../../language/code.ts';
+import { call, isClosed, walkSteps, type Step } from '../../language/code.ts';
 import { rankOf, sameType, showType, type Type } from '../../language/types.ts';
 import { matchArguments, orderedArguments, refuseMissing, spreadTuple } from './arguments.ts';
 import { CodeBuilder } from './code-builder.ts';
@@ -11,7 +11,16 @@ import { bindPattern, returnable } from './control.ts';
 import { cast, coerce, refuseValue, requireGraph, toType } from './convert.ts';
 import { toStreamType } from './feedback.ts';
 import { instantiateProcess } from './process.ts';
-import { describe, Scope, tupleValue, single, type Argument, type Closure, type Value } from './values.ts';
+import {
+  describe,
+  Scope,
+  tupleValue,
+  single,
+  type Argument,
+  type Closure,
+  type Data,
+  type Value,
+} from './values.ts';
 
 export function callValue(context: Context, callee: Value, args: readonly Argument[], span: Span): Value {
   if (callee.kind === 'builtin') return callee.call(args, span);
@@ -39,7 +48,9 @@ function convert(context: Context, type: Type, args: readonly Argument[]): Value
       call('convertTile', type.element, ...value.leaves),
     );
   const isScalar = value.kind === 'data' && value.type.kind === 'scalar';
-  return type.kind === 'scalar' && isScalar ? cast(value, type.element) : coerce(context, value, type);
+  return type.kind === 'scalar' && isScalar
+    ? { ...cast(value, type.element), isFirm: true }
+    : coerce(context, value, type);
 }
 
 /** A call is always inlined. Outside sequential code, a body that needs steps becomes a closed block. */
@@ -54,16 +65,25 @@ function callFunction(context: Context, callee: Closure, args: readonly Argument
   if (body.kind !== 'block' || buildsHardware)
     return context.evaluate(body, bindParameters(context, callee, args));
   const code = new CodeBuilder('constant');
-  return closeOver(
-    context.withCode(code, () => inline(code)),
-    code.steps,
-  );
+  const result = context.withCode(code, () => inline(code));
+  let isChecked = false;
+  walkSteps(code.steps, ({ op }) => (isChecked ||= op === 'refuse'));
+  // Its `require` lines count even where its result does not need its steps.
+  if (isChecked && (result.kind !== 'data' || result.leaves.every(isClosed)))
+    context.draft.checkSteps(code.steps, body.span);
+  return closeOver(result, code.steps);
 }
 
 function closeOver(value: Value, body: readonly Step[]): Value {
   if (value.kind === 'list') return { ...value, items: value.items.map((item) => closeOver(item, body)) };
   if (value.kind === 'record')
     return { ...value, fields: value.fields.map(([name, field]) => [name, closeOver(field, body)]) };
+  if (value.kind === 'range') {
+    const [from, to, step] = [value.from, value.to, value.step].map(
+      (bound) => closeOver(bound, body) as Data,
+    );
+    return { kind: 'range', from, to, step };
+  }
   if (value.kind !== 'data') return value;
   const leaves = value.leaves.map((result) =>
     isClosed(result) ? result : { op: 'block' as const, body, result },
@@ -125,7 +145,8 @@ function checkDeclaredType(
   typeSpan: Span,
   span?: Span,
 ): Value {
-  if (value.kind !== 'stream') return coerce(context, value, toType(declared, typeSpan), span);
+  if (value.kind !== 'stream')
+    return { ...coerce(context, value, toType(declared, typeSpan), span), isFirm: true };
   const { element, rank } = toStreamType(declared, typeSpan);
   const isRankWrong = declared.kind === 'streamType' && rank !== rankOf(value.type);
   if (sameType(value.type.element, element) && !isRankWrong) return value;

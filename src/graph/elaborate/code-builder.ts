@@ -1,7 +1,7 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { LIMITS } from '../../diagnostics/limits.ts';
 import type { Span } from '../../diagnostics/span.ts';
-import { isClosed, type Code, type Expr, type LeafKind, type Step } from '../../language/code.ts';
+import { isClosed, walkExpr, type Code, type Expr, type LeafKind, type Step } from '../../language/code.ts';
 import { leafKinds, type Type } from '../../language/types.ts';
 import type { Data, Value } from './values.ts';
 
@@ -25,8 +25,12 @@ export class CodeBuilder {
   targets: JumpTargets = {};
   /** Whether a condition has been met that only the run decides. */
   hasBranched = false;
+  /** Whether conditions on parameters are decided while compiling, as they are in a graph. */
+  forcesConstants = false;
   private readonly parameters: LeafKind[][] = [];
   private readonly reassigned = new Set<number>();
+  /** The variable of each assignment so far. */
+  private readonly assigned: number[] = [];
   private nextId = 0;
 
   constructor(readonly role: 'constant' | 'function' | 'process' | 'host') {}
@@ -63,6 +67,27 @@ export class CodeBuilder {
     this.reassigned.add(id);
     this.emit({ op: 'set', id, value });
     return { op: 'variable', id };
+  }
+
+  assign(id: number, value: Expr): void {
+    this.assigned.push(id);
+    this.emit({ op: 'set', id, value });
+  }
+
+  /** Evaluates operands from left to right. One that reads a variable which a later one assigns is held in time. */
+  inOrder<Item>(items: readonly Item[], evaluate: (item: Item) => Value): Value[] {
+    const marked = items.map((item) => ({
+      value: evaluate(item),
+      place: this.steps.length,
+      seen: this.assigned.length,
+    }));
+    const values = marked.reverse().map(({ value, place, seen }) => {
+      if (seen === this.assigned.length || !readsAny(value, new Set(this.assigned.slice(seen)))) return value;
+      const held = this.arm(() => this.settle(value));
+      this.steps.splice(place, 0, ...held.steps);
+      return held.value;
+    });
+    return values.reverse();
   }
 
   /** The value as it is now, in a form that later steps cannot change and that is cheap to use twice. */
@@ -108,4 +133,14 @@ export class CodeBuilder {
     const resultKinds = result ? leafKinds(result.type) : [];
     return { parameters: this.parameters, body: this.steps, results: result?.leaves ?? [], resultKinds };
   }
+}
+
+function readsAny(value: Value, ids: ReadonlySet<number>): boolean {
+  if (value.kind === 'list') return value.items.some((item) => readsAny(item, ids));
+  if (value.kind === 'record') return value.fields.some(([, field]) => readsAny(field, ids));
+  if (value.kind === 'range') return [value.from, value.to, value.step].some((bound) => readsAny(bound, ids));
+  let isRead = false;
+  for (const leaf of value.kind === 'data' ? value.leaves : [])
+    walkExpr(leaf, (part) => (isRead ||= part.op === 'variable' && ids.has(part.id)));
+  return isRead;
 }

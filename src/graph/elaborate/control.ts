@@ -3,13 +3,23 @@ import { fail, WeirError } from '../../diagnostics/diagnostic.ts';
 import { LIMITS } from '../../diagnostics/limits.ts';
 import type { Span } from '../../diagnostics/span.ts';
 import { plural } from '../../diagnostics/suggest.ts';
-import { call, number, type Expr, type Step } from '../../language/code.ts';
-import { leafTypes, type Type } from '../../language/types.ts';
-import { readIndex, toList } from './access.ts';
+import { call, isClosed, number, type Expr, type Step } from '../../language/code.ts';
+import { leafTypes } from '../../language/types.ts';
+import { readIndex, toList, type ListData } from './access.ts';
 import type { Arm, CodeBuilder } from './code-builder.ts';
 import type { Context } from './context.ts';
-import { coerce, commonType, owned, refuseValue, requireCode, toCondition, toData } from './convert.ts';
-import { boolValue, fieldsOf, indexValue, NOTHING, Scope, type Value } from './values.ts';
+import {
+  coerce,
+  commonType,
+  owned,
+  refuseChanging,
+  refuseValue,
+  requireCode,
+  requireSameUnit,
+  toCondition,
+  toData,
+} from './convert.ts';
+import { boolValue, describe, fieldsOf, indexValue, NOTHING, Scope, type Value } from './values.ts';
 
 /* Conditions and loops. Each either happens while compiling, or becomes steps of sequential code. */
 
@@ -37,18 +47,35 @@ export function scopeWith(parent: Scope, pattern: tree.Pattern, value: Value): S
   return scope;
 }
 
+/** A text, a type, a function or a memory cannot be held in a variable, so a choice of one is made while compiling. */
+function existsOnlyWhileCompiling(value: Value): boolean {
+  if (value.kind === 'list') return value.items.some(existsOnlyWhileCompiling);
+  if (value.kind === 'record') return value.fields.some(([, field]) => existsOnlyWhileCompiling(field));
+  return value.kind !== 'data' && value.kind !== 'nothing';
+}
+
 /** Gives the value of whichever arm control came through. */
-export function joinArms(context: Context, code: CodeBuilder, arms: readonly Arm[]): Value {
+function joinArms(context: Context, code: CodeBuilder, arms: readonly Arm[]): Value {
   const live = arms.filter(({ value }) => !hasLeft(value));
   if (live.length === 0) return LEFT;
   const empty = live.find(({ value }) => value.kind === 'nothing');
   if (empty) return empty.value;
+  if (live.length === 1 && existsOnlyWhileCompiling(live[0].value)) return live[0].value;
   try {
     const type = commonType(
       context,
       live.map(({ value }) => value),
     );
-    const results = live.map(({ steps, value }) => code.into(steps, () => coerce(context, value, type)));
+    const given = live.map(({ steps, value }) => code.into(steps, () => coerce(context, value, type)));
+    for (const result of given) {
+      requireSameUnit(result, given[0].unit);
+      for (const leaf of result.leaves) refuseChanging(context, leaf);
+    }
+    // If the list of one arm can be changed, those of the others are copied, so that the result is of one kind.
+    const isOwned = given.some(({ isMutable }) => isMutable);
+    const results = given.map((result, arm) =>
+      isOwned ? code.into(live[arm].steps, () => owned(context, result)) : result,
+    );
     const ids = leafTypes(type).map(() => code.newId());
     live.forEach(({ steps }, arm) =>
       ids.forEach((id, at) => steps.push({ op: 'set', id, value: results[arm].leaves[at] })),
@@ -64,16 +91,24 @@ export function joinArms(context: Context, code: CodeBuilder, arms: readonly Arm
   } catch (error) {
     // As a statement, an `if` may have arms that disagree. It is an error only if its value is used.
     if (!(error instanceof WeirError)) throw error;
-    return { kind: 'nothing', reason: `a choice whose arms disagree (${error.message})` };
+    const fixed = live.find(({ value }) => existsOnlyWhileCompiling(value));
+    const reason = fixed
+      ? `${describe(fixed.value)} that only the run could choose, and it must be known while compiling`
+      : `a choice whose arms disagree (${error.message})`;
+    return { kind: 'nothing', reason };
   }
 }
 
 export function choose(context: Context, condition: Expr, then: () => Value, otherwise: () => Value): Value {
   const { code } = context;
-  if (!code || condition.op === 'number') return context.force(condition) ? then() : otherwise();
+  const isKnown = isClosed(condition);
+  if (!code || condition.op === 'number' || (isKnown && code.forcesConstants))
+    return context.force(condition) ? then() : otherwise();
   code.hasBranched = true;
   const arms = [code.arm(then), code.arm(otherwise)];
   code.emit({ op: 'if', condition, then: arms[0].steps, otherwise: arms[1].steps });
+  if (isKnown && arms.every(({ value }) => existsOnlyWhileCompiling(value)))
+    return arms[context.force(condition) ? 0 : 1].value;
   return joinArms(context, code, arms);
 }
 
@@ -230,8 +265,17 @@ export function returnable(context: Context, code: CodeBuilder, body: () => Valu
     for (const step of last.steps) code.emit(step);
     return last.value;
   }
+  const arms = [...returns, last];
+  if (!code.forcesConstants && arms.some(({ value }) => existsOnlyWhileCompiling(value))) {
+    code.forcesConstants = true;
+    try {
+      return returnable(context, code, body);
+    } finally {
+      code.forcesConstants = false;
+    }
+  }
   code.emit({ op: 'scope', label: returnLabel, body: last.steps });
-  return joinArms(context, code, [...returns, last]);
+  return joinArms(context, code, arms);
 }
 
 export function comprehension(context: Context, node: tree.Syntax<'comprehension'>, scope: Scope): Value {
@@ -258,9 +302,9 @@ export function comprehension(context: Context, node: tree.Syntax<'comprehension
   // The lists must be made before the loop, but their number is known only once the item has been seen.
   const setUp: Step[] = [];
   code.emit({ op: 'scope', label: code.newId(), body: setUp });
-  let list: { type: Type; leaves: Expr[] } | undefined;
+  let list: { type: ListData['type']; leaves: Expr[] } | undefined;
   forEachKept((value) => {
-    const item = owned(context, toData(context, value));
+    const item = owned(context, list ? coerce(context, value, list.type.item) : toData(context, value));
     const create = (): Expr => code.into(setUp, () => code.hold(call('list', 'index')));
     list ??= { type: { kind: 'list', item: item.type }, leaves: item.leaves.map(create) };
     list.leaves.forEach((leaf, at) => code.hold(call('push', 'index', leaf, item.leaves[at]), node.span));

@@ -10,7 +10,7 @@ import {
   showType,
   type Type,
 } from '../../language/types.ts';
-import { describeUnit, sameUnit } from '../../language/units.ts';
+import { describeUnit, sameUnit, type Unit } from '../../language/units.ts';
 import {
   ELEMENT_NAMES,
   elementWidens,
@@ -43,7 +43,7 @@ function wayTo(wanted: string, value: Value): string {
 
 /** A literal, or a number made of parameters, takes the type of what it meets. */
 export function isAdaptable(value: Value): boolean {
-  if (value.kind !== 'data' || value.type.kind !== 'scalar') return false;
+  if (value.kind !== 'data' || value.type.kind !== 'scalar' || value.isFirm) return false;
   return (value.type.element === 'index' || value.type.element === 'f64') && isClosed(value.leaves[0]);
 }
 
@@ -53,6 +53,15 @@ export function cast(value: Data, element: ElementName): Data {
   const converted =
     leaf.op === 'number' ? number(ELEMENT_TYPES[element].round(leaf.value)) : call('convert', element, leaf);
   return single(scalar(element), converted, value.unit);
+}
+
+/** Like `cast`, where the program has not asked for it: a constant that does not fit is a fault, and does not wrap. */
+export function adapt(value: Data, element: ElementName): Data {
+  const [leaf] = value.leaves;
+  const narrows = isAdaptable(value) && element !== 'index' && ELEMENT_TYPES[element].isInteger;
+  return narrows && !(leaf.op === 'number' && fitsElement(leaf.value, element))
+    ? single(scalar(element), call('fit', element, leaf), value.unit)
+    : cast(value, element);
 }
 
 /** The one type that several scalars are brought to. */
@@ -101,7 +110,7 @@ export function coerce(context: Context, value: Value, type: Type, span?: Span):
   if (value.kind === 'data' && sameType(value.type, type)) return value;
   const refuse = (): never => refuseValue(showType(type), value, span);
   if (type.kind === 'scalar') {
-    return value.kind === 'data' && widens(value, type.element) ? cast(value, type.element) : refuse();
+    return value.kind === 'data' && widens(value, type.element) ? adapt(value, type.element) : refuse();
   }
   if (type.kind === 'list' && value.kind === 'list') {
     const items = value.items.map((item) => owned(context, coerce(context, item, type.item, span)));
@@ -125,8 +134,11 @@ export function coerce(context: Context, value: Value, type: Type, span?: Span):
       help: 'Add the field.',
     });
   });
-  const isMutable = parts.every((part) => part.isMutable || !holdsList(part.type));
-  return { kind: 'data', type, leaves: parts.flatMap(({ leaves }) => leaves), isMutable };
+  const holders = parts.filter((part) => holdsReference(part.type));
+  // One mark covers all its lists, so if one of them can be changed, the others are copied.
+  const isMutable = holders.length === 0 || holders.some((part) => part.isMutable);
+  const leaves = parts.flatMap((part) => (isMutable ? owned(context, part) : part).leaves);
+  return { kind: 'data', type, leaves, isMutable };
 }
 
 function widens(value: Data, to: ElementName): boolean {
@@ -138,8 +150,8 @@ function widens(value: Data, to: ElementName): boolean {
   return elementWidens(value.type.element, to);
 }
 
-function holdsList(type: Type): boolean {
-  return leafTypes(type).some(({ kind }) => kind === 'list');
+function holdsReference(type: Type): boolean {
+  return leafTypes(type).some(({ kind }) => kind === 'list' || kind === 'tensor');
 }
 
 /** The value with copies of its lists. */
@@ -153,7 +165,24 @@ export function copied(code: CodeBuilder, value: Data): Data {
 
 /** The value in a form that may be changed: a list that came from a token or a constant is copied. */
 export function owned(context: Context, value: Data): Data {
+  for (const leaf of value.leaves) refuseChanging(context, leaf);
   return value.isMutable || !context.code ? value : copied(context.code, value);
+}
+
+/** Accesses to a tensor that the run changes are put in order of time by its name, so it must keep that. */
+export function refuseChanging({ draft }: Context, leaf: Expr): void {
+  if (leaf.op !== 'tensor' || draft.tensor(leaf.name).role === 'input') return;
+  fail('misplaced', `\`${leaf.name}\` changes during the run, so it cannot be chosen or kept at run time`, {
+    help: 'Use it by its name, or name it with `let`.',
+  });
+}
+
+export function requireSameUnit(value: Data, unit: Unit | undefined, span?: Span): void {
+  if (sameUnit(value.unit, unit)) return;
+  fail('unit-mismatch', `expected ${describeUnit(unit)}, but this is ${describeUnit(value.unit)}`, {
+    span,
+    help: 'Give both the same kind of unit.',
+  });
 }
 
 export function toType(value: Value, span?: Span): Type {

@@ -3,7 +3,7 @@ import { assert, fail } from '../../diagnostics/diagnostic.ts';
 import { LIMITS } from '../../diagnostics/limits.ts';
 import type { Span } from '../../diagnostics/span.ts';
 import { suggestChoice } from '../../diagnostics/suggest.ts';
-import { symbol } from '../../language/code.ts';
+import { number, symbol, type Expr, type Step } from '../../language/code.ts';
 import type { Dimension } from '../../language/types.ts';
 import { LINK_PARAMETERS, type Library } from '../definition.ts';
 import type {
@@ -13,9 +13,12 @@ import type {
   Region,
   Requirement,
   SignalEdge,
+  TensorDefault,
   TensorInfo,
 } from '../graph.ts';
 import { NOTHING, type Argument, type Feedback, type Stream, type Value } from './values.ts';
+
+const FIRST_FREE_SEED = 1000;
 
 export interface DraftNode {
   attributes: GraphNode;
@@ -43,6 +46,8 @@ export class Draft {
   readonly tensors: TensorInfo[] = [];
   readonly expectations: Expectation[] = [];
   readonly requirements: Requirement[] = [];
+  /** The tensors that are a bare generator, as the defaults that they make. */
+  readonly generators = new Map<Expr, TensorDefault>();
   readonly feedbacks: Feedback[] = [];
   readonly signals: (Omit<SignalEdge, 'kind' | 'output'> & { readonly stream: Stream })[] = [];
   regions: readonly Region[] = [];
@@ -73,6 +78,16 @@ export class Draft {
     fail('too-large', `the graph has more than ${LIMITS.streams} streams`, {
       help: 'Replicate less, and use vector tokens.',
     });
+  }
+
+  /** Has steps run whenever parameters and inputs are bound, for the sake of the refusals among them. */
+  checkSteps(body: readonly Step[], span: Span): void {
+    this.requirements.push({ condition: { op: 'block', body, result: number(1) }, message: '', span });
+  }
+
+  /** A seed that no other generator of the program has. Those of inputs are their places among the tensors. */
+  nextSeed(): number {
+    return FIRST_FREE_SEED + this.count('seed');
   }
 
   tensor(name: string): TensorInfo {

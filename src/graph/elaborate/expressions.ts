@@ -27,16 +27,20 @@ export function evaluateExpression(context: Context, node: tree.Expression, scop
       return lookUp(context, node.name, scope);
     case 'number': {
       const { value, unit, isInteger } = quantity(node.text, node.unit);
+      if (isInteger && !Number.isSafeInteger(value))
+        fail('too-large', `${node.text} is too large for an index, which ends at 2^53`, {
+          help: 'Write it as a real, as in `1e18`.',
+        });
       return single(scalar(isInteger ? 'index' : 'f64'), number(value), unit);
     }
     case 'text':
       return { kind: 'text', text: node.text };
     case 'list':
-      return { kind: 'list', items: node.items.map(evaluate) };
+      return { kind: 'list', items: evaluateAll(context, node.items, scope) };
     case 'tuple':
       if (node.items.length === 0)
         fail('syntax', 'these brackets are empty', { help: 'Put a value between them.' });
-      return tupleValue(node.items.map(evaluate));
+      return tupleValue(evaluateAll(context, node.items, scope));
     case 'record':
       return record(context, node, scope);
     case 'comprehension':
@@ -65,8 +69,10 @@ export function evaluateExpression(context: Context, node: tree.Expression, scop
       return binary(context, node, scope);
     case 'field':
       return readField(evaluate(node.target), node.field);
-    case 'index':
-      return readIndex(context, evaluate(node.target), node.indices.map(evaluate), node.span);
+    case 'index': {
+      const [target, ...indices] = evaluateAll(context, [node.target, ...node.indices], scope);
+      return readIndex(context, target, indices, node.span);
+    }
     case 'call':
       return context.call(
         evaluate(node.callee),
@@ -76,16 +82,18 @@ export function evaluateExpression(context: Context, node: tree.Expression, scop
   }
 }
 
-export function evaluateArguments(
-  context: Context,
-  nodes: readonly tree.Argument[],
-  scope: Scope,
-): Argument[] {
-  return nodes.map(({ label, value }) => ({
-    label,
-    value: context.evaluate(value, scope),
-    span: value.span,
-  }));
+function evaluateArguments(context: Context, nodes: readonly tree.Argument[], scope: Scope): Argument[] {
+  const values = evaluateAll(
+    context,
+    nodes.map(({ value }) => value),
+    scope,
+  );
+  return nodes.map(({ label, value }, at) => ({ label, value: values[at], span: value.span }));
+}
+
+function evaluateAll(context: Context, nodes: readonly tree.Expression[], scope: Scope): Value[] {
+  const evaluate = (node: tree.Expression): Value => context.evaluate(node, scope);
+  return context.code ? context.code.inOrder(nodes, evaluate) : nodes.map(evaluate);
 }
 
 function lookUp(context: Context, name: string, scope: Scope): Value {
@@ -125,20 +133,22 @@ function record(context: Context, node: tree.Syntax<'record'>, scope: Scope): Va
 function binary(context: Context, node: tree.Syntax<'binary'>, scope: Scope): Value {
   const { operator, left, right } = node;
   if (operator === '&&' || operator === '||') return shortCircuit(context, node, scope);
-  const first = context.evaluate(left, scope);
   if (operator === '|>') {
     const [callee, rest] = right.kind === 'call' ? [right.callee, right.arguments] : [right, []];
-    const args = [{ value: first, span: left.span }, ...evaluateArguments(context, rest, scope)];
+    const args = evaluateArguments(context, [{ value: left }, ...rest], scope);
     return context.call(context.evaluate(callee, scope), args, right.span);
   }
+  const [first, second] = context.code
+    ? evaluateAll(context, [left, right], scope)
+    : [context.evaluate(left, scope)];
   if (first.kind === 'stream' && ['|', '->', '>>'].includes(operator))
     fail('type-mismatch', `\`${operator}\` does not apply to a stream`, {
       help: 'Join operators with `|>`.',
     });
-  const second = context.evaluate(right, scope);
-  if (operator !== '->') return operate(context, operator, [first, second], node.span);
+  const next = second ?? context.evaluate(right, scope);
+  if (operator !== '->') return operate(context, operator, [first, next], node.span);
   if (first.kind !== 'component') refuseValue('a memory or core such as Cache(...)', first, left.span);
-  return second.kind === 'memory'
-    ? { ...first, next: second.node }
-    : refuseValue('a declared memory', second, right.span);
+  return next.kind === 'memory'
+    ? { ...first, next: next.node }
+    : refuseValue('a declared memory', next, right.span);
 }

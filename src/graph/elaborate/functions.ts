@@ -2,7 +2,6 @@ import type { Span } from '../../diagnostics/span.ts';
 import { call, number, type Expr } from '../../language/code.ts';
 import { rankOf, scalar, type Type } from '../../language/types.ts';
 
-import type { GeneratorSpec } from '../../tensor/generate.ts';
 import { toList, toMutableList } from './access.ts';
 import { orderedArguments, spreadTuple } from './arguments.ts';
 import type { Context } from './context.ts';
@@ -17,11 +16,12 @@ import {
   toStream,
   toType,
 } from './convert.ts';
+import { generator } from './generators.ts';
 import { requireHost } from './instructions.ts';
 import { operate, place } from './operations.ts';
 import { applyQueue } from './operators.ts';
 import { effect } from './process.ts';
-import { readNumber } from './settings.ts';
+
 import { cutTile, makeZeroTile, nameTileType } from './tiles.ts';
 import { indexValue, NOTHING, type Argument, type Value } from './values.ts';
 
@@ -67,36 +67,20 @@ function change(
   return item ? NOTHING : { kind: 'data', type: list.type.item, leaves, isMutable: true };
 }
 
-function generator(kind: GeneratorSpec['kind'], summary: string): CompilerFunction {
-  const generate: CompilerFunction['call'] = (context, args) => {
-    const sizes = args.filter(({ label }) => !label).map(({ value, span }) => toIndex(value, span));
-    const names = ['density', 'seed', 'scale'];
-    const [density = number(1), seed, scale] = orderedArguments(
-      kind,
-      names.map((name) => `${name}?`),
-      args.filter(({ label }) => label),
-    ).map(({ value }, at) =>
-      value.kind === 'nothing' ? undefined : readNumber(context, names[at], 'real', value),
-    );
-    return {
-      kind: 'generator',
-      fallback: { kind, shape: sizes.length > 0 ? sizes : undefined, density, seed, scale },
-    };
-  };
-  return { summary: `\`${kind}(rows, cols, density, seed, scale)\`: ${summary}`, call: generate };
-}
-
 function elementTypeOf(context: Context, value: Value): Type {
   if (value.kind === 'stream') return value.type.element;
   const { type } = value.kind === 'type' ? value : toData(context, value);
   return type.kind === 'tensor' ? scalar(type.element) : type.kind === 'port' ? type.item : type;
 }
 
-function shapeOf(context: Context, value: Value): readonly Expr[] {
-  const [leaf] = value.kind === 'data' ? value.leaves : [];
-  return leaf?.op === 'tensor'
-    ? context.draft.tensor(leaf.name).shape
-    : refuseValue('a declared tensor', value);
+function shapeOf(context: Context, tensor: Value): readonly Expr[] {
+  if (tensor.kind !== 'data' || tensor.type.kind !== 'tensor') refuseValue('a tensor', tensor);
+  const [leaf] = tensor.leaves;
+  if (leaf.op === 'tensor') return context.draft.tensor(leaf.name).shape;
+  const { leaves } = context.code?.settle(tensor) ?? tensor;
+  return Array.from({ length: tensor.type.rank }, (_, axis) =>
+    call('sizeAlong', 'index', leaves[0], number(axis)),
+  );
 }
 
 function side(name: 'rowsOf' | 'colsOf', axis: number, summary: string): CompilerFunction {
@@ -115,9 +99,9 @@ export const COMPILER_FUNCTIONS: Readonly<Record<string, CompilerFunction>> = {
   },
   random: generator(
     'random',
-    'a default for an input, with nonzeros placed uniformly. Without sizes, the declared shape.',
+    'a seeded tensor with nonzeros placed uniformly. As a default, it may leave out its sizes.',
   ),
-  rmat: generator('rmat', 'a default for an input, with the skewed rows of a power-law graph.'),
+  rmat: generator('rmat', 'the same, with the skewed rows of a power-law graph.'),
   stream: fixed(
     'stream(element, rank?, lanes?, copies?)',
     'the type of a `feedback` or of a process output.',

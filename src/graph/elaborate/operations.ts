@@ -1,15 +1,15 @@
-import { fail } from '../../diagnostics/diagnostic.ts';
+import { fail, WeirError } from '../../diagnostics/diagnostic.ts';
 import type { Span } from '../../diagnostics/span.ts';
 import { call, isClosed, number, type Call, type Expr } from '../../language/code.ts';
-import { leafTypes, promote, showType, type Type } from '../../language/types.ts';
+import { isInteger, leafTypes, promote, showType, type Type } from '../../language/types.ts';
 import { combineUnits, describeUnit, PLAIN, sameUnit, type Unit } from '../../language/units.ts';
-import type { ElementName } from '../../tensor/element-type.ts';
+import { fitsElement, type ElementName } from '../../tensor/element-type.ts';
 import { PRIMITIVES, primitiveNamed } from '../primitives/index.ts';
 import { Meter, type BoundPrimitive, type Primitive } from '../primitives/primitive.ts';
 import type { Context } from './context.ts';
-import { cast, commonElement, refuseValue, toData } from './convert.ts';
+import { adapt, commonElement, isAdaptable, refuseValue, toData } from './convert.ts';
 import { checkTileSides } from './tile-sides.ts';
-import { boolValue, single, type Data, type Value } from './values.ts';
+import { boolValue, literalOf, single, type Data, type Value } from './values.ts';
 
 /** Applies an operator sign or a built-in function, choosing among the primitives that share its spelling. */
 export function operate(context: Context, spelling: string, values: readonly Value[], span: Span): Value {
@@ -32,16 +32,20 @@ export function operate(context: Context, spelling: string, values: readonly Val
   }
   for (const primitive of PRIMITIVES) {
     if (primitive.spelling !== spelling) continue;
-    const operands = primitive.promotes ? promoted(given) : given;
+    const operands = primitive.promotes ? promoted(primitive, given) : given;
     const types = operands.map((operand) => operand.type);
     const type = primitive.signature?.(types);
     if (type === undefined) continue;
     checkTileSides(context, primitive.name, types, span);
     const unit = resultUnit(primitive, operands);
     const expr = call(primitive.name, roundingOf(type), ...operands.flatMap(({ leaves }) => leaves));
+    const result = place(context, expr, span);
+    // Where units cancel, as in `7 ns * 1 GHz`, rounding must not push `ceil` or `floor` a step too far.
+    const cancels = expr.type === 'f64' && sameUnit(unit) && !sameUnit(first.unit);
     return {
-      ...single(type, place(context, expr, span), unit),
+      ...single(type, cancels ? place(context, call('nearWhole', 'f64', result), span) : result, unit),
       isMutable: primitive.purity === 'fresh' && !!context.code,
+      isFirm: type.kind === 'scalar' && type.element === 'f64' && given.some(({ isFirm }) => isFirm),
     };
   }
   fail(
@@ -62,20 +66,32 @@ function operateWhileCompiling(spelling: string, [a, b]: readonly Value[]): Valu
     : undefined;
 }
 
-function promoted(operands: readonly Data[]): readonly Data[] {
+function promoted({ name, units }: Primitive, operands: readonly Data[]): readonly Data[] {
   const areNumbers = operands.every(({ type }) => type.kind === 'scalar' && type.element !== 'bool');
   if (!areNumbers || operands.length === 0) return operands;
-  const common = commonElement(operands);
-  const element = promote(common, common);
+  const areIntegers = operands.every(({ type }) => isInteger(type));
+  const retyped = (operand: Data, element: ElementName): Data => ({
+    ...operand,
+    type: { kind: 'scalar', element },
+  });
+  // Integers compare by their values, whatever their types.
+  if (areIntegers && units === 'compare') return operands;
+  // A shift has the type of what is shifted, so that it wraps whatever counts the bits.
+  const isShift = areIntegers && name.startsWith('shift') && !isAdaptable(operands[0]);
+  const common = commonElement(isShift ? operands.slice(0, 1) : operands);
+  const narrowest = promote(common, common);
+  const holdsLiterals = operands.every((operand) => fitsElement(literalOf(operand) ?? 0, narrowest));
+  const element = areIntegers && !holdsLiterals && !isShift ? 'index' : narrowest;
   // Widening an integer changes nothing, so it needs no conversion.
-  return operands.map((operand) =>
-    ['i8', 'i16'].includes(showType(operand.type)) && ['i32', 'index'].includes(element)
-      ? { ...operand, type: { kind: 'scalar', element } }
-      : cast(operand, element),
+  return operands.map((operand, at) =>
+    (isShift && at === 1) ||
+    (['i8', 'i16'].includes(showType(operand.type)) && ['i32', 'index'].includes(element))
+      ? retyped(operand, element)
+      : adapt(operand, element),
   );
 }
 
-export function roundingOf(type: Type): ElementName {
+function roundingOf(type: Type): ElementName {
   const [leaf] = leafTypes(type);
   return 'element' in leaf ? leaf.element : 'index';
 }
@@ -99,12 +115,13 @@ function resultUnit({ units, spelling }: Primitive, operands: readonly Data[]): 
 export function place(context: Context, expr: Call, span: Span): Expr {
   const primitive = primitiveNamed(expr.name);
   const literals = expr.args.flatMap((operand) => (operand.op === 'number' ? [operand.value] : []));
-  if (
-    primitive.promotes &&
-    literals.length === expr.args.length &&
-    (!primitive.purity || literals[1] !== 0)
-  ) {
-    return number((primitive.bind(expr.type, new Meter()) as BoundPrimitive)(...literals) as number);
+  if (primitive.promotes && literals.length === expr.args.length) {
+    try {
+      return number((primitive.bind(expr.type, new Meter()) as BoundPrimitive)(...literals) as number);
+    } catch (error) {
+      // It may stand in a branch that is never taken, so the fault waits until it is computed.
+      if (!(error instanceof WeirError)) throw error;
+    }
   }
   const changing = expr.args.find(
     (operand) => operand.op === 'tensor' && context.draft.tensor(operand.name).role !== 'input',

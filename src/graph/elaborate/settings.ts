@@ -150,6 +150,10 @@ export function readNumber(context: Context, name: string, kind: NumberKind, val
   if (value.kind !== 'data' || value.type.kind !== 'scalar' || value.type.element === 'bool')
     refuseValue('a number', value);
   const [leaf] = value.leaves;
+  if (!isClosed(leaf))
+    fail('misplaced', `\`${name}\` must be known before the run`, {
+      help: 'Compute it in a `fn` of its own, and give the result here.',
+    });
   if (leaf.op === 'call' && leaf.name === 'unlimited') return leaf;
   if (kind === 'cycles' && sameUnit(value.unit, SECONDS))
     return call('cyclesIn', 'index', leaf, context.clockHz());

@@ -4,11 +4,12 @@ import { leafTypes, type Type } from '../../language/types.ts';
 import { patternNames } from '../../language/resolve.ts';
 import { readField, readIndex, writeIndex } from './access.ts';
 import { AlreadyReported, type Context } from './context.ts';
-import { bindPattern, choose, hasLeft, iterate, jump, scopeWith, whileLoop } from './control.ts';
-import { coerce, owned, requireCode, requireGraph, toCondition, toData, toType } from './convert.ts';
+import { bindPattern, hasLeft, iterate, jump, scopeWith, whileLoop } from './control.ts';
+import { coerce, owned, requireCode, requireGraph, requireSameUnit, toData, toType } from './convert.ts';
 import { connectFeedback, declareFeedback } from './feedback.ts';
 import { declareHardware } from './hardware.ts';
 import { operate } from './operations.ts';
+import { declareRequirement } from './requirements.ts';
 import { declareTensor } from './tensors.ts';
 import { NOTHING, type Data, type Scope, type Value } from './values.ts';
 
@@ -58,19 +59,9 @@ export function executeStatement(context: Context, node: tree.Statement, scope: 
     case 'while':
       whileLoop(context, node, scope);
       break;
-    case 'require': {
-      const { message, span } = node;
-      const condition = toCondition(context.evaluate(node.condition, scope), node.condition.span);
-      if (!code) draft.requirements.push({ condition, message, span });
-      else
-        choose(
-          context,
-          condition,
-          () => NOTHING,
-          () => (code.emit({ op: 'refuse', message, span }), NOTHING),
-        );
+    case 'require':
+      declareRequirement(context, node, scope);
       break;
-    }
     case 'offline': {
       const host = requireCode(context, '`offline`');
       host.emit({
@@ -108,7 +99,7 @@ function declareLet(context: Context, node: tree.Let, scope: Scope): void {
     context.evaluate(node.value, scope),
   );
   const type = node.type && toType(context.evaluate(node.type, scope), node.type.span);
-  const whole = type ? coerce(context, given, type, node.value.span) : given;
+  const whole = type ? { ...coerce(context, given, type, node.value.span), isFirm: true } : given;
   bindPattern(node.pattern, whole, (name, value) => {
     draft.nameStream(name, value);
     if (!node.mutable) return scope.define(name, { value: code ? code.settle(value) : value });
@@ -126,7 +117,9 @@ function assign(context: Context, node: tree.Syntax<'assign'>, scope: Scope): vo
   if (node.operator === '<-')
     return connectFeedback(context, context.evaluate(node.target, scope), given, node.span);
   const updated = (current: () => Value): Value =>
-    node.operator === '=' ? given : operate(context, node.operator[0], [current(), given], node.span);
+    node.operator === '='
+      ? given
+      : operate(context, node.operator.slice(0, -1), [current(), given], node.span);
 
   const path: tree.Identifier[] = [];
   let root = node.target;
@@ -158,7 +151,7 @@ function assign(context: Context, node: tree.Syntax<'assign'>, scope: Scope): vo
   }
   const current = path.reduce(readField, binding.value);
   if (!code) return void (binding.value = updated(() => current));
-  const { type, leaves } = toData(context, current);
+  const { type, leaves, unit } = toData(context, current);
   const value = owned(
     context,
     coerce(
@@ -168,10 +161,9 @@ function assign(context: Context, node: tree.Syntax<'assign'>, scope: Scope): vo
       node.value.span,
     ),
   );
+  if (type.kind === 'scalar' && path.length === 0) requireSameUnit(value, unit, node.value.span);
   const settled = leaves.length > 1 ? code.settle(value) : value;
-  leaves.forEach(
-    (leaf, at) => leaf.op === 'variable' && code.emit({ op: 'set', id: leaf.id, value: settled.leaves[at] }),
-  );
+  leaves.forEach((leaf, at) => leaf.op === 'variable' && code.assign(leaf.id, settled.leaves[at]));
 }
 
 /** Where among a value's leaves the field at the end of `path` lies. */

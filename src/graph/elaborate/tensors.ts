@@ -39,7 +39,7 @@ export function declareTensor(context: Context, node: tree.TensorDeclaration, sc
   const memory = node.memory && evaluate(node.memory);
   if (memory && memory.kind !== 'memory') refuseValue('a declared memory', memory, node.memory?.span);
   const shape = node.shape.map((size) => toIndex(evaluate(size), size.span));
-  const fallback = node.fallback && toDefault(evaluate(node.fallback), node.fallback);
+  const fallback = node.fallback && toDefault(context, evaluate(node.fallback), node.fallback);
   const name = draft.uniqueName(node.name.name);
   const { element } = type;
   draft.tensors.push({
@@ -76,10 +76,10 @@ function formatOf(context: Context, { format, shape, span }: tree.TensorDeclarat
   });
 }
 
-function toDefault(value: Value, node: tree.Expression): TensorDefault {
+function toDefault({ draft }: Context, value: Value, node: tree.Expression): TensorDefault {
   if (value.kind === 'generator') return value.fallback;
   if (value.kind === 'data' && value.type.kind === 'tensor')
-    return { kind: 'computed', value: value.leaves[0] };
+    return draft.generators.get(value.leaves[0]) ?? { kind: 'computed', value: value.leaves[0] };
   return refuseValue(
     'a generator such as random(64, 64), or a tensor that a `fn` computes',
     value,

@@ -14,6 +14,8 @@ export interface Data {
   readonly unit?: Unit;
   /** Whether the lists or tensors in it may be changed. */
   readonly isMutable?: boolean;
+  /** Its type was written out, so it keeps it even as a constant. */
+  readonly isFirm?: boolean;
 }
 
 /** An output of a node, which is named by its place in the draft. */
@@ -167,6 +169,8 @@ export function describe(value: Value): string {
       return `\`${value.name}\`, which must be called`;
     case 'component':
       return `the description of a ${value.role}`;
+    case 'generator':
+      return 'a generator without sizes';
     case 'streamType':
       return 'a stream type';
     case 'nothing':

@@ -1,6 +1,7 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { BOOL, INDEX, isInteger, scalar, type Type } from '../../language/types.ts';
-import { ELEMENT_TYPES, type ElementName } from '../../tensor/element-type.ts';
+import { nearWhole } from '../../language/units.ts';
+import { ELEMENT_TYPES, fitsElement, type ElementName } from '../../tensor/element-type.ts';
 import type { Primitive } from './primitive.ts';
 
 type Formula = (a: number, b: number) => number;
@@ -71,6 +72,42 @@ function divisor(value: number): number {
   return value !== 0 ? value : fail('run-fault', 'division by zero', { help: 'Check the divisor first.' });
 }
 
+/** A larger index would silently lose its low digits. `unlimited` stays what it is. */
+function exact(value: number): number {
+  if (!(Math.abs(value) > 2 ** 53) || !Number.isFinite(value)) return value;
+  fail('run-fault', `an index has grown to ${value.toExponential(2)}, past 2^53`, {
+    help: 'Compute in `u32` or `i32`, which wrap, or in `f64`, which rounds.',
+  });
+}
+
+/** No type has more than 64 bits, so a longer shift gives the same. */
+function twoToThe(bits: number): number {
+  if (bits >= 0) return 2 ** Math.min(bits, 64);
+  fail('run-fault', `a shift by ${bits} bits`, { help: 'Shift the other way.' });
+}
+
+function powerOf(type: ElementName): Formula {
+  if (!ELEMENT_TYPES[type].isInteger) return Math.pow;
+  const times = isWord(type) ? Math.imul : exactProduct;
+  return (base, exponent) => {
+    if (!(exponent >= 0 && exponent < Infinity))
+      fail('run-fault', `an integer cannot be raised to ${exponent}`, {
+        help: 'Make it real, as in `pow(2.0, n)`.',
+      });
+    let result = 1;
+    for (const digit of exponent.toString(2)) result = times(times(result, result), digit === '1' ? base : 1);
+    return result;
+  };
+}
+
+/** A constant takes the integer type that it meets only if it fits. */
+function fitting(value: number, type: ElementName): number {
+  if (fitsElement(value, type)) return value;
+  fail('run-fault', `${value === Infinity ? 'unlimited' : value} does not fit in ${type}`, {
+    help: `Convert the other side with \`index(x)\`, or let this one wrap with \`${type}(x)\`.`,
+  });
+}
+
 function bitCount(value: number): number {
   let count = 0;
   for (let rest = value < 0 ? value >>> 0 : value; rest > 0; rest = Math.floor(rest / 2)) count += rest % 2;
@@ -81,7 +118,8 @@ const quotient: Formula = (a, b) => a / b;
 const floorQuotient: Formula = (a, b) => Math.floor(a / divisor(b));
 const floorRemainder: Formula = (a, b) => a - b * floorQuotient(a, b);
 const product: Formula = (a, b) => a * b;
-const shiftLeft: Formula = (a, b) => a * 2 ** b;
+const exactProduct: Formula = (a, b) => exact(a * b);
+const shiftLeft: Formula = (a, b) => a * twoToThe(b);
 const DIVISION = { cpu: 'divide', purity: 'checked' } as const;
 
 function mathematical(name: string, rule: Rule, formula: Formula, summary: string): Primitive {
@@ -94,10 +132,12 @@ export const ARITHMETIC: readonly Primitive[] = [
   operation('subtract', '-', keeps, (a, b) => a - b, { units: 'same', inline: ([a, b]) => `(${a} - ${b})` }),
   operation('negate', '-', keeps, (a) => 0 - a, { units: 'same', inline: ([a]) => `(0 - ${a})` }),
   operation('multiply', '*', keeps, product, {
-    ...typed((type) => (isWord(type) ? Math.imul : product)),
+    bind: (type, meter) =>
+      type === 'index' ? exactProduct : typed(() => (isWord(type) ? Math.imul : product)).bind(type, meter),
     units: 'product',
     cpu: 'multiply',
-    inline: ([a, b], type) => (isWord(type) ? `Math.imul(${a}, ${b})` : `(${a} * ${b})`),
+    inline: ([a, b], type) =>
+      isWord(type) ? `Math.imul(${a}, ${b})` : type === 'index' ? undefined : `(${a} * ${b})`,
   }),
   operation('divide', '/', keeps, quotient, {
     ...typed((type) => (ELEMENT_TYPES[type].isInteger ? floorQuotient : quotient)),
@@ -127,7 +167,7 @@ export const ARITHMETIC: readonly Primitive[] = [
   mathematical('exp', givesReal, Math.exp, '`exp(x)`: e to the power x.'),
   mathematical('log', givesReal, Math.log, '`log(x)`: the natural logarithm.'),
   mathematical('log2', givesReal, Math.log2, '`log2(x)`: the logarithm to base 2.'),
-  mathematical('pow', keeps, Math.pow, '`pow(x, y)`: x to the power y.'),
+  { ...mathematical('pow', keeps, Math.pow, '`pow(x, y)`: x to the power y.'), ...typed(powerOf) },
   mathematical('popcount', keepsInteger, bitCount, '`popcount(x)`: the number of bits that are set.'),
   comparison('equal', '==', (a, b) => a === b),
   comparison('differ', '!=', (a, b) => a !== b),
@@ -141,9 +181,17 @@ export const ARITHMETIC: readonly Primitive[] = [
   bitwise('bitAnd', '&', (a, b) => a & b),
   bitwise('bitOr', '|', (a, b) => a | b),
   bitwise('bitXor', '^', (a, b) => a ^ b),
-  operation('shiftLeft', '<<', keepsInteger, shiftLeft),
-  operation('shiftRight', '>>', keepsInteger, (a, b) => Math.floor(a / 2 ** b)),
+  operation(
+    'shiftLeft',
+    '<<',
+    keepsInteger,
+    shiftLeft,
+    typed((type) => (type === 'index' ? (a, b) => exact(shiftLeft(a, b)) : shiftLeft)),
+  ),
+  operation('shiftRight', '>>', keepsInteger, (a, b) => Math.floor(a / twoToThe(b))),
   { name: 'convert', bind: (type) => ELEMENT_TYPES[type].round },
+  { name: 'fit', bind: (type) => (value: number) => fitting(value, type) },
+  { name: 'nearWhole', promotes: true, bind: () => nearWhole },
   { name: 'unlimited', bind: () => () => Infinity },
   // The margin keeps 160 ns at 1 GHz from becoming 161 cycles through rounding.
   {

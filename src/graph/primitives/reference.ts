@@ -1,5 +1,6 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { isInteger, type Type } from '../../language/types.ts';
+import { generate, GENERATOR_KINDS } from '../../tensor/generate.ts';
 import { LiveTensor, type TensorSpec } from '../../tensor/live-tensor.ts';
 import { multiply } from '../../tensor/product.ts';
 import { transpose } from '../../tensor/entry-list.ts';
@@ -37,6 +38,11 @@ export class ProductTensor extends LiveTensor {
 function refuseShapes(verb: string, ...tensors: LiveTensor[]): never {
   const shapes = tensors.map(({ spec }) => showShape(spec.shape)).join(' and ');
   fail('shape-mismatch', `cannot ${verb} tensors of ${shapes}`, { help: 'Check the declared shapes.' });
+}
+
+function checkSizes(shape: readonly number[]): void {
+  if (shape.some((size) => size < 0))
+    fail('run-fault', 'a size is negative', { help: 'Check the arguments.' });
 }
 
 function temporary(rank: number): Type {
@@ -106,11 +112,21 @@ export const REFERENCE: readonly Primitive[] = [
     bind:
       () =>
       (...shape: number[]) => {
-        if (shape.some((size) => size < 0))
-          fail('run-fault', 'a size is negative', { help: 'Check the arguments.' });
+        checkSizes(shape);
         return new LiveTensor(temporarySpec(shape, { isWritable: true }));
       },
   },
+  ...GENERATOR_KINDS.map((kind): Primitive => ({
+    name: kind,
+    bind:
+      (element) =>
+      (density: number, seed: number, scale: number, ...shape: number[]) => {
+        checkSizes(shape);
+        const spec = { kind, shape, density, seed, scale: Number.isNaN(scale) ? undefined : scale };
+        const format = density < 1 && shape.length === 2 ? 'csr' : 'dense';
+        return new LiveTensor(temporarySpec(shape, { element, format }), () => generate(spec, element));
+      },
+  })),
   elementWise('add', '+', (a, b) => a + b),
   elementWise('subtract', '-', (a, b) => a - b),
   elementWise('negate', '-', (a) => 0 - a),

@@ -42,6 +42,7 @@ export const TENSORS: readonly Primitive[] = [
       (tensor: LiveTensor, value: number, ...at: number[]) =>
         tensor.set(tensor.rowOf(at, 0), tensor.columnOf(at, 0), value),
   },
+  { name: 'sizeAlong', bind: () => (tensor: LiveTensor, axis: number) => tensor.spec.shape[axis] },
   query('nnz', '`nnz(T)`: the number of nonzeros.', (tensor) =>
     tensor.compressed ? tensor.capacity : summarize(tensor.snapshot()).nnz,
   ),

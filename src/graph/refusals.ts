@@ -1,0 +1,28 @@
+import { fail } from '../diagnostics/diagnostic.ts';
+import { LIMITS } from '../diagnostics/limits.ts';
+import type { Span } from '../diagnostics/span.ts';
+import type { Quote, Refusal } from '../language/code.ts';
+import { spellQuantity } from '../language/units.ts';
+
+/* How running code is stopped, by the plain evaluator and by generated JavaScript alike. */
+
+export function refuseEndlessLoop(span: Span, turns: number = LIMITS.loopTurnsWithoutTime): never {
+  fail('endless-loop', `this loop has gone round ${turns} times without time passing`, {
+    span,
+    help: 'Check the condition that should end it. In a process, `wait(1)` lets time pass.',
+  });
+}
+
+/** `values` are those of the message's quotes. */
+export function refuseRequirement({ message, quotes = [], span }: Refusal, values: readonly number[]): never {
+  const filled = quotes.reduceRight(
+    (text, quote, place) => text.slice(0, quote.at) + showQuoted(quote, values[place]) + text.slice(quote.at),
+    message,
+  );
+  fail('unmet-requirement', filled, { span, help: 'Change the parameters or inputs so that this holds.' });
+}
+
+function showQuoted({ element, unit }: Quote, value: number): string {
+  if (element === 'bool') return String(value !== 0);
+  return spellQuantity(Number.isInteger(value) ? value : Number(value.toPrecision(7)), unit);
+}
