@@ -54,12 +54,14 @@ function splitDeclarations(tokens: IToken[]): IToken[][] {
 /** The parser is recursive, so deep nesting is refused before it can exhaust the stack. */
 function checkNesting(file: string, tokens: IToken[]): Diagnostic[] {
   const chainLengths = [0];
-  for (const token of tokens) {
+  for (const [at, token] of tokens.entries()) {
     const top = chainLengths.length - 1;
+    // An `if` that follows a whole value starts a new statement, and is not inside the one before.
+    if (token.image === 'if' && /^[)\]};\d]/.test(tokens[at - 1]?.image ?? '')) chainLengths[top] = 0;
     if ('([{'.includes(token.image)) chainLengths.push(0);
     else if (')]}'.includes(token.image) && top > 0) chainLengths.pop();
     else if (['=>', 'else', 'by', 'if'].includes(token.image)) chainLengths[top]++;
-    else if ([',', 'let', 'fn'].includes(token.image)) chainLengths[top] = 0;
+    else if ([',', 'let', 'var', 'fn'].includes(token.image)) chainLengths[top] = 0;
     const chained = chainLengths.reduce((sum, length) => sum + length, 0);
     if (chainLengths.length > LIMITS.bracketNesting || chained > LIMITS.expressionNesting / 2) {
       const help = 'Name the inner parts with `let` or `fn`.';

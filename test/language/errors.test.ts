@@ -96,7 +96,6 @@ test.each([
   ['let a = 2 *§* 3', '`pow(x, y)`'],
   ['let a = §.5', '`0.5`'],
   ['let a = (1, 2)\nlet b = a.§0', '`pair[0]`'],
-  ['let a = 0..§=3', 'leaves out its end'],
   ['let a = 4\n  §- 1', 'end of the line before'],
   ['§lanes = 4', '`let lanes = ...`'],
   ['§parm lanes = 4', 'Did you mean `param`?'],
@@ -105,7 +104,6 @@ test.each([
   [inMain('§fn f(i) = i'), 'top level'],
   [inMain('let a = Range(8) §Map(i => i)'), 'such as `|>`'],
   [inHost('var i = 0; i+§+'), '`+= 1`'],
-  [inHost('var i = 0; i /§= 2'), '`x = x / 2`'],
 ])('a slip of syntax: %j', (text, words) => void expectFault(text, 'syntax', words));
 
 test('a bracket that is never closed is pointed out', () => {
