@@ -1,9 +1,8 @@
 // Bundles the command and the API into dist/, or with a name from `scripts` that script too, into dist/dev/.
-// With `--types` it also writes the API's declarations, which take longer than all the rest.
+// With `--package` it also writes the API's declarations, which take longer than all the rest, and the licences.
 // Bundling matters for start-up: Chevrotain alone takes 650 ms to import file by file.
 import { execFileSync, execSync } from 'node:child_process';
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { posix } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 
 process.chdir(import.meta.dirname);
 if (!existsSync('node_modules/esbuild')) {
@@ -40,7 +39,9 @@ const common = {
   logLevel: 'warning',
 };
 
-const { build } = await import('esbuild');
+const esbuild = await import('esbuild');
+/** The folders of the libraries that have gone into a bundle. */
+const libraries = new Set();
 rmSync('dist/chunks', { recursive: true, force: true });
 await build({ ...common, entryPoints: product, outdir: 'dist', chunkNames: 'chunks/[name]-[hash]' });
 await buildCommand();
@@ -52,8 +53,17 @@ await build({
   logLevel: 'warning',
 });
 for (const name of process.argv.slice(2)) {
-  if (name === '--types') await writeDeclarations();
+  if (name === '--package') await finishPackage();
   else await build({ ...common, entryPoints: { [name]: scripts[name] }, outdir: 'dist/dev' });
+}
+
+async function build(options) {
+  const result = await esbuild.build({ ...options, metafile: true });
+  for (const input of Object.keys(result.metafile.inputs)) {
+    const [folder] = /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input) ?? [];
+    if (folder) libraries.add(folder);
+  }
+  return result;
 }
 
 /** Bundles the command into the chunks that src/cli/code-cache.ts loads, and saves their bytecode. */
@@ -92,27 +102,22 @@ function asFunction(module) {
   return `(function (require, launcherUrl) { 'use strict'; ${body}\n})`;
 }
 
-/** Writes the declarations that the API's own lead to, and no others. */
-async function writeDeclarations() {
-  const { default: ts } = await import('typescript');
-  const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
-  const program = ts.createProgram([product.index], {
-    ...ts.convertCompilerOptionsFromJson(config.compilerOptions, '.').options,
-    noEmit: false,
-    noCheck: true,
-    declaration: true,
-    emitDeclarationOnly: true,
-    rootDir: '.',
-    outDir: 'dist/types',
+async function finishPackage() {
+  writeFileSync('dist/THIRD-PARTY-LICENSES.txt', [...libraries].sort().map(licenceOf).join('\n'));
+  const { generateDtsBundle } = await import('dts-bundle-generator');
+  const output = { noBanner: true, exportReferencedTypes: false };
+  const [declarations] = generateDtsBundle([{ filePath: product.index, output }], {
+    preferredConfigPath: 'tsconfig.json',
   });
-  rmSync('dist/types', { recursive: true, force: true });
-  const files = new Set([product.index]);
-  for (const file of files) {
-    const { emitSkipped } = program.emit(program.getSourceFile(file), (path, text) => {
-      ts.sys.writeFile(path, text);
-      for (const { fileName } of ts.preProcessFile(text).importedFiles)
-        if (fileName.startsWith('.')) files.add(posix.join(posix.dirname(file), fileName));
-    });
-    if (emitSkipped) throw new Error(`Cannot write the declarations of ${file}`);
-  }
+  writeFileSync('dist/index.d.ts', declarations);
+}
+
+function licenceOf(folder) {
+  const { name, version, license, repository } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+  const texts = readdirSync(folder)
+    .filter((file) => /^(licen[cs]e|notice)/i.test(file))
+    .map((file) => readFileSync(`${folder}/${file}`, 'utf8').trim());
+  if (texts.length === 0) throw new Error(`${name} is bundled, and has no licence to ship`);
+  const heading = `${name} ${version} (${license}). Its source: ${repository.url ?? repository}`;
+  return `${'='.repeat(80)}\n${heading}\n\n${texts.join('\n\n')}\n`;
 }

@@ -6,6 +6,7 @@ import { showSize } from '../language/show-size.ts';
 import { cancel, sumOf } from '../language/simplify.ts';
 import type { Dimension } from '../language/types.ts';
 import type { Analysis } from './analyze.ts';
+import type { Estimate } from './estimate.ts';
 
 /** Each figure is a number, or null if a symbol in it is free. Its formula stands under the same name. */
 export type Figures<Name extends string> = Readonly<Record<Name, number | null>> & {
@@ -41,7 +42,7 @@ export interface UnknownAnalysis extends Placed {
 /** What `weir analyze --json` prints. */
 export type AnalysisReport = Figures<'offChipBytes' | 'onChipBytes' | 'operations' | 'operationalIntensity'> &
   Stamp<'analysis'> & {
-    readonly estimate: Analysis['estimate'];
+    readonly estimate: Estimate;
     /** The symbols without a number that the totals depend on. */
     readonly freeSymbols: readonly string[];
     /** The parameters and dimensions in the totals. */

@@ -63,7 +63,7 @@ export interface Report extends Stamp<'report'> {
   readonly fabric?: MapSummary & { readonly name: string };
   readonly deadlock?: {
     readonly cycle: number;
-    readonly kind: Deadlock['kind'];
+    readonly kind: 'ring' | 'chain';
     readonly nodes: readonly { readonly name: string; readonly line: number; readonly waitsFor?: string }[];
     /** The depths with which the run goes on, if any were found. */
     readonly cure?: readonly {
