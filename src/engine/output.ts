@@ -4,6 +4,8 @@ import { Slot, type Layout } from './slot.ts';
 
 /** An actor that never has to wait still gives way this often, so that progress shows and Ctrl-C is heard. */
 const TOKENS_BETWEEN_PAUSES = 2 ** 12;
+/** V8 throws compiled code away when it meets a branch that was never taken before, so the first pause comes early. */
+const TOKENS_BEFORE_FIRST_PAUSE = 24;
 
 /** The producer's side of a stream. A stream that is used twice has two channels, and waits for room in both. */
 export class Output {
@@ -19,7 +21,7 @@ export class Output {
   private readonly signals: Channel[] = [];
   private readonly copy: Slot;
   private lastLevel = END;
-  private tokensUntilPause = TOKENS_BETWEEN_PAUSES;
+  private tokensUntilPause = TOKENS_BEFORE_FIRST_PAUSE;
 
   constructor(
     readonly actor: Actor,

@@ -78,3 +78,21 @@ export class Slot {
 export function numberLayout(leaves: number, isVector = false): Layout {
   return { kinds: new Array<LeafKind>(leaves).fill('number'), isVector };
 }
+
+/** Copies an element that has only numbers. Most have few, and V8 checks both arrays again in each turn of a loop. */
+export function copyElement(
+  to: Float64Array,
+  at: number,
+  from: Float64Array,
+  start: number,
+  leaves: number,
+): void {
+  let leaf = 0;
+  if (leaves >= 3) {
+    to[at] = from[start];
+    to[at + 1] = from[start + 1];
+    to[at + 2] = from[start + 2];
+    leaf = 3;
+  }
+  for (; leaf < leaves; leaf++) to[at + leaf] = from[start + leaf];
+}

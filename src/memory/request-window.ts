@@ -68,7 +68,8 @@ export class RequestWindow {
   private finishInOrder(): void {
     while (this.levels.length > 0 && this.transfers.at(0).isDone) {
       const transfer = this.transfers.take();
-      const level = this.levels.shift();
+      // As an integer, because a level that V8 has once seen as a real slows down every stream.
+      const level = this.levels.shift() | 0;
       if (level === DATA) {
         this.lastFinishCycle = Math.max(this.lastFinishCycle, transfer.doneCycle);
         if (this.size !== Infinity) this.finishCycles.push(this.lastFinishCycle);

@@ -19,28 +19,33 @@ test.each(['', ', radix: 4'])('Merge(add%s) sends a vector in the cycle of its l
 
 test('an entry table sums and orders like a plain map, whatever the spread of its keys', () => {
   const col = fc.oneof(
-    { weight: 30, arbitrary: fc.nat(90) },
-    { weight: 1, arbitrary: fc.constantFrom(-1, -4, -5, 256, 5000, 2 ** 20, 2 ** 32) },
+    { weight: 200, arbitrary: fc.nat(90) },
+    { weight: 1, arbitrary: fc.constantFrom(256, 5000) },
+    { weight: 1, arbitrary: fc.constantFrom(-1, -4, -5, 2 ** 20, 2 ** 32) },
   );
+  // Rows start anywhere, so that they go round the box.
   const group = fc
-    .nat(2)
-    .chain((rows) =>
-      fc.array(fc.tuple(fc.nat(rows), col, fc.nat(9)), { minLength: 1, maxLength: 200, size: 'max' }),
-    );
-  const table = new EntryTable((a, b) => a + b);
+    .tuple(fc.constantFrom(0, -2, 7, 2 ** 32 - 1), fc.constantFrom(0, 0, 2, 9, 70000))
+    .chain(([first, rows]) => {
+      const row = fc.nat(rows).map((offset) => first + offset);
+      return fc.array(fc.tuple(row, col, fc.nat(9)), { maxLength: 200, size: 'max' });
+    });
   fc.assert(
-    fc.property(group, (entries) => {
-      const sums = new Map<string, number[]>();
-      for (const [row, col, value] of entries)
-        sums.set(`${row},${col}`, [row, col, value + (sums.get(`${row},${col}`)?.[2] ?? 0)]);
-      const token = new Slot(numberLayout(3, true)).resize(entries.length);
-      token.words.set(entries.flat());
-      table.addAll(token);
-      const { words, count } = table.take();
-      const got = Array.from({ length: count }, (_, at) => [...words.subarray(3 * at, 3 * at + 3)]);
-      expect(got).toEqual([...sums.values()].sort((a, b) => a[0] - b[0] || a[1] - b[1]));
+    fc.property(fc.array(group, { maxLength: 3 }), (groups) => {
+      const table = new EntryTable((a, b) => a + b);
+      for (const entries of groups) {
+        const sums = new Map<string, number[]>();
+        for (const [row, col, value] of entries)
+          sums.set(`${row},${col}`, [row, col, value + (sums.get(`${row},${col}`)?.[2] ?? 0)]);
+        const token = new Slot(numberLayout(3, true)).resize(entries.length);
+        token.words.set(entries.flat());
+        table.addAll(token);
+        const { words, count } = table.take();
+        const got = Array.from({ length: count }, (_, at) => [...words.subarray(3 * at, 3 * at + 3)]);
+        expect(got).toEqual([...sums.values()].sort((a, b) => a[0] - b[0] || a[1] - b[1]));
+      }
     }),
-    { seed: 1, numRuns: 200 },
+    { seed: 1, numRuns: 80 },
   );
 });
 

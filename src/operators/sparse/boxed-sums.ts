@@ -1,7 +1,9 @@
 import type { Slot } from '../../engine/slot.ts';
 
-/** The host's memory that a box may take is 8 bytes for each, though only the pages that are touched count. */
 const MOST_CELLS = 2 ** 22;
+/** A box of several rows and more cells than this must be worth its memory: it must have a share of them in use. */
+const FREE_CELLS = 2 ** 16;
+const LEAST_SHARE = 1 / 64;
 /** With fewer words in use than this share of those between the first and last, sorting them beats a scan. */
 const SORTED_SHARE = 1 / 16;
 
@@ -64,7 +66,10 @@ export class BoxedSums {
     const rows = this.count > 0 ? Math.max(this.lastRow, row) - Math.min(this.firstRow, row) + 1 : 1;
     const height = Math.max(this.height, 2 ** Math.ceil(Math.log2(rows)));
     const width = Math.max(this.width, 2 ** Math.ceil(Math.log2(col + 1)));
-    return col >= 0 && height * width <= MOST_CELLS ? new BoxedSums(this.combine, height, width) : undefined;
+    const isWorthIt = height === 1 || height * width <= Math.max(FREE_CELLS, this.count / LEAST_SHARE);
+    return col >= 0 && height * width <= MOST_CELLS && isWorthIt
+      ? new BoxedSums(this.combine, height, width)
+      : undefined;
   }
 
   /** Empties the box into `sorted`. */

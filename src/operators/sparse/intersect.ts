@@ -2,7 +2,7 @@ import { fail } from '../../diagnostics/diagnostic.ts';
 import { DATA, END, type Channel } from '../../engine/channel.ts';
 import type { UserFunction } from '../../engine/codegen/kernel.ts';
 import { refuseMisaligned } from '../../engine/lockstep.ts';
-import { Slot } from '../../engine/slot.ts';
+import { copyElement, Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
 import { INDEX, leafKinds, rankOf, tuple } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
@@ -41,8 +41,11 @@ class StreamedFiber {
 
   /** Fills `pairs` with the lanes of `held` and their partners. */
   match(held: Slot, keys: Float64Array, keepsAll: boolean, pairs: Slot): void {
-    const { places } = this;
-    const { words: partners, stride } = this.elements;
+    const { places, elements } = this;
+    const none = elements.count;
+    // The zeros for a lane without a partner lie after the fiber.
+    const { words: partners, stride } = elements.resize(none + 1).resize(none);
+    for (let leaf = 0; leaf < stride; leaf++) partners[none * stride + leaf] = 0;
     const { words: source, stride: heldStride, count } = held;
     const { words } = pairs;
     let to = pairs.at;
@@ -50,10 +53,9 @@ class StreamedFiber {
     for (let lane = 0; lane < count; lane++) {
       const place = places.get(keys[lane]);
       if (place === ABSENT && !keepsAll) continue;
-      for (let from = held.at + lane * heldStride, end = from + heldStride; from < end;)
-        words[to++] = source[from++];
-      for (let leaf = 0; leaf < stride; leaf++)
-        words[to++] = place === ABSENT ? 0 : partners[place * stride + leaf];
+      copyElement(words, to, source, held.at + lane * heldStride, heldStride);
+      copyElement(words, to + heldStride, partners, (place === ABSENT ? none : place) * stride, stride);
+      to += heldStride + stride;
       kept++;
     }
     pairs.count = kept;
