@@ -11,6 +11,3 @@ export const multiplyOn =
   (program: string) =>
   (A: string, B: string, params: Setup['params'] = {}) =>
     reportOf(program, { inputs: { A, B }, params });
-
-export const geomean = (ratios: number[]) =>
-  Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);

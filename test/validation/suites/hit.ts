@@ -1,6 +1,6 @@
 import { DATA, dataPath } from '../../support/data.ts';
-import { geomean, multiplyOn, random, type Report } from '../../support/designs-at-scale.ts';
-import { compare, finding } from '../compare.ts';
+import { multiplyOn, random, type Report } from '../../support/designs-at-scale.ts';
+import { compare, finding, geometricMean } from '../compare.ts';
 
 const onHit = multiplyOn('sparse/hit');
 const onTrapezoid = multiplyOn('sparse/trapezoid');
@@ -27,6 +27,25 @@ function synchronisation(isQuick: boolean) {
     return { label, weir: onTrapezoid(A, B, size).cycles / cycles, reference: 2.1 };
   });
   compare('MSparse, speedup over Trapezoid', speedups);
+}
+
+/** No design passes its peak, so Trapezoid's utilisation bounds the speedup. The two ResNet50 layers are whole here. */
+function roomForSpeedup() {
+  const idealMemory = { bandwidth: 'unlimited', memory_latency: '1 ns' };
+  for (const { name, M, K, N, a, b } of [
+    { ...LAYERS[0], K: 1024 },
+    { ...LAYERS[1], K: 512 },
+  ]) {
+    const [ofHit, ofTrapezoid] = [onHit, onTrapezoid].map((run) => {
+      const { cycles, multiplies, multipliers } = run(random(M, K, a), random(K, N, b), idealMemory);
+      return multiplies / multipliers / cycles;
+    });
+    finding(
+      `${name}, with ideal memory: HiT reaches ${percent(ofHit)} of peak and Trapezoid ${percent(ofTrapezoid)}, ` +
+        `so that 2.1x would take ${percent(2.1 * ofTrapezoid)}`,
+      Math.abs(ofHit / ofTrapezoid / 2.1 - 1) < 0.25,
+    );
+  }
 }
 
 /** The share of the accumulators' cycles that went on full bins and spills. */
@@ -61,11 +80,12 @@ function highlySparse(isQuick: boolean) {
     console.log(`        HiT ${show(report)}; Trapezoid ${show(baseline)}`);
     return baseline.cycles / report.cycles;
   });
-  const mean = geomean(speedups);
+  const mean = geometricMean(speedups);
   finding(`HS x HS is ${mean.toFixed(2)}x as fast as on Trapezoid (3.46x)`, Math.abs(mean / 3.46 - 1) < 0.25);
 }
 
 export function hit(isQuick: boolean) {
   synchronisation(isQuick);
+  if (!isQuick) roomForSpeedup();
   highlySparse(isQuick);
 }
