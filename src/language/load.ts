@@ -18,6 +18,8 @@ import { parse } from './parse.ts';
 export interface SourceFile {
   readonly name: string;
   readonly text: string;
+  /** The `name` of each file that it uses. */
+  readonly uses: readonly string[];
 }
 
 /** A file and all that it uses. A used file's declarations come before those of its user. */
@@ -35,26 +37,30 @@ export function loadProgram(path: string, text?: string): Program {
   const diagnostics: Diagnostic[] = [];
   const sources: Record<string, string> = {};
   const files: SourceFile[] = [];
-  const progress = new Map<string, 'open' | 'done'>();
+  /** By absolute path, since one file may be reached under several. It keeps the first as its name. */
+  const progress = new Map<string, { name: string; isOpen: boolean }>();
 
   const visit = (filePath: string, content: string, depth = 0): void => {
-    const file = displayName(filePath);
+    // A user's file may go by the same name as a bundled one.
+    const file = Object.hasOwn(sources, displayName(filePath)) ? resolve(filePath) : displayName(filePath);
     sources[file] = content;
-    progress.set(resolve(filePath), 'open');
+    progress.set(resolve(filePath), { name: file, isOpen: true });
     const parsed = parse(file, content);
     diagnostics.push(...parsed.diagnostics);
-    for (const declaration of parsed.declarations)
-      if (declaration.kind === 'use') follow(declaration, filePath, depth);
+    const uses = parsed.declarations.flatMap((declaration) =>
+      declaration.kind === 'use' ? (follow(declaration, filePath, depth) ?? []) : [],
+    );
     for (const declaration of parsed.declarations) declarations.push(declaration);
-    files.push({ name: file, text: content });
-    progress.set(resolve(filePath), 'done');
+    files.push({ name: file, text: content, uses });
+    progress.set(resolve(filePath), { name: file, isOpen: false });
   };
 
-  const follow = (use: Syntax<'use'>, userPath: string, depth: number): void => {
+  /** Gives the name of the used file. */
+  const follow = (use: Syntax<'use'>, userPath: string, depth: number): string | undefined => {
     const target = usedPath(use.path, userPath);
     if (target === undefined) return void diagnostics.push(missingFile(use));
     const state = progress.get(resolve(target));
-    if (state === 'open') {
+    if (state?.isOpen) {
       const help = 'Move what both files need into a third.';
       diagnostics.push(
         errorDiagnostic('circular', `${use.path} ends up using itself`, { span: use.span, help }),
@@ -71,6 +77,7 @@ export function loadProgram(path: string, text?: string): Program {
       if (!(placed instanceof WeirError)) throw placed;
       diagnostics.push(...placed.diagnostics);
     }
+    return progress.get(resolve(target))?.name;
   };
 
   visit(path, text?.replace(/\r\n?/g, '\n') ?? readText(path, LIMITS.sourceBytes));

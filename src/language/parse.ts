@@ -26,7 +26,7 @@ export function parse(file: string, text: string): ParsedFile {
 
   const whole = parseTokens(file, tokens);
   if (whole.diagnostics.length === 0) return whole;
-  const parts = splitDeclarations(tokens).map((part) => parseTokens(file, part));
+  const parts = splitDeclarations(tokens).map((part) => parseAround(file, part));
   return {
     declarations: parts.flatMap((part) => part.declarations),
     diagnostics: parts.flatMap((part) => part.diagnostics).slice(0, MOST_SYNTAX_ERRORS),
@@ -40,6 +40,35 @@ function parseTokens(file: string, tokens: IToken[]): ParsedFile {
   const declarations = parser.program();
   const diagnostics = parser.errors.map((error) => unparsable(file, tokens, error));
   return { declarations: diagnostics.length > 0 ? [] : declarations, diagnostics };
+}
+
+/** After an error, it takes the faulty line out and tries again, for as long as that cannot cause errors of its own. */
+function parseAround(file: string, tokens: IToken[]): ParsedFile {
+  const { declarations, diagnostics } = parseTokens(file, tokens);
+  let rest = tokens;
+  for (let last = diagnostics.at(0); last && diagnostics.length < MOST_SYNTAX_ERRORS;) {
+    const line = last.span?.line ?? 0;
+    const from = rest.findIndex(({ startLine }) => startLine === line);
+    const to = rest.findLastIndex(({ startLine }) => startLine === line) + 1;
+    const following = rest.at(to);
+    if (from <= 0 || !following || last.notes || !isBalanced(rest.slice(from, to))) break;
+    rest = rest.toSpliced(from, to - from);
+    const next = parseTokens(file, rest).diagnostics.at(0);
+    // An error at the very next token may be the rest of the statement that was taken out.
+    const isSequel = next?.span?.line === following.startLine && next?.span?.column === following.startColumn;
+    last = (next?.span?.line ?? 0) > line && !isSequel ? next : undefined;
+    if (last) diagnostics.push(last);
+  }
+  return { declarations, diagnostics };
+}
+
+function isBalanced(tokens: readonly IToken[]): boolean {
+  let depth = 0;
+  for (const { image } of tokens) {
+    depth += Number('([{'.includes(image)) - Number(')]}'.includes(image));
+    if (depth < 0) return false;
+  }
+  return depth === 0;
 }
 
 function splitDeclarations(tokens: IToken[]): IToken[][] {

@@ -1,75 +1,44 @@
 import type * as tree from '../../grammar/syntax-tree.ts';
-import { errorDiagnostic, fail, type Diagnostic } from '../diagnostics/diagnostic.ts';
+import { fail, type Diagnostic } from '../diagnostics/diagnostic.ts';
 import { LIMITS } from '../diagnostics/limits.ts';
-import { adviceFor, droppedValues, repeatedNames, slipsIn, unknownName } from './slips.ts';
-
-/** What a top-level name stands for. A bare name in an input's shape declares a dimension. */
-export type Global = tree.Declaration | { readonly kind: 'dimension'; readonly name: tree.Identifier };
+import type { Program } from './load.ts';
+import {
+  adviceFor,
+  ambiguousName,
+  droppedValues,
+  repeatedNames,
+  slipsIn,
+  unknownName,
+  unseenName,
+} from './slips.ts';
+import { patternNames, TopLevel } from './top-level.ts';
 
 export interface Resolution {
-  readonly globals: ReadonlyMap<string, Global>;
+  readonly topLevel: TopLevel;
   /** For each use of a declared name, where it is declared. */
   readonly definitions: ReadonlyMap<tree.Identifier, tree.Identifier>;
   readonly diagnostics: readonly Diagnostic[];
 }
 
-export function patternNames(pattern: tree.Pattern): tree.Identifier[] {
-  return pattern.kind === 'name' ? [pattern] : pattern.parts.flatMap(patternNames);
-}
-
-export function declaredNames(declaration: tree.Declaration): tree.Identifier[] {
-  if (declaration.kind === 'let') return patternNames(declaration.pattern);
-  return 'name' in declaration && declaration.kind !== 'expect' ? [declaration.name] : [];
-}
-
 /** Checks every name, also in functions that are never called and in branches that are not taken. */
-export function resolveNames(
-  declarations: readonly tree.Declaration[],
-  builtins: ReadonlySet<string>,
-): Resolution {
-  const resolver = new Resolver(builtins);
-  for (const declaration of declarations) resolver.declareGlobal(declaration);
-  for (const declaration of declarations) resolver.declareDimensions(declaration);
-  for (const declaration of declarations) resolver.visitDeclaration(declaration);
+export function resolveNames(program: Program, builtins: ReadonlySet<string> = new Set()): Resolution {
+  const resolver = new Resolver(new TopLevel(program), builtins);
+  for (const declaration of program.declarations) resolver.visitDeclaration(declaration);
   return resolver;
 }
 
 class Resolver implements Resolution {
-  readonly globals = new Map<string, Global>();
   readonly definitions = new Map<tree.Identifier, tree.Identifier>();
-  readonly diagnostics: Diagnostic[] = [];
-  private readonly scopes = [new Map<string, tree.Identifier>()];
+  readonly diagnostics: Diagnostic[];
+  private readonly scopes: Map<string, tree.Identifier>[] = [];
   private nesting = 0;
   private parent?: tree.Expression | tree.Statement;
 
-  constructor(private readonly builtins: ReadonlySet<string>) {}
-
-  declareGlobal(declaration: tree.Declaration): void {
-    for (const identifier of declaredNames(declaration)) {
-      const { name, span } = identifier;
-      const earlier = this.scopes[0].get(name);
-      // A file may give a new default to a parameter of a file that it uses.
-      const overrides =
-        declaration.kind === 'param' &&
-        this.globals.get(name)?.kind === 'param' &&
-        earlier?.span.file !== span.file;
-      if (earlier && !overrides) {
-        const notes = [{ message: 'first declared here', span: earlier.span }];
-        const details = { span, notes, help: 'Rename one of them.' };
-        this.diagnostics.push(errorDiagnostic('duplicate-name', `\`${name}\` is declared twice`, details));
-      }
-      this.scopes[0].set(name, identifier);
-      this.globals.set(name, declaration);
-    }
-  }
-
-  declareDimensions(declaration: tree.Declaration): void {
-    if (declaration.kind !== 'tensor' || declaration.role !== 'input') return;
-    for (const size of declaration.shape) {
-      if (size.kind !== 'name' || this.globals.has(size.name)) continue;
-      this.scopes[0].set(size.name, size);
-      this.globals.set(size.name, { kind: 'dimension', name: size });
-    }
+  constructor(
+    readonly topLevel: TopLevel,
+    private readonly builtins: ReadonlySet<string>,
+  ) {
+    this.diagnostics = [...topLevel.diagnostics];
   }
 
   visitDeclaration(node: tree.Declaration): void {
@@ -103,7 +72,7 @@ class Resolver implements Resolution {
         return this.declare(node.name);
       case 'tensor':
         this.visitAll(node.element, ...node.shape, node.memory, node.fallback);
-        if (node.format && this.globals.has(node.format.name)) this.visit(node.format);
+        if (node.format && this.definitionsOf(node.format).length > 0) this.visit(node.format);
         this.visitAll(...node.formatSettings.map((setting) => setting.value));
         return this.declare(node.name);
       case 'feedback':
@@ -159,12 +128,21 @@ class Resolver implements Resolution {
   }
 
   private use(identifier: tree.Identifier): void {
-    const { name } = identifier;
-    const definition = this.scopes.findLast((scope) => scope.has(name))?.get(name);
-    if (definition) this.definitions.set(identifier, definition);
-    if (definition || this.builtins.has(name)) return;
-    const known = [...this.scopes.flatMap((scope) => [...scope.keys()]), ...this.builtins];
+    const { name, span } = identifier;
+    const definitions = this.definitionsOf(identifier);
+    if (definitions.length > 0) this.definitions.set(identifier, definitions[0]);
+    if (definitions.length > 1) this.diagnostics.push(ambiguousName(identifier, definitions));
+    if (definitions.length > 0 || this.builtins.has(name)) return;
+    const declarer = this.topLevel.declarerOf(name);
+    if (declarer !== undefined) return void this.diagnostics.push(unseenName(identifier, declarer));
+    const locals = this.scopes.flatMap((scope) => [...scope.keys()]);
+    const known = [...this.topLevel.namesIn(span.file), ...locals, ...this.builtins];
     this.diagnostics.push(unknownName(identifier, known, this.parent && adviceFor(identifier, this.parent)));
+  }
+
+  private definitionsOf({ name, span }: tree.Identifier): tree.Identifier[] {
+    const local = this.scopes.findLast((scope) => scope.has(name))?.get(name);
+    return local ? [local] : this.topLevel.meanings(span.file, name).map((global) => global.name);
   }
 
   private declareParameters(parameters: readonly tree.Parameter[]): void {

@@ -85,6 +85,32 @@ export function unknownName(
   return errorDiagnostic('unknown-name', `\`${name}\` is not declared`, { span, help });
 }
 
+export function unseenName({ name, span }: tree.Identifier, declarer: string): Diagnostic {
+  return errorDiagnostic(
+    'unknown-name',
+    `\`${name}\` is declared in ${declarer}, which this file does not use`,
+    {
+      span,
+      help: 'A file sees its own names, and those of the files that it uses. Add a `use`, or pass the value as an argument.',
+    },
+  );
+}
+
+export function ambiguousName(
+  { name, span }: tree.Identifier,
+  definitions: readonly tree.Identifier[],
+): Diagnostic {
+  return errorDiagnostic(
+    'duplicate-name',
+    `\`${name}\` is declared in several of the files that this one uses`,
+    {
+      span,
+      notes: definitions.map((definition) => ({ message: 'declared here', span: definition.span })),
+      help: 'Rename one of them, or declare your own here.',
+    },
+  );
+}
+
 /** What the author may have meant by an undeclared name that is a direct part of `parent`. */
 export function adviceFor(
   { name }: tree.Identifier,

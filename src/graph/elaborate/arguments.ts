@@ -7,15 +7,16 @@ export function matchArguments(
   callee: string,
   names: readonly string[],
   args: readonly Argument[],
+  positions = names.length,
 ): Map<string, Argument> {
   const matched = new Map<string, Argument>();
   const positional = args.filter(({ label }) => !label);
-  if (positional.length > names.length) {
+  if (positional.length > positions) {
     fail(
       'unknown-setting',
-      `${callee} takes ${plural(names.length, 'argument')}, but is given ${positional.length}`,
+      `${callee} takes ${plural(positions, 'argument')}${positions < names.length ? ' without a name' : ''}, but is given ${positional.length}`,
       {
-        span: positional[names.length].span,
+        span: positional[positions].span,
         help: names.length > 0 ? `It takes: ${names.join(', ')}.` : 'Remove them.',
       },
     );

@@ -16,8 +16,9 @@ export interface Context {
   evaluate(node: tree.Expression, scope: Scope): Value;
   execute(node: tree.Statement, scope: Scope): Value;
   call(callee: Value, args: readonly Argument[], span: Span): Value;
-  isGlobal(name: string): boolean;
-  global(name: string): Value;
+  isGlobal(name: tree.Identifier): boolean;
+  /** What a top-level or built-in name means in the file where it stands. */
+  global(name: tree.Identifier): Value;
   /** The value of a closed expression, which from here on counts as deciding the graph's structure. */
   force(expr: Expr): number;
   /** The frequency that turns times into cycles. */

@@ -4,7 +4,9 @@ import { LIMITS } from '../../diagnostics/limits.ts';
 import { spanKey, type Span } from '../../diagnostics/span.ts';
 import { call, isClosed, number, symbol, walkExpr, type Expr } from '../../language/code.ts';
 import type { Program } from '../../language/load.ts';
-import { declaredNames, resolveNames, type Global } from '../../language/resolve.ts';
+import { resolveNames } from '../../language/resolve.ts';
+import { ambiguousName } from '../../language/slips.ts';
+import { declaredNames, type Global, type TopLevel } from '../../language/top-level.ts';
 import { describeUnit, HERTZ, sameUnit } from '../../language/units.ts';
 import { Bindings, type Given } from '../bindings.ts';
 import { brokenPrecondition } from '../check-bindings.ts';
@@ -49,9 +51,9 @@ class Elaborator implements Context {
   readonly draft: Draft;
   code: CodeBuilder | undefined;
   private readonly builtins: Map<string, Value>;
-  private readonly declarations: ReadonlyMap<string, Global>;
+  private readonly topLevel: TopLevel;
   /** Top-level names are elaborated on first use, so their order in the file does not matter. */
-  private readonly globals = new Map<Global, Scope | 'open' | 'failed'>();
+  private readonly globals = new Map<tree.Declaration, Scope | 'open' | 'failed'>();
   private readonly bindings: Bindings;
   private readonly structural = new Map<string, number>();
   private readonly errors = new Map<string, Diagnostic>();
@@ -68,9 +70,9 @@ class Elaborator implements Context {
     this.draft = new Draft(library);
     this.bindings = new Bindings(this.draft, given);
     this.builtins = builtinValues(this, library);
-    const { globals, diagnostics } = resolveNames(program.declarations, new Set(this.builtins.keys()));
+    const { topLevel, diagnostics } = resolveNames(program, new Set(this.builtins.keys()));
     if (diagnostics.length > 0) throw new WeirError(diagnostics.slice(0, MOST_ERRORS));
-    this.declarations = globals;
+    this.topLevel = topLevel;
   }
 
   run(): ProgramGraph {
@@ -80,12 +82,12 @@ class Elaborator implements Context {
       node.kind === 'tensor' && node.role === 'input' ? 0 : node.kind === 'host' ? 2 : 1;
     for (const node of declarations.toSorted((a, b) => turnOf(a) - turnOf(b)))
       this.attempt(node.span, () => this.declare(node));
-    const main = this.declarations.get('main');
+    const main = this.special('main')?.declaration;
     if (main?.kind === 'routine' && main.role === 'graph')
-      this.attempt(main.span, () => this.call(this.global('main'), [], main.span));
-    const decoder = this.declarations.get(ROCC);
+      this.attempt(main.span, () => this.call(this.global(main.name), [], main.span));
+    const decoder = this.special(ROCC)?.declaration;
     if (decoder?.kind === 'routine' && decoder.role === 'fn')
-      this.attempt(decoder.span, () => declareDecoder(this, decoder.span));
+      this.attempt(decoder.span, () => declareDecoder(this, decoder));
     const clockHz = this.attempt(undefined, () => this.clockHz());
     // A parameter that the program rules out explains whatever went wrong in building with it.
     if (this.errors.size > 0 || !clockHz)
@@ -153,12 +155,12 @@ class Elaborator implements Context {
     }
   }
 
-  isGlobal(name: string): boolean {
-    return this.declarations.has(name);
+  isGlobal({ name, span }: tree.Identifier): boolean {
+    return this.topLevel.meanings(span.file, name).length > 0;
   }
 
-  global(name: string): Value {
-    const node = this.declarations.get(name);
+  global({ name, span }: tree.Identifier): Value {
+    const node = this.topLevel.meanings(span.file, name).at(0)?.declaration;
     if (!node)
       return (
         this.builtins.get(name) ??
@@ -208,13 +210,12 @@ class Elaborator implements Context {
   }
 
   clockHz(): Expr {
-    const declaration = this.declarations.get('clock');
-    if (!declaration) return number(DEFAULT_CLOCK_HZ);
-    const clock = this.global('clock');
+    const declared = this.special('clock');
+    if (!declared) return number(DEFAULT_CLOCK_HZ);
+    const clock = this.global(declared.name);
     if (clock.kind === 'data' && sameUnit(clock.unit, HERTZ)) return clock.leaves[0];
-    const span = 'span' in declaration ? declaration.span : undefined;
     fail('unit-mismatch', '`clock` sets the frequency of the whole design', {
-      span,
+      span: declared.name.span,
       help: `Give ${describeUnit(HERTZ)}.`,
     });
   }
@@ -247,11 +248,24 @@ class Elaborator implements Context {
     }
   }
 
+  /** One of the names that mean something to Weir itself, as the program's own file sees it. */
+  private special(name: string): Global | undefined {
+    const meanings = this.topLevel.meanings(this.program.file, name);
+    if (meanings.length < 2) return meanings.at(0);
+    throw new WeirError([
+      ambiguousName(
+        meanings[1].name,
+        meanings.map((each) => each.name),
+      ),
+    ]);
+  }
+
   /** The description named `fabric`, if there is one. */
   private fabric(): Pick<ProgramInfo, 'fabric'> {
-    const node = this.declarations.get('fabric');
-    if (node?.kind !== 'let') return {};
-    const value = this.global('fabric');
+    const declared = this.special('fabric');
+    const node = declared?.declaration;
+    if (!declared || node?.kind !== 'let') return {};
+    const value = this.global(declared.name);
     const isFabric = value.kind === 'component' && value.role === 'fabric';
     return isFabric ? { fabric: { span: node.span, settings: value.settings } } : {};
   }
@@ -261,7 +275,7 @@ class Elaborator implements Context {
     else if (node.kind === 'host' && this.hasFailedCpu()) throw new AlreadyReported();
     else if (node.kind === 'host') declareHost(this, node);
     else if (node.kind === 'require') this.execute(node, new Scope());
-    else for (const { name } of declaredNames(node)) this.global(name);
+    else for (const name of declaredNames(node)) this.global(name);
   }
 
   private hasFailedCpu(): boolean {

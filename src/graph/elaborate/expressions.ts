@@ -24,7 +24,7 @@ export function evaluateExpression(context: Context, node: tree.Expression, scop
   const evaluate = (inner: tree.Expression): Value => context.evaluate(inner, scope);
   switch (node.kind) {
     case 'name':
-      return lookUp(context, node.name, scope);
+      return lookUp(context, node, scope);
     case 'number': {
       const { value, unit, isInteger } = quantity(node.text, node.unit);
       if (isInteger && !Number.isSafeInteger(value))
@@ -96,8 +96,8 @@ function evaluateAll(context: Context, nodes: readonly tree.Expression[], scope:
   return context.code ? context.code.inOrder(nodes, evaluate) : nodes.map(evaluate);
 }
 
-function lookUp(context: Context, name: string, scope: Scope): Value {
-  const binding = scope.find(name);
+function lookUp(context: Context, name: tree.Identifier, scope: Scope): Value {
+  const binding = scope.find(name.name);
   if (binding === undefined) return context.global(name);
   if (binding.value === undefined) throw new AlreadyReported();
   return binding.value;

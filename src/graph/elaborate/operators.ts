@@ -25,7 +25,9 @@ export function applyOperator(
   requireGraph(context, rules.name);
   const { draft } = context;
   const parameters = { ...rules.parameters, ...LINK_PARAMETERS };
-  const read = readCall(context, { name: rules.name, parameters }, args, span, draft.defaults);
+  // Link settings go only by name, so that an operator can gain a setting after its last.
+  const positions = Object.keys(rules.parameters).length;
+  const read = readCall(context, { name: rules.name, parameters, positions }, args, span, draft.defaults);
   const values = read.values as Parameters<OperatorRules['build']>[0];
   const built = rules.build(values, buildContext(context, span));
   const outputs = [built].flat().map(({ element, shape, lanes }): StreamType => ({ element, shape, lanes }));

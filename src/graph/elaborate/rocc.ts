@@ -1,5 +1,6 @@
+import type * as tree from '../../../grammar/syntax-tree.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
-import type { Span } from '../../diagnostics/span.ts';
+
 import { walkSteps } from '../../language/code.ts';
 import { INDEX, record } from '../../language/types.ts';
 import { orderedArguments } from './arguments.ts';
@@ -17,7 +18,7 @@ const REGISTER = record({ low: INDEX, high: INDEX });
 const COMMAND = record({ custom: INDEX, funct: INDEX, rs1: REGISTER, rs2: REGISTER });
 
 /** Compiles `fn rocc(next)`. It takes commands from `next()`, and issues instructions as the host does. */
-export function declareDecoder(context: Context, span: Span): void {
+export function declareDecoder(context: Context, { name, span }: tree.Routine): void {
   const cpu = context.draft.nodes.find(({ attributes }) => attributes.kind === 'cpu');
   if (!cpu) return;
   const next: Value = {
@@ -29,7 +30,7 @@ export function declareDecoder(context: Context, span: Span): void {
     },
   };
   const builder = new CodeBuilder('host');
-  context.withCode(builder, () => context.call(context.global(ROCC), [{ value: next, span }], span));
+  context.withCode(builder, () => context.call(context.global(name), [{ value: next, span }], span));
   const code = builder.finish();
   walkSteps(code.body, (step) => {
     if (step.op !== 'effect' || step.name === 'nextCommand') return;

@@ -31,7 +31,11 @@ export interface ReadCall {
 
 export function readCall(
   context: Context,
-  { name: callee, parameters }: { readonly name: string; readonly parameters: Parameters },
+  {
+    name: callee,
+    parameters,
+    positions,
+  }: { readonly name: string; readonly parameters: Parameters; readonly positions?: number },
   args: readonly Argument[],
   span: Span,
   defaults: ReadonlyMap<string, Argument> = new Map(),
@@ -41,6 +45,7 @@ export function readCall(
     callee,
     Object.keys(parameters),
     groupStreams(Object.values(parameters), args),
+    positions,
   );
   for (const [name, parameter] of Object.entries(parameters)) {
     const argument = matched.get(name) ?? defaults.get(name);

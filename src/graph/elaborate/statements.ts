@@ -1,7 +1,7 @@
 import type * as tree from '../../../grammar/syntax-tree.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import { leafTypes, type Type } from '../../language/types.ts';
-import { patternNames } from '../../language/resolve.ts';
+import { patternNames } from '../../language/top-level.ts';
 import { readField, readIndex, writeIndex } from './access.ts';
 import { AlreadyReported, type Context } from './context.ts';
 import { bindPattern, hasLeft, iterate, jump, scopeWith, whileLoop } from './control.ts';

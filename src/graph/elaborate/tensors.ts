@@ -28,7 +28,7 @@ export function declareTensor(context: Context, node: tree.TensorDeclaration, sc
   const type = toType(evaluate(node.element), node.element.span);
   if (type.kind !== 'scalar')
     refuseValue('an element type such as f32', evaluate(node.element), node.element.span);
-  const format = formatOf(context, node);
+  const format = formatOf(context, node, scope);
   const args = node.formatSettings.map(({ label, value }) => ({
     label,
     value: evaluate(value),
@@ -57,12 +57,18 @@ export function declareTensor(context: Context, node: tree.TensorDeclaration, sc
   return single({ kind: 'tensor', element, rank: shape.length }, { op: 'tensor', name });
 }
 
-/** A format is a word, or the name of a text parameter or constant that holds one. */
-function formatOf(context: Context, { format, shape, span }: tree.TensorDeclaration): StorageFormat {
+/** A format is the name of a text that holds one, or else a word. So a new format takes no name from a program. */
+function formatOf(
+  context: Context,
+  { format, shape, span }: tree.TensorDeclaration,
+  scope: Scope,
+): StorageFormat {
   let word = format?.name ?? 'dense';
-  if (format && !STORAGE_FORMATS.some((name) => name === word) && context.isGlobal(word)) {
-    const value = context.global(word);
-    word = value.kind === 'text' ? value.text : refuseValue('a format such as "csr"', value, format.span);
+  if (format && (scope.find(word) ?? context.isGlobal(format))) {
+    const value = context.evaluate(format, scope);
+    if (value.kind === 'text') word = value.text;
+    else if (!STORAGE_FORMATS.some((name) => name === word))
+      refuseValue('a format such as "csr"', value, format.span);
   }
   const known = STORAGE_FORMATS.find((name) => name === word);
   if (!known) {
@@ -88,7 +94,7 @@ function toDefault({ draft }: Context, value: Value, node: tree.Expression): Ten
 }
 
 export function declareExpectation(context: Context, node: tree.Syntax<'expect'>, scope: Scope): void {
-  const [leaf] = [context.global(node.name.name)].flatMap((target) =>
+  const [leaf] = [context.global(node.name)].flatMap((target) =>
     target.kind === 'data' ? target.leaves : [],
   );
   if (leaf?.op !== 'tensor' || context.draft.tensor(leaf.name).role !== 'output') {
