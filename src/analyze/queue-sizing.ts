@@ -1,6 +1,6 @@
 import type { Expression, Syntax } from '../../grammar/syntax-tree.ts';
 import { fail, WeirError } from '../diagnostics/diagnostic.ts';
-import type { Span } from '../diagnostics/span.ts';
+import { spanKey, type Span } from '../diagnostics/span.ts';
 import type { Given } from '../graph/bindings.ts';
 import { PROCESS } from '../graph/elaborate/process.ts';
 import type { ProgramGraph } from '../graph/graph.ts';
@@ -89,11 +89,11 @@ function findSites(graph: ProgramGraph, given: Given): [Site, SiteQueues][] {
   const { file, sources } = graph.getAttributes();
   const bindings = bind(graph, given);
   const calls = new Map(
-    callsIn(parse(file, sources[file]).declarations).map((site) => [JSON.stringify(site.span), site]),
+    callsIn(parse(file, sources[file]).declarations).map((site) => [spanKey(site.span), site]),
   );
   const sites = new Map<Site, SiteQueues>();
   for (const link of graph.edges().flatMap((key) => linkAt(graph, key) ?? [])) {
-    const site = calls.get(JSON.stringify(link.span));
+    const site = calls.get(spanKey(link.span));
     const callee = site?.kind === 'call' ? site.callee : site;
     const { definition, kind } = graph.getNodeAttributes(link.source);
     const takesDepth =

@@ -4,7 +4,7 @@ import { Name, NumberLiteral, OPENING_WORDS, RESERVED_WORDS } from '../../gramma
 import { fieldsOf } from '../graph/elaborate/values.ts';
 import { bundledNames } from '../language/bundled.ts';
 import { loadProgram } from '../language/load.ts';
-import { declaredNames } from '../language/resolve.ts';
+import { declaredNames } from '../language/top-level.ts';
 import { UNITS } from '../language/units.ts';
 import { CATALOGUE, describeSetting, type Entry } from './catalogue.ts';
 import { cursorAt, type Cursor } from './cursor.ts';

@@ -1,13 +1,13 @@
 import type { Location, Position } from 'vscode-languageserver';
 import type { Identifier } from '../../grammar/syntax-tree.ts';
 import { WeirError } from '../diagnostics/diagnostic.ts';
-import { lineSpan } from '../diagnostics/span.ts';
+import { spanKey, lineSpan } from '../diagnostics/span.ts';
 import { elaborate } from '../graph/elaborate/elaborate.ts';
 import type { Value } from '../graph/elaborate/values.ts';
 import { displayName, loadProgram, usedPath, type Program } from '../language/load.ts';
 import { resolveNames } from '../language/resolve.ts';
 import { SOURCE_LIBRARY } from '../simulate/library.ts';
-import { isAt, locationOf, spanKey, type OpenFile } from './places.ts';
+import { isAt, locationOf, type OpenFile } from './places.ts';
 
 const MOST_VALUES = 256;
 
@@ -30,7 +30,7 @@ export class Names {
     private readonly buffer: OpenFile,
     readonly program: Program,
   ) {
-    this.definitions = resolveNames(program.declarations, new Set()).definitions;
+    this.definitions = resolveNames(program).definitions;
   }
 
   /** Undefined while the buffer has a syntax error. */

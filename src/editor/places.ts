@@ -36,7 +36,3 @@ export function isAt(buffer: OpenFile, span: Span, { line, character }: Position
   const isOnLine = span.file === buffer.file && span.line === line + 1;
   return isOnLine && span.column <= character + 1 && character + 1 <= span.endColumn;
 }
-
-export function spanKey({ file, line, column }: Span): string {
-  return `${file}:${line}:${column}`;
-}

@@ -12,6 +12,8 @@ export interface ParsedFile {
 }
 
 const MOST_SYNTAX_ERRORS = 20;
+/** Declarations that may also stand in a block, which need not be indented. */
+const STATEMENT_WORDS = ['let', 'require', 'memory', 'tensor'];
 
 let sharedParser: WeirParser | undefined;
 
@@ -73,8 +75,14 @@ function isBalanced(tokens: readonly IToken[]): boolean {
 
 function splitDeclarations(tokens: IToken[]): IToken[][] {
   const parts: IToken[][] = [[]];
+  let openBlocks = 0;
   for (const token of tokens) {
-    if (token.startColumn === 1 && DECLARATION_WORDS.includes(token.image)) parts.push([]);
+    const isStatement = openBlocks > 0 && STATEMENT_WORDS.includes(token.image);
+    if (token.startColumn === 1 && DECLARATION_WORDS.includes(token.image) && !isStatement) {
+      parts.push([]);
+      openBlocks = 0;
+    }
+    openBlocks += Number(token.image === '{') - Number(token.image === '}');
     parts[parts.length - 1].push(token);
   }
   return parts.filter((part) => part.length > 0);

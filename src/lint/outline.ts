@@ -1,7 +1,7 @@
 import type * as tree from '../../grammar/syntax-tree.ts';
 import type { Span } from '../diagnostics/span.ts';
 import { hasWork, type ProgramGraph } from '../graph/graph.ts';
-import { parse } from '../language/parse.ts';
+import { reloadProgram } from '../language/load.ts';
 import { resolveNames } from '../language/resolve.ts';
 
 /** The text of a program, for rules about names. A name counts as used even in a branch that was not taken. */
@@ -13,11 +13,10 @@ export interface Outline {
 
 /** Reads the sources that the graph carries, so that a compiled graph is linted as its source is. */
 export function outlineOf(graph: ProgramGraph): Outline {
-  const { file, sources } = graph.getAttributes();
-  const files = hasWork(graph) ? Object.keys(sources) : [];
-  const own = files.includes(file) ? parse(file, sources[file]).declarations : [];
-  const others = files.flatMap((name) => (name === file ? [] : parse(name, sources[name]).declarations));
-  const used = new Set(resolveNames([...others, ...own], new Set()).definitions.values());
+  const { origin } = graph.getAttributes();
+  const program = reloadProgram(origin.files);
+  const own = hasWork(graph) ? program.declarations.filter(({ span }) => span.file === program.file) : [];
+  const used = new Set(resolveNames(program).definitions.values());
   return { declarations: own, isUnused: (name) => !used.has(name) && !name.name.startsWith('_') };
 }
 

@@ -144,7 +144,7 @@ describe('one that is edited and sealed again', () => {
         const json = JSON.parse(saved());
         const message = breakout.replace(/["\n]/, '');
         const text = PROGRAM.replace('MESSAGE', message).replace('< 9', '< 2');
-        json.recipe.files = [{ name: join(folder, breakout), text }];
+        json.recipe.files = [{ name: join(folder, breakout), text, uses: [] }];
         writeFileSync(path, sealed(json));
         await expect(api.simulate(path, { inputs: { x: 'random:1x3' } })).rejects.toThrow(message);
       }

@@ -1,7 +1,7 @@
 import type { Routine } from '../../../grammar/syntax-tree.ts';
 import { PROCESS } from '../../graph/elaborate/process.ts';
 import type { GraphNode, ProgramGraph } from '../../graph/graph.ts';
-import { patternNames } from '../../language/resolve.ts';
+import { patternNames } from '../../language/top-level.ts';
 import { operatorOf } from '../../analyze/nodes.ts';
 import { encloses, statementsOf } from '../outline.ts';
 import type { Rule } from '../rule.ts';

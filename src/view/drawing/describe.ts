@@ -1,4 +1,4 @@
-import type { Span } from '../../diagnostics/span.ts';
+import { spanKey, type Span } from '../../diagnostics/span.ts';
 import type { Wait } from '../../engine/actor.ts';
 import type { Bindings } from '../../graph/bindings.ts';
 import { streamTypeOf, type GraphNode, type ProgramGraph, type Region } from '../../graph/graph.ts';
@@ -114,10 +114,6 @@ function shapeText({ shape, lanes }: StreamType, bindings: Bindings): string {
     return shortened(text.replace(/ceilDiv\(([?\w]+), ([?\w]+)\)/g, 'ceil($1/$2)'), MOST_SIZE_CHARACTERS);
   });
   return `[${sizes.join(', ')}]${lanes ? ` × ${bindings.number(lanes)}` : ''}`;
-}
-
-function spanKey({ file, line, column, endLine, endColumn }: Span): string {
-  return `${file}:${line}:${column}:${endLine}:${endColumn}`;
 }
 
 /** A node's name without its path: its `let`, its operator, or both. */
