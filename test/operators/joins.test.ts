@@ -124,6 +124,12 @@ describe('Deal', () => {
   });
 });
 
+test('Sort orders a long vector too', () => {
+  const values = Array.from({ length: 200 }, (_, at) => (at * 37) % 50);
+  const run = onVectors({ x: 1 }, 'x |> Pack(200) |> Sort(i => i / 10)');
+  expect(run({ x: [values] })[0]).toEqual([[values.toSorted((a, b) => tens(a) - tens(b))]]);
+});
+
 test('Sort orders each vector, and keeps ties as they were', () => {
   const run = onVectors({ x: 1 }, 'x |> Pack(5) |> Sort(i => i / 10)');
   const property = fc.property(group, (values) => {

@@ -182,8 +182,8 @@ describe("SpaHet's planner", () => {
     ).values('plan');
 
   test('gives the heaviest unit to the lightest strip, and breaks ties by affinity', () => {
-    expect(planned('reordered(A, B, 3, 0)')).toEqual([0, 3, 5, 1, 2, 4]);
-    expect(planned('reordered(A, B, 3, 8)')).toEqual([0, 2, 5, 1, 3, 4]);
+    expect(planned('reordered(A, B, weigh(A, B), 3, 0)')).toEqual([0, 3, 5, 1, 2, 4]);
+    expect(planned('reordered(A, B, weigh(A, B), 3, 8)')).toEqual([0, 2, 5, 1, 3, 4]);
   });
 
   test('cuts windows by nonzeros, not by rows', () => {

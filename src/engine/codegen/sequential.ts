@@ -30,7 +30,10 @@ export abstract class SequentialEmitter extends Emitter {
 
   protected override loopTurn(span: Span): string {
     const check = `${this.constant(this.watch)}.check(${this.constant(span)});`;
-    return `if (++turns === ${TURNS_BETWEEN_PAUSES}) { turns = 0; ${check} ${this.pause()} }`;
+    // Each `yield` saves and restores every variable, and a planner has hundreds of loops and of variables: V8 then
+    // takes longer to compile it than to run it.
+    const pause = this.isOffline ? '' : this.pause();
+    return `if (++turns === ${TURNS_BETWEEN_PAUSES}) { turns = 0; ${check} ${pause} }`;
   }
 
   /** Computes an effect's operands once, ahead of the waiting, and gives the statement and their names. */

@@ -21,7 +21,9 @@ export class TokenBuffer {
   add(level: number, token: Slot): void {
     this.levels.push(level);
     if (level !== DATA) return;
-    const copy = new Slot(token.layout).resize(token.count);
+    const copy = new Slot(token.layout);
+    // `resize` would leave room to grow, which a stored token never does.
+    if (token.count > 1) copy.words = new Float64Array(token.count * token.stride);
     copy.copy(token);
     this.tokens.push(copy);
   }

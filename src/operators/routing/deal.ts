@@ -2,9 +2,9 @@ import { DATA, END } from '../../engine/channel.ts';
 import type { Output } from '../../engine/output.ts';
 import { Slot } from '../../engine/slot.ts';
 import { arg } from '../../graph/definition.ts';
-import { INDEX, rankOf } from '../../language/types.ts';
+import { INDEX, leafKinds, rankOf } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
-import { outerShape } from '../rules.ts';
+import { outerShape, refuseElement } from '../rules.ts';
 import { checkUnit, checkUnitCount, laneNumbers } from './units.ts';
 
 const NONE = -1;
@@ -52,12 +52,13 @@ class UnitQueues {
   sendHeads(): void {
     const { pool, nexts, busy, firsts, lengths } = this;
     const slot = this.output.reserve(this.busyCount);
-    const { stride, count } = slot;
+    const { words, stride, count } = slot;
     this.busyCount = 0;
     for (let lane = 0; lane < count; lane++) {
       const unit = busy[lane];
       const cell = firsts[unit];
-      slot.copyLeaves(lane * stride, pool, cell * stride, stride);
+      for (let leaf = 0; leaf < stride; leaf++)
+        words[slot.at + lane * stride + leaf] = pool.words[pool.at + cell * stride + leaf];
       firsts[unit] = nexts[cell];
       nexts[cell] = this.firstFree;
       this.firstFree = cell;
@@ -95,6 +96,7 @@ export const Deal = defineOperator({
     ),
   },
   build({ input, unit, units }, context) {
+    if (leafKinds(input.element).includes('reference')) refuseElement(input, 'numbers or records of them');
     unit.apply([input.element], INDEX);
     const inner = context.unknown(rankOf(input) > 0 ? 'ragged' : 'dynamic');
     return { element: input.element, shape: [...outerShape(input, 1), inner], lanes: units };

@@ -11,8 +11,11 @@ import { appendLanes, pairsType, refuseFallingKey, writePairs } from './pairs.ts
 /** Reads a stream run by run. A run is the neighbours that have one key, and may span tokens. */
 class RunReader {
   /** It is empty at a stop. */
-  readonly run: Slot;
+  run: Slot;
   key = -Infinity;
+  /** Most runs end inside their token, and are used where they lie. The others are gathered. */
+  private readonly inToken: Slot;
+  private readonly gathered: Slot;
   private readonly keysOfHead: () => Float64Array;
   private keys: Float64Array | undefined;
   private lane = 0;
@@ -22,22 +25,34 @@ class RunReader {
     private readonly input: Channel,
     key: UserFunction,
   ) {
-    this.run = new Slot({ ...input.head.layout, isVector: true }).resize(0);
+    const layout = { ...input.head.layout, isVector: true };
+    this.inToken = new Slot(layout);
+    this.run = this.gathered = new Slot(layout).resize(0);
     this.keysOfHead = laneNumbers(key, input.head);
   }
 
   ready(): boolean {
-    const { input, run } = this;
+    const { input, inToken, gathered } = this;
     while (!this.isComplete) {
       if (!input.ready()) return false;
+      this.run = gathered;
       if (input.level !== DATA) break;
       const keys = (this.keys ??= this.keysOfHead());
-      const { count } = input.head;
+      const { head } = input;
       const first = this.lane;
-      if (run.count === 0 && first < count) this.startRun(keys[first]);
-      while (this.lane < count && keys[this.lane] === this.key) this.lane++;
-      appendLanes(run, input.head, first, this.lane - first);
-      if (this.lane < count) break;
+      if (gathered.count === 0 && first < head.count) this.startRun(keys[first]);
+      let end = first;
+      while (end < head.count && keys[end] === this.key) end++;
+      this.lane = end;
+      if (end < head.count && gathered.count === 0) {
+        inToken.words = head.words;
+        inToken.at = head.at + first * head.stride;
+        inToken.count = end - first;
+        this.run = inToken;
+        break;
+      }
+      appendLanes(gathered, head, first, end - first);
+      if (end < head.count) break;
       input.take();
       this.keys = undefined;
       this.lane = 0;
@@ -46,7 +61,7 @@ class RunReader {
   }
 
   nextRun(): void {
-    this.run.count = 0;
+    this.gathered.count = 0;
     this.isComplete = false;
   }
 

@@ -4,6 +4,21 @@ import { INDEX } from '../../language/types.ts';
 import { defineOperator } from '../operator.ts';
 import { laneNumbers } from '../routing/units.ts';
 
+/** Up to this many lanes, sorting by insertion is quicker than calling a comparison. */
+const SHORT_VECTOR = 128;
+
+/** Fills `order` with the lanes by rising key. Ties keep their order. */
+function orderLanes(keys: Float64Array, count: number, order: number[]): void {
+  order.length = count;
+  for (let lane = 0; lane < count; lane++) {
+    let at = lane;
+    if (count <= SHORT_VECTOR)
+      for (; at > 0 && keys[order[at - 1]] > keys[lane]; at--) order[at] = order[at - 1];
+    order[at] = lane;
+  }
+  if (count > SHORT_VECTOR) order.sort((a, b) => keys[a] - keys[b]);
+}
+
 export const Sort = defineOperator({
   name: 'Sort',
   summary:
@@ -24,11 +39,8 @@ export const Sort = defineOperator({
       if (level === END) return;
       while (!output.ready(level)) yield;
       if (level === DATA) {
-        const keys = keysOfHead();
         const { count, stride } = head;
-        order.length = count;
-        for (let lane = 0; lane < count; lane++) order[lane] = lane;
-        order.sort((a, b) => keys[a] - keys[b]);
+        orderLanes(keysOfHead(), count, order);
         const slot = output.reserve(count);
         for (let lane = 0; lane < count; lane++)
           slot.copyLeaves(lane * stride, head, order[lane] * stride, stride);
