@@ -1,5 +1,5 @@
 import { reportOf } from '../../support/simulate.ts';
-import { claim, finding } from '../compare.ts';
+import { claim, finding, geometricMean } from '../compare.ts';
 
 /** The paper's R15 matrices have 256 times the nonzeros of these, so the cache is that much smaller too. */
 const SIDE = 2048;
@@ -13,9 +13,6 @@ function run([y, z]: number[], params: Record<string, string> = {}) {
   );
   return reportOf('sparse/spahet', { inputs: { A, B }, params: { cache_size: CACHE, ...params } });
 }
-
-const geomean = (ratios: number[]) =>
-  Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
 
 export function spahet(isQuick: boolean) {
   const pairs = isQuick
@@ -59,11 +56,11 @@ export function spahet(isQuick: boolean) {
     };
   });
 
-  const [dt, adr, pam] = [0, 1, 2].map((step) => geomean(results.map(({ gains }) => gains[step])));
+  const [dt, adr, pam] = [0, 1, 2].map((step) => geometricMean(results.map(({ gains }) => gains[step])));
   finding(`DT gains ${dt.toFixed(2)} (paper: 2.13)`, dt > 1.01);
   finding(`ADR gains ${adr.toFixed(2)} (paper: 1.13)`, adr > 1.01);
   finding(`PAM gains ${pam.toFixed(2)} (paper: 1.42)`, pam > 1.01);
-  const withSorting = geomean(results.map(({ windowGain }) => windowGain));
+  const withSorting = geometricMean(results.map(({ windowGain }) => windowGain));
   finding(`with PAM on both sides, DT and ADR gain ${withSorting.toFixed(2)}`, withSorting > 1.01);
   finding('DT gains more than PAM, and PAM more than ADR', dt > pam && pam > adr);
 
@@ -77,7 +74,7 @@ export function spahet(isQuick: boolean) {
   finding(`and ${worst.toFixed(2)} times at the most unlike ones (paper: 4.7)`, worst > alike.excess);
 
   const best = results.reduce((most, result) => (result.speedup > most.speedup ? result : most));
-  const mean = geomean(results.map(({ speedup }) => speedup));
+  const mean = geometricMean(results.map(({ speedup }) => speedup));
   finding(
     `the mean speedup over the fixed grid is ${mean.toFixed(2)} (paper, over Spaghetti: 2.74)`,
     mean > 1,

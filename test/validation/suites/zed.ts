@@ -2,7 +2,7 @@ import { showTable } from '../../../src/view/format.ts';
 import { DATA, dataPath } from '../../support/data.ts';
 import type { Setup } from '../../support/given.ts';
 import { reportOf } from '../../support/simulate.ts';
-import { claim, finding } from '../compare.ts';
+import { claim, finding, geometricMean } from '../compare.ts';
 
 /** Table 2 of Dangi et al. (PACT 2024): M, K, N and the percentages of zeros in A and B. */
 const LAYERS = {
@@ -19,8 +19,6 @@ const LAYERS = {
 type Name = keyof typeof LAYERS;
 
 const MULTIPLIERS = 64;
-const geomean = (values: number[]) =>
-  Math.exp(values.reduce((sum, x) => sum + Math.log(x), 0) / values.length);
 const percent = (share: number) => `${(100 * share).toFixed(1)}%`;
 
 /** Chunks repeat the same work, so a layer is cut to its first few, and to `mostRows` rows. */
@@ -55,7 +53,7 @@ function speedups(isQuick: boolean) {
     [...runs, ...free].every(({ speedup, ceiling }) => speedup <= ceiling),
   );
   if (isQuick) return;
-  const [mean, freeMean] = [runs, free].map((each) => geomean(each.map(({ speedup }) => speedup)));
+  const [mean, freeMean] = [runs, free].map((each) => geometricMean(each.map(({ speedup }) => speedup)));
   const [most, freeMost] = [runs, free].map((each) => Math.max(...each.map(({ speedup }) => speedup)));
   const isNear = (ours: number, papers: number) => Math.abs(ours / papers - 1) <= 0.1;
   finding(
@@ -106,7 +104,7 @@ function shapes() {
   const names: Name[] = ['R19', 'R49', 'Syn2'];
   const sweep = (param: string, values: number[]) => {
     const shares = values.map((value) =>
-      geomean(names.map((name) => runLayer(name, 256, 64, { [param]: value }).utilisation)),
+      geometricMean(names.map((name) => runLayer(name, 256, 64, { [param]: value }).utilisation)),
     );
     return { shares, text: values.map((value, at) => `${value}: ${percent(shares[at])}`).join(', ') };
   };
