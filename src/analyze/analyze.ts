@@ -8,17 +8,17 @@ import { bind, hasAllInputs } from '../simulate/compile.ts';
 import { costsOf, type Costs } from './costs.ts';
 import { countUnknowns } from './counting.ts';
 import { estimate, noEstimate, type Estimate } from './estimate.ts';
-import { memoryDirection, memoryKindOf, memoryOf, operatorOf, type Direction } from './nodes.ts';
+import { clientsOf, memoryDirection, memoryKindOf, memoryOf, operatorOf, type Direction } from './nodes.ts';
 import { Streams } from './streams.ts';
 import { Unknowns, type Unknown } from './unknowns.ts';
 import { unlessMissing, Valuation } from './valuation.ts';
 
 export interface NodeCosts extends Costs {
   readonly name: string;
-  /** The memory that its traffic goes to, and which way. */
-  readonly memory?: string;
-  readonly access?: Direction;
 }
+
+/** What operators ask of a memory directly. */
+export type MemoryTraffic = Readonly<Record<'readBytes' | 'writeBytes', Expr>>;
 
 export interface StreamTokens {
   readonly name: string;
@@ -32,6 +32,7 @@ export interface Analysis {
   readonly graph: ProgramGraph;
   readonly streams: readonly StreamTokens[];
   readonly nodes: readonly NodeCosts[];
+  readonly memories: ReadonlyMap<string, MemoryTraffic>;
   readonly totals: Readonly<Record<'offChipBytes' | 'onChipBytes' | 'operations', Expr>>;
   readonly unknowns: readonly Unknown[];
   readonly valuation: Valuation;
@@ -62,17 +63,10 @@ function analyzeGraph(graph: ProgramGraph, given: Given): Analysis {
   const nodes = graph.nodes().flatMap((name): NodeCosts[] => {
     const operator = operatorOf(graph.getNodeAttributes(name));
     if (!operator) return [];
-    const costs = costsOf(name, operator, counted, (expr) => beforeCounting.valueOf(expr));
-    return [
-      {
-        name,
-        memory: memoryOf(graph, name),
-        access: memoryDirection(graph.getNodeAttributes(name)),
-        ...costs,
-      },
-    ];
+    return [{ name, ...costsOf(name, operator, counted, (expr) => beforeCounting.valueOf(expr)) }];
   });
-  const direct = nodes.filter(({ memory }) => memoryKindOf(graph, memory)?.isOffChip);
+  const memories = memoryTraffic(graph, nodes, declared);
+  const direct = nodes.filter(({ name }) => memoryKindOf(graph, memoryOf(graph, name))?.isOffChip);
   const totals = {
     offChipBytes: sumOf(...direct.map(({ trafficBytes }) => trafficBytes), indirectTraffic(graph, declared)),
     onChipBytes: sumOf(...nodes.map(({ onChipBytes }) => onChipBytes)),
@@ -82,7 +76,36 @@ function analyzeGraph(graph: ProgramGraph, given: Given): Analysis {
   const counts = hasInputs ? unlessMissing(() => countUnknowns(graph, given, unknowns)) : undefined;
   const valuation = new Valuation(bindings, counts);
   const estimated = hasInputs ? estimate(graph, bindings) : noEstimate('an input is not given');
-  return { graph, streams, nodes, totals, unknowns, valuation, estimate: estimated };
+  return { graph, streams, nodes, memories, totals, unknowns, valuation, estimate: estimated };
+}
+
+function memoryTraffic(
+  graph: ProgramGraph,
+  nodes: readonly NodeCosts[],
+  unknowns: Unknowns,
+): Map<string, MemoryTraffic> {
+  const costs = new Map(nodes.map((node) => [node.name, node]));
+  const traffic = new Map<string, MemoryTraffic>();
+  for (const memory of graph.filterNodes((_, { kind }) => kind === 'memory')) {
+    const clients = clientsOf(graph, memory).flatMap((name) => costs.get(name) ?? []);
+    const bytes = (direction: Direction, word: string): Expr => {
+      if (clients.some(({ isTrafficCounted }) => isTrafficCounted))
+        return unknowns.declare({
+          name: `?${word}(${memory})`,
+          meaning: `the bytes of a memory that operators ${direction}`,
+          origin: graph.getNodeAttribute(memory, 'span'),
+          probe: { kind: 'memory', memory, direction },
+        });
+      const movers = clients.filter(
+        ({ name }) =>
+          memoryOf(graph, name) === memory && memoryDirection(graph.getNodeAttributes(name)) === direction,
+      );
+      return sumOf(...movers.map(({ trafficBytes }) => trafficBytes));
+    };
+    if (clients.length > 0)
+      traffic.set(memory, { readBytes: bytes('read', 'read'), writeBytes: bytes('write', 'written') });
+  }
+  return traffic;
 }
 
 /** What caches and the host send off chip. It depends on the order of accesses, so it stays free. */

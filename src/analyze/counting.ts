@@ -3,10 +3,20 @@ import { PROCESS } from '../graph/elaborate/process.ts';
 import type { GraphEdge, GraphNode, ProgramGraph } from '../graph/graph.ts';
 import { call, number, walkCode, walkSteps } from '../language/code.ts';
 import { Ideal } from '../memory/ideal.ts';
+import type { MemoryStats } from '../memory/memory.ts';
 import { Simulation } from '../simulate/simulation.ts';
+import type { System } from '../simulate/system.ts';
 import { timingNeedsTileValues } from '../simulate/tile-values.ts';
 import { Census } from './census.ts';
-import { memoryKindOf, memoryOf, operatorOf, reach, tensorDirection } from './nodes.ts';
+import {
+  clientsOf,
+  memoryKindOf,
+  memoryOf,
+  operatorOf,
+  reach,
+  tensorDirection,
+  type Direction,
+} from './nodes.ts';
 import { advanceUntil } from './trial.ts';
 import type { Probe, Unknown } from './unknowns.ts';
 
@@ -26,7 +36,7 @@ const SKEW_CYCLES = 2 ** 20;
 /** A process may poll in every cycle of a delay. */
 const PROCESS_SKEW_CYCLES = 2 ** 8;
 
-/** One set of counts for each order of arrival that was tried. What is not the same in all depends on timing. */
+/** One set of counts for each timing that was tried. What is not the same in all depends on timing. */
 export function countUnknowns(graph: ProgramGraph, given: Given, unknowns: readonly Unknown[]): Counts[] {
   const timed = reach(
     graph,
@@ -34,15 +44,21 @@ export function countUnknowns(graph: ProgramGraph, given: Given, unknowns: reado
     'downstream',
   );
   const probes = unknowns.flatMap(({ name, probe }) =>
-    probe && !timed.has(probe.node) ? [{ name, probe }] : [],
+    probe && !nodesOf(graph, probe).some((node) => timed.has(node)) ? [{ name, probe }] : [],
   );
   if (probes.length === 0) return [new Map()];
   const part = decidingPart(
     graph,
-    probes.map(({ probe }) => probe.node),
+    probes.flatMap(({ probe }) => nodesOf(graph, probe)),
   );
   const skews = part.someNode((_, node) => skewOf(node) > 0) ? [0, 1, -1] : [0];
   return skews.map((skew) => count(untimed(part, skew), given, probes));
+}
+
+/** The nodes that must have finished before a probe is read. */
+function nodesOf(graph: ProgramGraph, probe: Probe): string[] {
+  if (probe.kind !== 'memory') return [probe.node];
+  return clientsOf(graph, probe.memory).filter((node) => graph.getNodeAttribute(node, 'kind') === 'operator');
 }
 
 function calls({ definition, settings: { body } }: GraphNode, names: readonly string[]): boolean {
@@ -53,7 +69,7 @@ function calls({ definition, settings: { body } }: GraphNode, names: readonly st
 }
 
 function skewOf(node: GraphNode): number {
-  return node.definition === 'EagerMerge' ? SKEW_CYCLES : calls(node, ['first']) ? PROCESS_SKEW_CYCLES : 0;
+  return operatorOf(node)?.dependsOnTime ? SKEW_CYCLES : calls(node, ['first']) ? PROCESS_SKEW_CYCLES : 0;
 }
 
 /** The nodes that feed these. If one of them also hangs on others, by way of a tensor or a buffer, it is all nodes. */
@@ -82,18 +98,23 @@ function portOf(node: string): string {
   return `port of ${node}`;
 }
 
-/** Gives each operator an ideal memory of its own, deepens the queues, and delays the inputs of merges by `skew`. */
+/**
+ * Gives each operator an ideal memory of its own, and deepens the queues. Where a node depends on time, a `skew` of 1
+ * delays its later inputs and narrows them all, and one of -1 delays its earlier inputs and narrows its outputs.
+ */
 function untimed(part: ProgramGraph, skew: number): ProgramGraph {
   const graph = part.copy();
   const needsValues = timingNeedsTileValues(part);
-  part.forEachEdge((key, edge, _source, target, _producer, consumer) => {
+  part.forEachEdge((key, edge, _source, target, producer, consumer) => {
     if (edge.kind !== 'stream') return;
-    const place = skew < 0 ? part.inDegree(target) - edge.position : skew * edge.position;
+    const inputs = skewOf(consumer) > 0 ? part.inEdges(target) : [key];
+    const place = skew < 0 ? inputs.length - 1 - inputs.indexOf(key) : skew * inputs.indexOf(key);
+    const isNarrow = skew !== 0 && skewOf(skew > 0 ? consumer : producer) > 0;
     const latency = number(1 + place * skewOf(consumer));
     const changed: GraphEdge = {
       ...edge,
       latency,
-      width: undefined,
+      width: isNarrow ? number(1) : undefined,
       depth: call('max', 'f64', edge.depth, number(DEPTH)),
     };
     graph.replaceEdgeAttributes(key, changed);
@@ -122,17 +143,20 @@ function untimed(part: ProgramGraph, skew: number): ProgramGraph {
 
 function count(graph: ProgramGraph, given: Given, probes: readonly { name: string; probe: Probe }[]): Counts {
   const simulation = new Simulation(graph, { ...given, timingOnly: true });
-  const { network, memories, meters } = simulation.system;
+  const { system } = simulation;
+  const { network } = system;
   const censuses = new Map<object, Census>();
   const readers = probes.map(({ probe }): (() => number | undefined) => {
-    const { actor, outputs } = network.node(probe.node);
-    if (probe.kind === 'traffic') {
-      const stats = memories.instances.get(portOf(probe.node))?.memory.stats;
-      const movedBytes = (): number | undefined =>
-        stats ? stats.totalBytes : meters.get(probe.node)?.rowBytes;
-      return () => (actor.isFinished ? movedBytes() : undefined);
-    }
-    const output = outputs[probe.output];
+    const nodes = nodesOf(graph, probe);
+    const isDone = (): boolean => nodes.every((node) => network.node(node).actor.isFinished);
+    if (probe.kind === 'memory')
+      return () => (isDone() ? askedBytes(system, probe.memory, nodes, probe.direction) : undefined);
+    if (probe.kind === 'traffic')
+      return () =>
+        isDone()
+          ? (statsOf(system, portOf(probe.node))?.totalBytes ?? system.meters.get(probe.node)?.rowBytes)
+          : undefined;
+    const output = network.node(probe.node).outputs[probe.output];
     const census = censuses.get(output) ?? new Census(network, probe.node, output);
     censuses.set(output, census);
     return () => (census.isComplete ? probe.read(census) : undefined);
@@ -144,4 +168,30 @@ function count(graph: ProgramGraph, given: Given, probes: readonly { name: strin
       return value === undefined ? [] : [[name, value] as const];
     }),
   );
+}
+
+function statsOf({ memories }: System, memory: string): MemoryStats | undefined {
+  return memories.instances.get(memory)?.memory.stats;
+}
+
+/** What `operators` have asked of a memory, itself or through the ports that stand in for it. */
+function askedBytes(
+  system: System,
+  memory: string,
+  operators: readonly string[],
+  direction: Direction,
+): number | undefined {
+  const { graph } = system;
+  const ports = operators.flatMap(
+    (node) => (memoryOf(graph, node) === memory && statsOf(system, portOf(node))) || [],
+  );
+  if (ports.length < operators.length) {
+    // The memory's own figures cannot tell operators from a cache or a core.
+    const own = clientsOf(graph, memory).length === operators.length && statsOf(system, memory);
+    if (!own) return undefined;
+    ports.push(own);
+  }
+  return ports
+    .flatMap(({ readBytes, writeBytes }) => [...(direction === 'read' ? readBytes : writeBytes)])
+    .reduce((a, b) => a + b, 0);
 }

@@ -5,7 +5,8 @@ import type { ProgramGraph } from '../graph/graph.ts';
 import { Schedule } from './estimate/schedule.ts';
 import { shareMemories } from './estimate/sharing.ts';
 import { Sizes } from './estimate/sizes.ts';
-import { ESTIMATED_OPERATORS, StageBuilder } from './estimate/stages.ts';
+import { StageBuilder } from './estimate/stages.ts';
+import { memoryKindOf, memoryOf, operatorOf } from './nodes.ts';
 
 export interface Estimate {
   /** Null if the program has a part whose time only a simulation can tell. `limitedBy` then names it. */
@@ -22,16 +23,15 @@ export function noEstimate(reason: string): Estimate {
 export function estimate(graph: ProgramGraph, bindings: Bindings): Estimate {
   if (graph.someNode((_, { settings }) => 'host' in settings))
     return noEstimate('the host decides what work there is');
-  const odd = graph.findNode(
-    (_, { kind, definition }) => kind === 'operator' && !ESTIMATED_OPERATORS.has(definition),
-  );
+  const operators = graph.filterNodes((_, { kind }) => kind === 'operator');
+  const odd =
+    operators.find((key) => !operatorOf(graph.getNodeAttributes(key))?.isEstimated) ??
+    operators.flatMap((key) => memoryOf(graph, key) ?? []).find((key) => !memoryKindOf(graph, key)?.rates);
   if (odd !== undefined)
-    return noEstimate(
-      `the time of ${odd}, a ${graph.getNodeAttribute(odd, 'definition')}, depends on its tokens`,
-    );
+    return noEstimate(`only a run can time ${odd} (${graph.getNodeAttribute(odd, 'definition')})`);
 
   const forward = new DirectedGraph();
-  graph.forEachNode((key, { kind }) => kind === 'operator' && forward.addNode(key));
+  for (const key of operators) forward.addNode(key);
   graph.forEachEdge((_, edge, source, target) => {
     if (edge.kind === 'stream' && edge.initial.length === 0 && forward.hasNode(source))
       forward.mergeEdge(source, target);
@@ -45,7 +45,9 @@ export function estimate(graph: ProgramGraph, bindings: Bindings): Estimate {
   const { last, limit } = timed(timed(Infinity).last);
   const assumptions = new Set([
     ...sizes.assumptions,
-    ...stages.flatMap(({ access }) => access?.assumption ?? []),
+    ...stages.flatMap(({ access }) =>
+      access?.assumption ? `accesses to ${access.memory} ${access.assumption}` : [],
+    ),
   ]);
   return { cycles: Math.round(last), limitedBy: limit.what, assumptions: [...assumptions] };
 }

@@ -3,7 +3,7 @@ import { stamp, type Stamp } from '../io/formats.ts';
 import { symbol, walkExpr, type Expr } from '../language/code.ts';
 import { showStream } from '../language/shapes.ts';
 import { showSize } from '../language/show-size.ts';
-import { cancel, sumOf } from '../language/simplify.ts';
+import { cancel } from '../language/simplify.ts';
 import type { Dimension } from '../language/types.ts';
 import type { Analysis } from './analyze.ts';
 import type { Estimate } from './estimate.ts';
@@ -46,7 +46,7 @@ export type AnalysisReport = Figures<'offChipBytes' | 'onChipBytes' | 'operation
     /** The symbols without a number that the totals depend on. */
     readonly freeSymbols: readonly string[];
     /** The parameters and dimensions in the totals. */
-    readonly parameters: Readonly<Record<string, number | null>>;
+    readonly symbols: Readonly<Record<string, number | null>>;
     /** What operators ask of each memory directly. */
     readonly memories: Readonly<Record<string, Figures<'readBytes' | 'writeBytes'>>>;
     readonly streams: readonly StreamAnalysis[];
@@ -56,7 +56,7 @@ export type AnalysisReport = Figures<'offChipBytes' | 'onChipBytes' | 'operation
 
 /** With `isBrief`, long sums of like terms are cut short. */
 export function reportAnalysis(
-  { graph, streams, nodes, totals, unknowns, valuation, estimate }: Analysis,
+  { graph, streams, nodes, memories, totals, unknowns, valuation, estimate }: Analysis,
   isBrief = false,
 ): AnalysisReport {
   const valueOf = (expr: Expr): number | null => valuation.valueOf(expr) ?? null;
@@ -69,14 +69,9 @@ export function reportAnalysis(
     return { ...each(valueOf), expressions: each((expr) => showSize(expr, isBrief)) };
   };
   const placed = (name: string, { file, line, column }: Span): Placed => ({ name, file, line, column });
-  const traffic = (memory: string, access: 'read' | 'write'): Expr =>
-    sumOf(
-      ...nodes.flatMap((node) => (node.memory === memory && node.access === access ? node.trafficBytes : [])),
-    );
 
   const { expressions, ...whole } = figures(totals);
   const ratio = cancel(totals.operations, totals.offChipBytes).map((part) => showSize(part, isBrief));
-  const memories = [...new Set(nodes.flatMap(({ memory }) => memory ?? []))];
   const names = new Set<string>();
   for (const total of Object.values(totals))
     walkExpr(total, (part) => part.op === 'symbol' && names.add(part.name));
@@ -91,18 +86,13 @@ export function reportAnalysis(
       operationalIntensity: ratio.map((part) => (part.includes(' ') ? `(${part})` : part)).join(' / '),
     },
     freeSymbols: [...names].filter((name) => valueOf(symbol(name)) === null),
-    parameters: Object.fromEntries(
+    symbols: Object.fromEntries(
       [...names]
         .filter((name) => !name.startsWith('?'))
         .sort()
         .map((name) => [name, valueOf(symbol(name))]),
     ),
-    memories: Object.fromEntries(
-      memories.map((memory) => [
-        memory,
-        figures({ readBytes: traffic(memory, 'read'), writeBytes: traffic(memory, 'write') }),
-      ]),
-    ),
+    memories: Object.fromEntries([...memories].map(([name, traffic]) => [name, figures(traffic)])),
     streams: streams.map(({ name, node, output, tokens }) => {
       const { span, outputs } = graph.getNodeAttributes(node);
       const shape = outputs[output].shape.map(({ kind, size }) => ({

@@ -1,8 +1,9 @@
 import type { Span } from '../diagnostics/span.ts';
 import { symbol, type Expr } from '../language/code.ts';
 import type { Census } from './census.ts';
+import type { Direction } from './nodes.ts';
 
-/** Where an unknown's value can be read off: one of a node's output streams, or its requests to memory. */
+/** Where an unknown's value can be read off: a node's output stream or requests, or all that operators ask of a memory. */
 export type Probe =
   | {
       readonly kind: 'stream';
@@ -10,7 +11,8 @@ export type Probe =
       readonly output: number;
       read(census: Census): number | undefined;
     }
-  | { readonly kind: 'traffic'; readonly node: string };
+  | { readonly kind: 'traffic'; readonly node: string }
+  | { readonly kind: 'memory'; readonly memory: string; readonly direction: Direction };
 
 /** A size that depends on data. Its name starts with `?`. */
 export interface Unknown {

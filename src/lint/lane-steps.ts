@@ -1,6 +1,6 @@
-import { linksInto, type Link } from '../analyze/nodes.ts';
+import { codeSetting, elementCode, firstInputs, operatorOf, type Link } from '../analyze/nodes.ts';
 import type { Bindings } from '../graph/bindings.ts';
-import { streamTypeOf, type ProgramGraph, type Setting } from '../graph/graph.ts';
+import { streamTypeOf, type ProgramGraph } from '../graph/graph.ts';
 import { isClosed, type Code, type Expr } from '../language/code.ts';
 import { leafTypes } from '../language/types.ts';
 import { definitionsIn } from './ranges.ts';
@@ -14,19 +14,16 @@ export function laneSteps(graph: ProgramGraph, link: Link, bindings: Bindings, d
   const { element, lanes } = streamTypeOf(graph, link.key);
   const leaves = leafTypes(element);
   if (!lanes) return leaves.map(() => 0);
-  const { definition, settings } = graph.getNodeAttributes(link.source);
+  const node = graph.getNodeAttributes(link.source);
+  const { sends, access, accessesByCoordinates } = operatorOf(node) ?? {};
   const inputs = (): number[] =>
-    linksInto(graph, link.source)
-      .sort((a, b) => a.position - b.position)
-      .flatMap((input) => laneSteps(graph, input, bindings, depth + 1));
-  const apply = settings.apply as Setting | undefined;
+    firstInputs(graph, link.source).flatMap((input) => laneSteps(graph, input, bindings, depth + 1));
   if (link.isFeedback || depth > MOST_NODES_FOLLOWED) return leaves.map(() => NaN);
-  if (definition === 'Range' || definition === 'Count')
-    return leaves.map((_, at) => Number(at === leaves.length - 1));
-  if (definition === 'Zip') return inputs();
-  if (definition === 'Gather' && 'at' in settings) return [...inputs(), NaN];
-  if (definition === 'Map' && apply?.kind === 'code') return resultSteps(apply.code, inputs(), bindings);
-  return leaves.map(() => NaN);
+  if (sends === 'indices') return leaves.map((_, at) => Number(at === leaves.length - 1));
+  if (sends === 'input') return inputs();
+  if (accessesByCoordinates && access === 'read' && codeSetting(node, 'at')) return [...inputs(), NaN];
+  const code = sends === 'result' && elementCode(node);
+  return code ? resultSteps(code, inputs(), bindings) : leaves.map(() => NaN);
 }
 
 /** For each result of a function, given those of the leaves of its parameters. */

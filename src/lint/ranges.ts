@@ -1,4 +1,4 @@
-import { linksInto, type Link } from '../analyze/nodes.ts';
+import { elementCode, firstInputs, numberSetting, operatorOf, type Link } from '../analyze/nodes.ts';
 import type { Bindings } from '../graph/bindings.ts';
 import type { ProgramGraph } from '../graph/graph.ts';
 import { walkSteps, type Code, type Expr } from '../language/code.ts';
@@ -9,7 +9,6 @@ import { ELEMENT_TYPES, type ElementName } from '../tensor/element-type.ts';
 export type Interval = readonly [low: number, high: number];
 
 const ANY: Interval = [-Infinity, Infinity];
-const KEEPS_ELEMENTS = new Set(['Flatten', 'Pack', 'Unpack', 'Gate', 'Expand', 'Promote', 'Broadcast']);
 const MOST_NODES_FOLLOWED = 64;
 
 const CORNERS = new Map<string, (a: number, b: number) => number>([
@@ -90,20 +89,17 @@ export class Ranges {
     return visit(root);
   }
 
-  private ofNode(node: string, depth: number): readonly Interval[] | undefined {
-    const { definition, settings } = this.graph.getNodeAttributes(node);
-    const { count, apply } = settings;
-    const inputs = (): Interval[] =>
-      linksInto(this.graph, node)
-        .filter(({ input }) => input === 'input' || input === 'inputs')
-        .sort((a, b) => a.position - b.position)
-        .flatMap((link) => this.ofLink(link, depth));
-    if (definition === 'Range' && count.kind === 'number')
-      return [[0, Math.max(0, this.bindings.number(count.value) - 1)]];
-    if (definition === 'Zip' || KEEPS_ELEMENTS.has(definition)) return inputs();
-    if (definition !== 'Map' || apply.kind !== 'code') return undefined;
+  private ofNode(key: string, depth: number): readonly Interval[] | undefined {
+    const node = this.graph.getNodeAttributes(key);
+    const sends = operatorOf(node)?.sends;
+    const inputs = (): Interval[] => firstInputs(this.graph, key).flatMap((link) => this.ofLink(link, depth));
+    const count = sends === 'indices' ? numberSetting(node, 'count', this.bindings) : undefined;
+    if (count !== undefined) return [[0, Math.max(0, count - 1)]];
+    if (sends === 'input' || sends === 'repacked') return inputs();
+    const code = sends === 'result' && elementCode(node);
+    if (!code) return undefined;
     const parameters = inputs();
-    return apply.code.results.map((result) => this.ofExpr(result, apply.code, parameters));
+    return code.results.map((result) => this.ofExpr(result, code, parameters));
   }
 }
 

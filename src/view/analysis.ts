@@ -109,17 +109,14 @@ function showUnknowns({ unknowns }: AnalysisReport): string[] {
 }
 
 function showTotals(program: string, report: AnalysisReport): string[] {
-  const {
-    expressions,
-    parameters,
-    freeSymbols,
-    offChipBytes,
-    onChipBytes,
-    operations,
-    operationalIntensity,
-  } = report;
+  const { expressions, symbols, freeSymbols, offChipBytes, onChipBytes, operations, operationalIntensity } =
+    report;
   const bytes = (value: number | null): string =>
-    value === null ? UNKNOWN : `${showCount(value)} B (${showBytes(value)})`;
+    value === null
+      ? UNKNOWN
+      : value < 1024
+        ? showBytes(value)
+        : `${showCount(value)} B (${showBytes(value)})`;
   const intensity =
     operationalIntensity === null
       ? offChipBytes === 0
@@ -140,7 +137,7 @@ function showTotals(program: string, report: AnalysisReport): string[] {
     ['operations', operations === null ? UNKNOWN : showCount(operations), expressions.operations],
     ['intensity', intensity, ratio],
   ];
-  const bound = Object.entries(parameters).flatMap(([name, value]) =>
+  const bound = Object.entries(symbols).flatMap(([name, value]) =>
     value === null ? [] : `${name} = ${value}`,
   );
   const free = [

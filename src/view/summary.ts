@@ -68,7 +68,7 @@ function memoryTable({ memories }: Report): string[] {
     memory.hits + memory.misses > 0 ? percent(memory.hits, memory.hits + memory.misses) : '-',
     showBytes(memory.readBytes),
     showBytes(memory.writeBytes),
-    `${memory.meanReadLatencyCycles.toFixed(1)} cycles`,
+    memory.reads > 0 ? `${memory.meanReadLatencyCycles.toFixed(1)} cycles` : '-',
   ]);
   if (rows.length === 0) return [];
   const table = showTable([
@@ -84,7 +84,7 @@ function nodeTable({ nodes, cycles }: Report): string[] {
   const busiest = nodes.toSorted((a, b) => b.busyCycles - a.busyCycles).slice(0, NODES_SHOWN);
   const rows = busiest.map((node) => [
     node.name,
-    String(node.line),
+    `${node.file}:${node.line}`,
     ...[node.busyCycles, node.starvedCycles, node.blockedCycles, node.idleCycles].map((part) =>
       percent(part, cycles),
     ),
@@ -92,5 +92,8 @@ function nodeTable({ nodes, cycles }: Report): string[] {
   if (rows.length === 0) return [];
   const legend =
     'Shares of all cycles. Starved: waiting for input. Blocked: waiting for room. Idle: finished.';
-  return [...showTable([['Busiest nodes', 'line', 'busy', 'starved', 'blocked', 'idle'], ...rows]), legend];
+  return [
+    ...showTable([['Busiest nodes', 'source', 'busy', 'starved', 'blocked', 'idle'], ...rows], 2),
+    legend,
+  ];
 }

@@ -2,9 +2,17 @@ import type { Bindings } from '../../graph/bindings.ts';
 import { evaluateNumber, prepareCode } from '../../graph/evaluate.ts';
 import type { GraphNode, ProgramGraph } from '../../graph/graph.ts';
 import type { Leaf } from '../../graph/primitives/primitive.ts';
-import type { Expr } from '../../language/code.ts';
+import type { Code, Expr } from '../../language/code.ts';
 import type { StreamType } from '../../language/types.ts';
-import { linksInto, numberSetting, tensorOf, type Link } from '../nodes.ts';
+import {
+  codeSetting,
+  elementCode,
+  linksInto,
+  numberSetting,
+  operatorOf,
+  tensorOf,
+  type Link,
+} from '../nodes.ts';
 
 /** An element that stands for `weight` like it. */
 interface Sample {
@@ -12,8 +20,6 @@ interface Sample {
   readonly leaves: readonly Leaf[];
 }
 
-/** These send the elements of their first input unchanged. */
-const PASSING = new Set(['Gate', 'Flatten', 'Promote', 'Broadcast']);
 const MOST_SAMPLES = 256;
 /** The length of a loop whose bound is read from memory. */
 const ASSUMED_TURNS = 16;
@@ -58,8 +64,9 @@ export class Sizes {
   }
 
   private dataLinks(key: string): Link[] {
+    const credits = operatorOf(this.graph.getNodeAttributes(key))?.credits;
     return linksInto(this.graph, key)
-      .filter(({ input }) => input !== 'credits')
+      .filter(({ input }) => input !== credits)
       .sort((a, b) => a.position - b.position);
   }
 
@@ -67,15 +74,13 @@ export class Sizes {
     const links = this.dataLinks(key);
     const lanes = numberSetting(node, 'lanes', this.bindings) ?? 1;
     const [output] = node.outputs;
-    const isLoop = node.definition === 'Count' || node.definition === 'Fiber';
+    const sends = operatorOf(node)?.sends;
+    const isLoop = links.length > 0 && (sends === 'indices' || sends === 'fiber');
     if (output?.lanes && !isLoop)
       this.fills.set(key, Math.max(lanes, ...links.map(({ source }) => this.lanesInUse(source))));
     if (!output || links.length === 0) return;
     const input = this.typeOf(links[0]);
-    let tokens = this.groups(
-      input,
-      node.definition === 'Ends' ? numberSetting(node, 'rank', this.bindings) : 0,
-    );
+    let tokens = this.groups(input, sends === 'ends' ? numberSetting(node, 'rank', this.bindings) : 0);
     if (isLoop) {
       const turns = this.turnsOf(key, node, links[0]);
       const total = (each: (count: number) => number): number =>
@@ -84,7 +89,7 @@ export class Sizes {
       this.fills.set(key, total((count) => count) / perTurn || 1);
       tokens *= perTurn / total(() => 1) || 0;
     }
-    if (node.definition === 'Filter') this.assumptions.push(`${key} keeps every element`);
+    if (sends === 'subset') this.assumptions.push(`${key} keeps every element`);
     const fresh = output.shape.findLast(
       ({ size }) => size.op === 'symbol' && size.name.startsWith('?') && !this.means.has(size.name),
     );
@@ -102,7 +107,7 @@ export class Sizes {
       return [[1, capacity / fiberCount]];
     }
     const outer = this.samplesOf(input.source);
-    const count = this.functionOf(node, 'count');
+    const count = this.prepared(codeSetting(node, 'count'));
     if (outer) return outer.map(({ weight, leaves }) => [weight, Math.max(0, count(leaves)[0] as number)]);
     const { size } = node.outputs[0].shape[node.outputs[0].shape.length - 1];
     const lanes = numberSetting(node, 'lanes', this.bindings) ?? 1;
@@ -117,24 +122,23 @@ export class Sizes {
   }
 
   private sample(key: string, node: GraphNode): Sample[] | undefined {
-    const { definition } = node;
-    if (definition === 'Range')
-      return turns({ weight: 1, leaves: [] }, numberSetting(node, 'count', this.bindings) ?? 0, true);
+    const sends = operatorOf(node)?.sends;
     const links = this.dataLinks(key);
+    if (sends === 'indices' && links.length === 0)
+      return turns({ weight: 1, leaves: [] }, numberSetting(node, 'count', this.bindings) ?? 0, true);
     const outer = links.length === 1 && !links[0].isFeedback ? this.samplesOf(links[0].source) : undefined;
-    if (!outer || PASSING.has(definition)) return outer;
-    if (definition === 'Map') {
-      const apply = this.functionOf(node, 'apply');
+    if (!outer || sends === 'input') return outer;
+    if (sends === 'result') {
+      const apply = this.prepared(elementCode(node));
       return outer.map(({ weight, leaves }) => ({ weight, leaves: apply(leaves) }));
     }
-    if (definition !== 'Count') return undefined;
-    const count = this.functionOf(node, 'count');
+    if (sends !== 'indices') return undefined;
+    const count = this.prepared(codeSetting(node, 'count'));
     return outer.flatMap((each) => turns(each, count(each.leaves)[0] as number, outer.length < MOST_SAMPLES));
   }
 
-  private functionOf({ settings }: GraphNode, name: string): (leaves: readonly Leaf[]) => Leaf[] {
-    const setting = settings[name];
-    return setting.kind === 'code' ? prepareCode(setting.code, this.bindings) : () => [0];
+  private prepared(code: Code | undefined): (leaves: readonly Leaf[]) => Leaf[] {
+    return code ? prepareCode(code, this.bindings) : () => [0];
   }
 }
 

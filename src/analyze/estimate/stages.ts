@@ -1,38 +1,26 @@
+import { assert } from '../../diagnostics/diagnostic.ts';
 import type { Bindings } from '../../graph/bindings.ts';
 import type { GraphNode, ProgramGraph } from '../../graph/graph.ts';
 import { linkSpec } from '../../graph/settings.ts';
 import { leafTypes, type StreamType } from '../../language/types.ts';
+import type { MemoryRates } from '../../memory/facts.ts';
 import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
 import {
+  elementCode,
+  isFlagSet,
   linksInto,
+  memoryArguments,
   memoryDirection,
+  memoryKindOf,
   memoryOf,
   numberSetting,
+  operatorOf,
   tensorOf,
   type Direction,
   type Link,
 } from '../nodes.ts';
 import { workOf } from '../operations.ts';
-import { memoryRates, type MemoryRates } from './memories.ts';
 import type { Sizes } from './sizes.ts';
-
-/** The operators whose time follows from the rules here. */
-export const ESTIMATED_OPERATORS = new Set([
-  ...[
-    'Range',
-    'Count',
-    'Map',
-    'Filter',
-    'Accum',
-    'Zip',
-    'Expand',
-    'Flatten',
-    'Promote',
-    'Broadcast',
-    'Fiber',
-  ],
-  ...['Gate', 'Ends', 'Rotate', 'Load', 'Gather', 'Store', 'LinearOffChipLoad', 'LinearOffChipStore'],
-]);
 
 export interface StageInput {
   readonly from: Stage;
@@ -91,7 +79,7 @@ export class StageBuilder {
 
   private describe(name: string, node: GraphNode, links: readonly Link[]): Stage {
     const { sizes } = this;
-    const data = links.filter(({ input }) => input !== 'credits');
+    const data = links.filter(({ input }) => input !== operatorOf(node)?.credits);
     const types = data.map((link) => sizes.typeOf(link));
     const main = node.outputs[0] ?? types[0];
     const tokensOut = sizes.groups(main);
@@ -107,7 +95,11 @@ export class StageBuilder {
       };
 
     const clockHz = this.bindings.number(this.graph.getAttribute('clockHz'));
-    const rates = memoryRates(memory, this.graph.getNodeAttributes(memory), this.bindings, clockHz);
+    const rates = memoryKindOf(this.graph, memory)?.rates?.(
+      memoryArguments(this.graph, memory, this.bindings),
+      clockHz,
+    );
+    assert(rates, 'a program is estimated only if its memories have rates');
     const moved = direction === 'read' ? main : types[0];
     const { bytes, requests } = this.traffic(
       node,
@@ -116,16 +108,16 @@ export class StageBuilder {
       direction,
       rates,
     );
-    const dispatch = numberSetting(node, 'dispatch', this.bindings);
+    const requestRate = numberSetting(node, 'requestRate', this.bindings);
     const access = {
       ...rates,
       reach: this.reach(node, moved, bytes, rates),
       memory,
       direction,
       busyCycles: bytes / rates.bytesPerCycle,
-      isBlocking: dispatch !== undefined,
+      isBlocking: requestRate !== undefined,
     };
-    if (dispatch === undefined) {
+    if (requestRate === undefined) {
       const stepCycles = Math.max(
         1,
         rates.latencyCycles / (numberSetting(node, 'outstanding', this.bindings) ?? 1),
@@ -133,7 +125,7 @@ export class StageBuilder {
       return { ...counts, access, stepCycles, delayCycles: direction === 'read' ? rates.latencyCycles : 0 };
     }
     this.inMemory.add(name);
-    const transferCycles = requests / dispatch + rates.latencyCycles;
+    const transferCycles = requests / requestRate + rates.latencyCycles;
     return { ...counts, access, stepCycles: transferCycles, delayCycles: transferCycles };
   }
 
@@ -154,7 +146,8 @@ export class StageBuilder {
       const requests = sizes.valueOf(tile.rows.size) * bursts(sizes.valueOf(tile.cols.size));
       return { bytes: tokens * requests * burstBytes, requests };
     }
-    if (!isSet(node, 'coalesce')) return { bytes: tokens * lanes * bursts(1) * burstBytes, requests: lanes };
+    if (!isFlagSet(node, 'coalesce'))
+      return { bytes: tokens * lanes * bursts(1) * burstBytes, requests: lanes };
     // Reads of one burst that follow each other closely share it. Each write is a burst of its own.
     const runs = direction === 'read' && type.shape.length > 1 ? sizes.groups(type, 1) : tokens;
     return { bytes: runs * bursts((tokens * lanes) / runs || 0) * burstBytes, requests: 1 };
@@ -184,15 +177,15 @@ export class StageBuilder {
     const setting = (key: string): number | undefined => numberSetting(node, key, this.bindings);
     const types = links.map((link) => this.sizes.typeOf(link));
     const stored = types.filter((_, at) => this.inMemory.has(links[at].source));
-    const code = node.settings.apply ?? node.settings.update;
-    if (code?.kind === 'code' ? isSet(node, 'writeBack') : stored.length > 0) this.inMemory.add(name);
+    const { sends } = operatorOf(node) ?? {};
+    const code = sends === 'result' || sends === 'accumulator' ? elementCode(node) : undefined;
+    if (code ? isFlagSet(node, 'writeBack') : stored.length > 0) this.inMemory.add(name);
     const [flops = Infinity, bandwidth = Infinity] = [setting('flops'), setting('onChipBandwidth')];
-    if (code?.kind !== 'code' || (flops === Infinity && bandwidth === Infinity))
-      return setting('cycles') ?? 0;
-    const parameters = [...(node.settings.update ? node.outputs : []), ...types].map(
+    if (!code || (flops === Infinity && bandwidth === Infinity)) return setting('cycles') ?? 0;
+    const parameters = [...(sends === 'accumulator' ? node.outputs : []), ...types].map(
       ({ element }) => element,
     );
-    const { operations } = workOf(code.code, parameters, node.span);
+    const { operations } = workOf(code, parameters, node.span);
     const hasTiles = types.some((type) => this.tileBytes(type) > 0);
     const reading = stored.reduce((sum, type) => sum + Math.ceil(this.tileBytes(type) / bandwidth), 0);
     return Math.max(
@@ -205,7 +198,7 @@ export class StageBuilder {
   /** Writing a result back overlaps the work on its last input. */
   private writeBackCycles(node: GraphNode): number {
     const bandwidth = numberSetting(node, 'onChipBandwidth', this.bindings) ?? Infinity;
-    return isSet(node, 'writeBack') ? this.tileBytes(node.outputs[0]) / bandwidth : 0;
+    return isFlagSet(node, 'writeBack') ? this.tileBytes(node.outputs[0]) / bandwidth : 0;
   }
 
   private tileBytes({ element }: StreamType): number {
@@ -234,9 +227,4 @@ export class StageBuilder {
     const perToken = Math.max(heldCycles / depth, width ? this.sizes.lanesInUse(link.source) / width : 0);
     stage.stepCycles = Math.max(stage.stepCycles, (perToken * from.tokensOut) / firings(stage) || 0);
   }
-}
-
-function isSet({ settings }: GraphNode, flag: string): boolean {
-  const setting = settings[flag] as GraphNode['settings'][string] | undefined;
-  return setting?.kind === 'text' && setting.text === 'true';
 }

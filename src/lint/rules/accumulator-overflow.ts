@@ -1,4 +1,4 @@
-import { linksInto } from '../../analyze/nodes.ts';
+import { elementCode, firstInputs, numberSetting, operatorOf } from '../../analyze/nodes.ts';
 import { plural } from '../../diagnostics/suggest.ts';
 import type { Bindings } from '../../graph/bindings.ts';
 import { streamTypeOf } from '../../graph/graph.ts';
@@ -24,21 +24,17 @@ graph main {
     if (!bindings) return;
     const ranges = new Ranges(graph, bindings);
     for (const { node, attributes } of graph.nodeEntries()) {
-      const { definition, settings, outputs, span } = attributes;
-      if (definition !== 'Accum' && definition !== 'Scan') continue;
-      const [{ update, rank }, { element }, [link]] = [settings, outputs[0], linksInto(graph, node)];
-      if (
-        !('update' in settings) ||
-        update.kind !== 'code' ||
-        rank.kind !== 'number' ||
-        element.kind !== 'scalar' ||
-        !isInteger(element)
-      )
-        continue;
-      const term = addedTerm(update.code);
+      const update = operatorOf(attributes)?.sends === 'accumulator' && elementCode(attributes);
+      if (!update) continue;
+      const { outputs, span } = attributes;
+      const [{ element }, links] = [outputs[0], firstInputs(graph, node)];
+      const term = element.kind === 'scalar' && isInteger(element) && addedTerm(update);
       if (!term) continue;
-      const [low, high] = ranges.ofExpr(term, update.code, [[-Infinity, Infinity], ...ranges.ofLink(link)]);
-      const count = termsInGroup(streamTypeOf(graph, link.key), bindings.number(rank.value), bindings);
+      const [link] = links;
+      const operands = links.flatMap((each) => ranges.ofLink(each));
+      const [low, high] = ranges.ofExpr(term, update, [[-Infinity, Infinity], ...operands]);
+      const rank = numberSetting(attributes, 'rank', bindings) ?? 1;
+      const count = termsInGroup(streamTypeOf(graph, link.key), rank, bindings);
       const { lowest, highest } = ELEMENT_TYPES[element.element];
       const extreme = count * high > highest ? high : count * low < lowest ? low : 0;
       if (extreme === 0 || !Number.isFinite(high - low)) continue;

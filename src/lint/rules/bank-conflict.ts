@@ -1,6 +1,13 @@
-import { linksInto, memoryOf, numberSetting, tensorOf } from '../../analyze/nodes.ts';
-import type { Bindings } from '../../graph/bindings.ts';
-import { streamTypeOf, type GraphNode, type Setting } from '../../graph/graph.ts';
+import {
+  codeSetting,
+  firstInputs,
+  memoryArguments,
+  memoryKindOf,
+  memoryOf,
+  operatorOf,
+  tensorOf,
+} from '../../analyze/nodes.ts';
+import { streamTypeOf } from '../../graph/graph.ts';
 import { laneSteps, resultSteps } from '../lane-steps.ts';
 import type { Rule } from '../rule.ts';
 
@@ -18,17 +25,19 @@ graph main {
   *check({ graph, bindings }) {
     if (!bindings) return;
     for (const { node: key, attributes: node } of graph.nodeEntries()) {
-      if (node.definition !== 'Gather' && node.definition !== 'Store') continue;
-      const [[link], info, memory] = [linksInto(graph, key), tensorOf(graph, node), memoryOf(graph, key)];
+      if (!operatorOf(node)?.accessesByCoordinates) continue;
+      const [[link], info, memory] = [firstInputs(graph, key), tensorOf(graph, node), memoryOf(graph, key)];
       const { lanes } = streamTypeOf(graph, link.key);
       if (!lanes || info?.format !== 'dense' || memory === undefined) continue;
-      const { count, runBytes, ports } = banksOf(graph.getNodeAttributes(memory), bindings);
+      const banking = memoryKindOf(graph, memory)?.banking?.(memoryArguments(graph, memory, bindings));
+      if (!banking) continue;
+      const { count, runBytes, ports } = banking;
       const laneCount = bindings.number(lanes);
       if (!(count > 1 && laneCount > ports)) continue;
 
-      const at = node.settings.at as Setting | undefined;
+      const at = codeSetting(node, 'at');
       const incoming = laneSteps(graph, link, bindings);
-      const steps = at?.kind === 'code' ? resultSteps(at.code, incoming, bindings) : incoming;
+      const steps = at ? resultSteps(at, incoming, bindings) : incoming;
       const { spec, entryBytes } = bindings.tensor(info.name);
       const strideBytes =
         Math.abs(spec.shape.reduce((sum, size, axis) => sum * size + steps[axis], 0)) * entryBytes;
@@ -47,19 +56,3 @@ graph main {
     }
   },
 };
-
-/** `runBytes` are the consecutive bytes that lie in one bank. */
-function banksOf(memory: GraphNode, bindings: Bindings): { count: number; runBytes: number; ports: number } {
-  const setting = (name: string): number | undefined => numberSetting(memory, name, bindings);
-  const word = (name: string): string | undefined => {
-    const each = memory.settings[name] as Setting | undefined;
-    return each?.kind === 'text' ? each.text : undefined;
-  };
-  // Hashing spreads a stride over the banks, and an ideal scheduler has no conflicts.
-  const hasSinglePorts = word('banking') === 'linear' && word('scheduler') !== 'ideal';
-  return {
-    count: setting('banks') ?? 1,
-    runBytes: setting('interleave') ?? setting('word') ?? setting('line') ?? NaN,
-    ports: setting('ports') ?? (hasSinglePorts ? 1 : Infinity),
-  };
-}

@@ -1,4 +1,4 @@
-import { isScratchpad, numberSetting } from '../../analyze/nodes.ts';
+import { memoryArguments, memoryKindOf, numberSetting } from '../../analyze/nodes.ts';
 import { plural } from '../../diagnostics/suggest.ts';
 import type { Bindings } from '../../graph/bindings.ts';
 import type { GraphNode, ProgramGraph } from '../../graph/graph.ts';
@@ -22,15 +22,15 @@ graph main {
   *check({ graph, bindings }) {
     if (!bindings) return;
     for (const { node, attributes } of graph.nodeEntries()) {
-      if (attributes.definition === 'Bufferize') yield* checkBuffer(attributes, bindings);
-      if (isScratchpad(attributes)) yield* checkScratchpad(graph, node, bindings);
+      if (attributes.kind === 'operator') yield* checkBuffer(attributes, bindings);
+      if (attributes.kind === 'memory') yield* checkScratchpad(graph, node, bindings);
     }
   },
 };
 
 function* checkBuffer(node: GraphNode, bindings: Bindings): Iterable<Finding> {
-  const [{ element }] = node.outputs;
-  if (element.kind !== 'buffer') return;
+  const element = node.outputs.at(0)?.element;
+  if (element?.kind !== 'buffer') return;
   // A size that only the run decides may be 0.
   const count = (dimensions: readonly Dimension[]): number =>
     dimensions.reduce(
@@ -57,7 +57,8 @@ function* checkBuffer(node: GraphNode, bindings: Bindings): Iterable<Finding> {
 }
 
 function* checkScratchpad(graph: ProgramGraph, memory: string, bindings: Bindings): Iterable<Finding> {
-  const node = graph.getNodeAttributes(memory);
+  const sizeBytes = memoryKindOf(graph, memory)?.capacityBytes?.(memoryArguments(graph, memory, bindings));
+  if (sizeBytes === undefined) return;
   const residents = graph
     .getAttribute('tensors')
     .filter((info) => info.memory === memory)
@@ -67,11 +68,10 @@ function* checkScratchpad(graph: ProgramGraph, memory: string, bindings: Binding
       bytes: bindings.tensor(name).capacity * bindings.tensor(name).entryBytes,
     }));
   const neededBytes = residents.reduce((sum, { bytes }) => sum + bytes, 0);
-  const sizeBytes = numberSetting(node, 'size', bindings) ?? Infinity;
   if (neededBytes <= sizeBytes) return;
   yield {
     message: `the tensors in \`${memory}\` take ${neededBytes} B, and it has ${sizeBytes} B`,
-    span: node.span,
+    span: graph.getNodeAttribute(memory, 'span'),
     notes: residents.map(({ name, span, bytes }) => ({ message: `\`${name}\` takes ${bytes} B`, span })),
     help: 'Raise its `size`, or keep a smaller part of each tensor on chip.',
   };

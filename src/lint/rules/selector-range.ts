@@ -1,4 +1,4 @@
-import { linksInto } from '../../analyze/nodes.ts';
+import { linksInto, operatorOf } from '../../analyze/nodes.ts';
 import { plural } from '../../diagnostics/suggest.ts';
 import { streamTypeOf } from '../../graph/graph.ts';
 import { intervalOfType, Ranges } from '../ranges.ts';
@@ -22,12 +22,13 @@ graph main {
     const ranges = bindings && new Ranges(graph, bindings);
     for (const { node, attributes } of graph.nodeEntries()) {
       const { definition, outputs, span } = attributes;
-      if (definition !== 'Partition' && definition !== 'Reassemble') continue;
+      const name = operatorOf(attributes)?.selector;
+      if (name === undefined) continue;
       const links = linksInto(graph, node);
-      const selector = links.find(({ input }) => input === 'selector');
+      const selector = links.find(({ input }) => input === name);
       if (!selector) continue;
       const [count, noun] =
-        definition === 'Partition' ? [outputs.length, 'output'] : [links.length - 1, 'input'];
+        outputs.length >= links.length - 1 ? [outputs.length, 'output'] : [links.length - 1, 'input'];
       const { element } = streamTypeOf(graph, selector.key);
       if (element.kind !== 'scalar') continue;
       const isBool = element.element === 'bool';

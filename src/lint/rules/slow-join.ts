@@ -1,15 +1,20 @@
 import { leastDepth, placeOf, showLink, withDepths } from '../../analyze/depths.ts';
-import { linksInto, type Link } from '../../analyze/nodes.ts';
+import { linksInto, operatorOf, reach, type Link } from '../../analyze/nodes.ts';
 import type { Trial } from '../../analyze/trial.ts';
 import type { ProgramGraph } from '../../graph/graph.ts';
 import type { Rule } from '../rule.ts';
 import { startOfRun, TRIAL_LIMITS } from '../subject.ts';
 
-/** Operators that send one token for each that they take of their longest input, so that a branch of them is a plain pipeline. */
-const PIPELINE = new Set(['Map', 'Zip', 'Gather', 'Load', 'Expand']);
 const LEAST_GAIN = 1.25;
 const MOST_JOINS_TRIED = 4;
+const MOST_QUEUES_A_JOIN = 8;
 const DEEP = 4096;
+
+/** An input of a join, and the node at which its branch parts from another input's. */
+interface Suspect {
+  readonly link: Link;
+  readonly fork: string;
+}
 
 export const slowJoin: Rule = {
   code: 'slow-join',
@@ -26,21 +31,35 @@ graph main {
 }`,
   *check({ graph, given, trial }) {
     if (!trial || trial.deadlock) return;
-    for (const { link, fork } of suspects(graph, trial).slice(0, MOST_JOINS_TRIED)) {
-      const rateAt = (depth: number): number =>
-        rateOf(startOfRun(withDepths(graph, new Map([[placeOf(graph, link), depth]])), given), link);
-      const [rate, best] = [rateOf(trial, link), rateAt(DEEP)];
+    const untried = suspects(graph, trial);
+    for (let round = 0; round < MOST_JOINS_TRIED && untried.size > 0; round++) {
+      // One shallow queue can hide another, so the last join is tried together with those before it.
+      const [{ link: last }] = untried.values();
+      const before = reach(graph, [last.target], 'upstream');
+      const tried = [...untried]
+        .filter(([, { link }]) => before.has(link.target))
+        .slice(0, MOST_QUEUES_A_JOIN);
+      for (const [place] of tried) untried.delete(place);
+      const depths = new Map(tried.map(([place]) => [place, DEEP]));
+      const deepenedRate = (): number => rateOf(startOfRun(withDepths(graph, depths), given), last);
+      const [rate, best] = [rateOf(trial, last), deepenedRate()];
       if (!(best >= LEAST_GAIN * rate)) continue;
-      const depth = trial.system.network.channels.get(link.key)?.link.depth ?? 1;
       // A trial that is cut short ends at a slightly different token for each depth.
       const fullRate = trial.isFinished ? best : 0.99 * best;
-      const cure = leastDepth(depth, (tried) => tried >= DEEP || rateAt(tried) >= fullRate);
-      yield {
-        message: `${showLink(graph, link)} has depth ${depth}, which holds this join to ${Math.round((100 * rate) / best)}% of its rate`,
-        span: graph.getNodeAttribute(link.target, 'span'),
-        notes: [{ message: 'the branches part here', span: graph.getNodeAttribute(fork, 'span') }],
-        help: `Put \`|> Queue(depth: ${cure})\` on that input, which keeps full rate.`,
-      };
+      for (const [place, { link, fork }] of tried) {
+        const depth = trial.system.network.channels.get(link.key)?.link.depth ?? 1;
+        const suffices = (deeper: number): boolean =>
+          deeper >= DEEP || (depths.set(place, deeper), deepenedRate() >= fullRate);
+        if (suffices(depth)) continue;
+        const cure = leastDepth(depth, suffices);
+        depths.set(place, cure);
+        yield {
+          message: `${showLink(graph, link)} has depth ${depth}, which holds this join to ${Math.round((100 * rate) / best)}% of its rate`,
+          span: graph.getNodeAttribute(link.target, 'span'),
+          notes: [{ message: 'the branches part here', span: graph.getNodeAttribute(fork, 'span') }],
+          help: `Put \`|> Queue(depth: ${cure})\` on that input, which keeps full rate.`,
+        };
+      }
     }
   },
 };
@@ -53,36 +72,25 @@ function rateOf({ system, isFinished }: Trial, { key, target }: Link): number {
   return (system.network.channels.get(key)?.tokenCount ?? 0) / Math.max(1, cycles);
 }
 
-/** Inputs of a join whose tokens had to wait, and that share a fork with another of its inputs. */
-function suspects(graph: ProgramGraph, { system }: Trial): { link: Link; fork: string }[] {
-  const found = new Map<string, { link: Link; fork: string }>();
-  for (const join of graph.filterNodes((_, { definition }) => PIPELINE.has(definition))) {
+/** By `placeOf`, and the last join first: inputs whose tokens had to wait, and that share a fork with another input. */
+function suspects(graph: ProgramGraph, { system }: Trial): Map<string, Suspect> {
+  const found = new Map<string, Suspect>();
+  for (const join of graph.filterNodes((_, node) => operatorOf(node)?.needsAllInputs).reverse()) {
     const links = linksInto(graph, join);
     for (const link of links.length > 1 ? links : []) {
       const channel = system.network.channels.get(link.key);
-      if (!channel || channel.isInLoop) continue;
+      if (!channel || channel.isInLoop || found.has(placeOf(graph, link))) continue;
       const {
         heldCycles,
         tokenCount,
         link: { depth, latencyCycles },
       } = channel;
       if (tokenCount <= depth || heldCycles <= tokenCount * latencyCycles) continue;
-      const others = pipelineBehind(
-        graph,
-        links.filter((other) => other !== link),
-      );
-      const fork = [...pipelineBehind(graph, [link])].find((node) => others.has(node));
+      const sources = links.flatMap((other) => (other === link ? [] : other.source));
+      const others = reach(graph, sources, 'upstream');
+      const fork = [...reach(graph, [link.source], 'upstream')].find((node) => others.has(node));
       if (fork !== undefined) found.set(placeOf(graph, link), { link, fork });
     }
   }
-  return [...found.values()];
-}
-
-/** The producers of these links and, through pipeline operators, theirs: the nearest first. */
-function pipelineBehind(graph: ProgramGraph, links: readonly Link[]): Set<string> {
-  const nodes = new Set(links.map(({ source }) => source));
-  for (const node of nodes)
-    if (PIPELINE.has(graph.getNodeAttribute(node, 'definition')))
-      for (const { source } of linksInto(graph, node)) nodes.add(source);
-  return nodes;
+  return found;
 }

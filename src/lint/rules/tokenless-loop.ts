@@ -1,9 +1,7 @@
 import type { ProgramGraph } from '../../graph/graph.ts';
 import { PROCESS } from '../../graph/elaborate/process.ts';
-import { linksInto, type Link } from '../../analyze/nodes.ts';
+import { linksInto, operatorOf, type Link } from '../../analyze/nodes.ts';
 import type { Rule } from '../rule.ts';
-
-const NEEDS_ALL_INPUTS = new Set(['Map', 'Zip', 'Gate', 'Expand', 'Partition']);
 
 export const tokenlessLoop: Rule = {
   code: 'tokenless-loop',
@@ -38,10 +36,10 @@ graph main {
 
 /** The inputs that are empty at the start, and that a node must hear from before it sends anything. */
 function awaited(graph: ProgramGraph, node: string): Link[] {
-  const definition = graph.getNodeAttribute(node, 'definition');
-  const links = definition === PROCESS ? [] : linksInto(graph, node);
-  const needsAll = links.length === 1 || NEEDS_ALL_INPUTS.has(definition);
-  return links.filter(({ input, initial }) => initial.length === 0 && (needsAll || input === 'selector'));
+  const { name, needsAllInputs, selector } = operatorOf(graph.getNodeAttributes(node)) ?? {};
+  const links = name === PROCESS ? [] : linksInto(graph, node);
+  const needsAll = links.length === 1 || needsAllInputs;
+  return links.filter(({ input, initial }) => initial.length === 0 && (needsAll || input === selector));
 }
 
 /** The shortest chain of waits that leads from a link's consumer back to itself. */

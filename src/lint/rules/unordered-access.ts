@@ -1,4 +1,4 @@
-import { isScratchpad, reach, tensorDirection, tensorOf } from '../../analyze/nodes.ts';
+import { memoryKindOf, reach, tensorDirection, tensorOf } from '../../analyze/nodes.ts';
 import type { GraphNode, InstructionInfo, ProgramGraph, TensorInfo } from '../../graph/graph.ts';
 import { walkSteps } from '../../language/code.ts';
 import type { Rule } from '../rule.ts';
@@ -19,7 +19,7 @@ graph main {
 }`,
   *check({ graph }) {
     for (const tensor of graph.getAttribute('tensors')) {
-      if (!tensor.memory || !isScratchpad(graph.getNodeAttributes(tensor.memory))) continue;
+      if (!memoryKindOf(graph, tensor.memory)?.capacityBytes) continue;
       const users = graph.filterNodes((_, node) => tensorOf(graph, node) === tensor);
       const [readers, writers] = ['read', 'write'].map((way) =>
         users.filter((key) => tensorDirection(graph.getNodeAttributes(key)) === way),

@@ -89,10 +89,10 @@ export class Captions {
   }
 }
 
-function kindOf({ kind, definition }: GraphNode): BlockKind {
-  if (kind !== 'operator') return kind;
-  if (definition === Process.name) return 'process';
-  return accessOf(definition) ? 'access' : 'operator';
+function kindOf(node: GraphNode): BlockKind {
+  if (node.kind !== 'operator') return node.kind;
+  if (node.definition === Process.name) return 'process';
+  return memoryDirection(node) ? 'access' : 'operator';
 }
 
 /** Whether data goes from the node to this memory. A DMA engine reads one of its two, and writes the other. */
@@ -101,10 +101,6 @@ export function isWritten(node: GraphNode, memory: string): boolean {
     (each) => each.kind === 'memory' && each.node === memory,
   );
   return (isFarSide ? memoryDirection(node) : tensorDirection(node)) === 'write';
-}
-
-function accessOf(definition: string): 'read' | 'write' | undefined {
-  return LIBRARY.operators.find(({ name }) => name === definition)?.access;
 }
 
 /** A function by its name, or else by its body if that is short. */
@@ -116,6 +112,6 @@ function functionName(source: string): string {
 function showNumber(value: number, kind: ParameterKind): string {
   if (value === Infinity) return 'unlimited';
   if (kind === 'bytes') return showBytes(value);
-  if (kind === 'bandwidth') return `${showBytes(value)}/cycle`;
+  if (kind === 'bandwidth') return `${showCount(Number(value.toPrecision(4)))} B/cycle`;
   return kind === 'cycles' ? `${showCount(value)} cycle${value === 1 ? '' : 's'}` : showCount(value);
 }

@@ -34,7 +34,7 @@ export function memorySection(run: Run): Content {
     {
       title: 'Mean read, cycles',
       value: (row) => row.meanReadLatencyCycles,
-      show: (row) => row.meanReadLatencyCycles.toFixed(1),
+      show: (row) => (row.reads > 0 ? row.meanReadLatencyCycles.toFixed(1) : '–'),
     },
   ]);
   const isUsed = (copy: string): boolean => Object.keys(run.report.memories[copy].traffic).length > 0;
@@ -42,7 +42,7 @@ export function memorySection(run: Run): Content {
   return section(
     'Memories',
     'The hit rate is the share of accesses that found their line in a cache, their page in a TLB, or their row open in a DRAM. A read is timed from request to answer. ' +
-      'Bandwidth counts bytes as their request is answered, and is the mean over each step of the plot.',
+      'Bandwidth spreads the bytes of a request over the cycles up to its answer, and is the mean over each step of the plot.',
     overview,
     names.map((name) => columns(trafficByTensor(run, name), bandwidth(run, name))),
   );
