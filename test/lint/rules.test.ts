@@ -210,3 +210,15 @@ test('the command prints JSON for several programs, and only errors fail it unle
     { code: 'file-access', severity: 'error', file: 'absent.weir', line: 1, column: 1 },
   ]);
 });
+
+test('slow-join finds a shallow queue that another hides, and its depths restore the rate', () => {
+  const text = (first: string, second: string) =>
+    program(`let i = Range(256)
+let j = Map(i |> Queue(depth: ${first}), i |> Map(i => i, latency: 12), (a, _) => a)
+Zip(j |> Queue(depth: ${second}), j |> Map(j => j, latency: 12)) |> Store(y)`);
+  const [first, second, ...rest] = lint(text('2', '2')).map(({ help }) => /depth: (\d+)/.exec(help)![1]);
+  const cycles = (...depths: [string, string]) => runText(text(...depths)).report.cycles;
+  expect(rest).toEqual([]);
+  expect(cycles(first, second)).toBe(cycles('4096', '4096'));
+  expect(cycles(first, '2')).toBeGreaterThan(0.9 * cycles('2', '2'));
+});

@@ -14,7 +14,7 @@ output y: index[8] in m
 
 graph main {
   let i = Range(8)
-  for part in Partition(i, i |> Map(i => i % 2 == 0), outputs: 4) {
+  for part in Partition(i |> Queue(depth: 3), i |> Map(i => i % 2 == 0), outputs: 4) {
     part |> Map(i => (i, i)) |> Store(y)
   }
 }`,

@@ -1,6 +1,7 @@
 import { leastDepth, placeOf, showLink, withDepths } from '../../analyze/depths.ts';
 import { linksInto, operatorOf, reach, type Link } from '../../analyze/nodes.ts';
 import type { Trial } from '../../analyze/trial.ts';
+import { plural } from '../../diagnostics/suggest.ts';
 import type { ProgramGraph } from '../../graph/graph.ts';
 import type { Rule } from '../rule.ts';
 import { startOfRun, TRIAL_LIMITS } from '../subject.ts';
@@ -46,18 +47,22 @@ graph main {
       if (!(best >= LEAST_GAIN * rate)) continue;
       // A trial that is cut short ends at a slightly different token for each depth.
       const fullRate = trial.isFinished ? best : 0.99 * best;
-      for (const [place, { link, fork }] of tried) {
-        const depth = trial.system.network.channels.get(link.key)?.link.depth ?? 1;
-        const suffices = (deeper: number): boolean =>
-          deeper >= DEEP || (depths.set(place, deeper), deepenedRate() >= fullRate);
-        if (suffices(depth)) continue;
-        const cure = leastDepth(depth, suffices);
-        depths.set(place, cure);
+      const cures = tried.flatMap(([place, suspect]) => {
+        const from = trial.system.network.channels.get(suspect.link.key)?.link.depth ?? 1;
+        const suffices = (depth: number): boolean =>
+          depth >= DEEP || (depths.set(place, depth), deepenedRate() >= fullRate);
+        if (suffices(from)) return [];
+        const to = leastDepth(from, suffices);
+        depths.set(place, to);
+        return [{ ...suspect, from, to }];
+      });
+      const others = cures.length > 1 ? ` with ${plural(cures.length - 1, 'other queue')}` : '';
+      for (const { link, fork, from, to } of cures) {
         yield {
-          message: `${showLink(graph, link)} has depth ${depth}, which holds this join to ${Math.round((100 * rate) / best)}% of its rate`,
+          message: `${showLink(graph, link)} has depth ${from}, which${others} holds this join to ${Math.round((100 * rate) / best)}% of its rate`,
           span: graph.getNodeAttribute(link.target, 'span'),
           notes: [{ message: 'the branches part here', span: graph.getNodeAttribute(fork, 'span') }],
-          help: `Put \`|> Queue(depth: ${cure})\` on that input, which keeps full rate.`,
+          help: `Put \`|> Queue(depth: ${to})\` on that input, which keeps full rate${others && ' once all are deepened'}.`,
         };
       }
     }
