@@ -4,6 +4,7 @@ import type { Span } from '../diagnostics/span.ts';
 import type { Code, Expr } from '../language/code.ts';
 import type { Dimension, StreamType, Type } from '../language/types.ts';
 import type { Side, TensorInfo } from './graph.ts';
+import type { OperatorFacts } from './operator-facts.ts';
 
 /* How operators, memories and cores describe their arguments and their type rules to the compiler. */
 
@@ -161,8 +162,12 @@ export interface Definition<P extends Parameters = Parameters> {
   readonly parameters: P;
 }
 
-export interface OperatorRules<P extends Parameters = Parameters> extends Definition<P> {
-  /** Whether it reads or writes memory, which decides when its stage is over. */
+export interface OperatorRules<P extends Parameters = Parameters>
+  extends Definition<P>, OperatorFacts<keyof P & string> {
+  /**
+   * Must be given if it accesses memory, and decides when its stage is over. One that does both writes, unless it has
+   * an argument `access` that says which.
+   */
   readonly access?: 'read' | 'write';
   /** For one that copies between its tensor and another memory: the side that it reads. It writes the other. */
   readonly copiesFrom?: 'tensor' | 'memory';
@@ -172,8 +177,8 @@ export interface OperatorRules<P extends Parameters = Parameters> extends Defini
   inFlight?(args: Arguments<P, BuildValues>): Expr;
   /** The bytes that it reads from memory or writes to it in a whole run. Without a formula, they are counted. */
   trafficBytes?(args: Arguments<P, CostValues>, context: CostContext): Expr | undefined;
-  /** The on-chip memory that it needs, apart from its queues. Without it, none. */
-  onChipBytes?(args: Arguments<P, CostValues>, context: CostContext): Expr;
+  /** The on-chip memory that it needs, apart from its queues. Without it, none. Undefined if the data decides. */
+  onChipBytes?(args: Arguments<P, CostValues>, context: CostContext): Expr | undefined;
 }
 
 /** What a program can call besides its own declarations and the built-in functions. */

@@ -1,6 +1,7 @@
 import { fail } from '../diagnostics/diagnostic.ts';
 import { LIMITS } from '../diagnostics/limits.ts';
 import { arg, type Arguments } from '../graph/definition.ts';
+import { ratesOf } from './facts.ts';
 import { defineMemory, MemoryStats, type Memory, type Requester, type SettingValues } from './memory.ts';
 import { BankPorts } from './ports.ts';
 
@@ -82,6 +83,7 @@ export const TensorBanks = defineMemory({
   parameters,
   isOffChip: false,
   hasNext: false,
+  rates: ({ latency }) => ratesOf(latency),
   create: (layout, { ownerCount }) => new BankedTensor(layout, ownerCount),
 });
 

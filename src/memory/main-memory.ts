@@ -1,4 +1,5 @@
 import { arg } from '../graph/definition.ts';
+import { ratesOf } from './facts.ts';
 import { defineMemory, MemoryStats, type Memory, type Requester } from './memory.ts';
 
 class FixedLatencyMemory implements Memory {
@@ -39,6 +40,7 @@ export const MainMemory = defineMemory({
   },
   isOffChip: true,
   hasNext: false,
+  rates: ({ latency, bandwidth }) => ratesOf(latency, { bytesPerCycle: bandwidth }),
   create: ({ latency, bandwidth }, { ownerCount }) =>
     new FixedLatencyMemory(latency, bandwidth, new MemoryStats(ownerCount)),
 });

@@ -1,5 +1,6 @@
 import type { Arguments, Definition, NumberKind, Parameters } from '../graph/definition.ts';
 import type { Scheduler } from '../engine/scheduler.ts';
+import type { MemoryFacts } from './facts.ts';
 
 /** The answer of a memory that does not know the time yet, and will tell the requester. */
 export const PENDING = -1;
@@ -130,7 +131,8 @@ export interface SettingValues extends Record<NumberKind, number> {
   function: unknown;
 }
 
-export interface MemoryDefinition<P extends Parameters = Parameters> extends Definition<P> {
+export interface MemoryDefinition<P extends Parameters = Parameters>
+  extends Definition<P>, MemoryFacts<Arguments<P, SettingValues>> {
   /** Whether its traffic counts as `offChipBytes`. */
   readonly isOffChip: boolean;
   /** Whether it stands before another memory, written `-> next`. */

@@ -2,6 +2,7 @@ import { fail } from '../diagnostics/diagnostic.ts';
 import { Alarm } from '../engine/agenda.ts';
 import type { Scheduler } from '../engine/scheduler.ts';
 import { arg } from '../graph/definition.ts';
+import { ratesOf } from './facts.ts';
 import {
   defineMemory,
   MemoryStats,
@@ -166,6 +167,8 @@ export const MultiChannelMemory = defineMemory({
   },
   isOffChip: true,
   hasNext: false,
+  rates: ({ latency, channels, interval }) =>
+    ratesOf(latency, { bytesPerCycle: (channels * REQUEST_BYTES) / interval, burstBytes: REQUEST_BYTES }),
   create(spec, context) {
     if (spec.channels <= MOST_CHANNELS) return new MultiChannel(spec, context);
     fail('too-large', `a memory cannot have ${spec.channels} channels`, {

@@ -1,6 +1,7 @@
 import { fail } from '../diagnostics/diagnostic.ts';
 import { LIMITS } from '../diagnostics/limits.ts';
 import { arg, type Arguments } from '../graph/definition.ts';
+import { ratesOf } from './facts.ts';
 import { defineMemory, MemoryStats, type Memory, type Requester, type SettingValues } from './memory.ts';
 import { BankPorts } from './ports.ts';
 
@@ -78,5 +79,8 @@ export const Scratchpad = defineMemory({
   parameters,
   isOffChip: false,
   hasNext: false,
+  rates: ({ latency }) => ratesOf(latency, { assumption: 'meet no bank conflict' }),
+  banking: ({ banks, word, interleave = word, ports }) => ({ count: banks, runBytes: interleave, ports }),
+  capacityBytes: ({ size }) => size,
   create: (args, { ownerCount }) => new ScratchpadMemory(args, ownerCount),
 });

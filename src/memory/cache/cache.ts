@@ -1,3 +1,4 @@
+import { ratesOf } from '../facts.ts';
 import { defineMemory, type Memory } from '../memory.ts';
 import { LaneReadingCache } from './lane-reads.ts';
 import { isPlain, PlainCache } from './plain-cache.ts';
@@ -10,6 +11,8 @@ export const Cache = defineMemory({
   parameters: CACHE_PARAMETERS,
   isOffChip: false,
   hasNext: true,
+  rates: ({ latency }) => ratesOf(latency, { assumption: 'always hit' }),
+  banking: ({ banks, line, ports }) => ({ count: banks, runBytes: line, ports }),
   create(args, context) {
     const quicker = isPlain(args, context) ? PlainCache : LaneReadingCache;
     return new (context.optimize ? quicker : SetAssociativeCache)(args, context.next as Memory, context);

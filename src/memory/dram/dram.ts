@@ -168,5 +168,19 @@ export const Dram = defineMemory({
   parameters: DEVICE_PARAMETERS,
   isOffChip: true,
   hasNext: false,
+  rates({ clock, channels, burst, tBurst, CL, tRTRS, tWTR_L, tRFC, tREFI, writeQueue }, clockHz) {
+    const ratio = clock / clockHz;
+    const awakeShare = 1 - tRFC / tREFI;
+    const turnaround = CL + 2 * tBurst + tRTRS + tWTR_L;
+    return {
+      channels,
+      // Half of a batch that is half of the write buffer, and turning the bus round twice.
+      writeBatchCycles: ((writeQueue / 4) * tBurst + turnaround) / ratio,
+      latencyCycles: (1 + CL + tBurst) / ratio / awakeShare,
+      bytesPerCycle: (awakeShare * channels * burst * ratio) / tBurst,
+      burstBytes: burst,
+      assumption: 'find their rows open, and tensors start on the same channel',
+    };
+  },
   create: (device, context) => new BankedMemory(device, context),
 });

@@ -2,6 +2,7 @@ import { fail } from '../../diagnostics/diagnostic.ts';
 import { Alarm } from '../../engine/agenda.ts';
 import { Fifo } from '../../engine/fifo.ts';
 import { arg, type Arguments } from '../../graph/definition.ts';
+import { ratesOf } from '../facts.ts';
 import {
   defineMemory,
   MemoryStats,
@@ -203,5 +204,10 @@ export const ReorderingScratchpad = defineMemory({
   parameters,
   isOffChip: false,
   hasNext: false,
+  rates: ({ latency }) => ratesOf(latency, { assumption: 'meet no bank conflict' }),
+  // Hashing spreads a stride over the banks, and an ideal scheduler has no conflicts.
+  banking: ({ banks, word, banking, scheduler }) =>
+    banking === 'linear' && scheduler !== 'ideal' ? { count: banks, runBytes: word, ports: 1 } : undefined,
+  capacityBytes: ({ size }) => size,
   create: (settings, context) => new ReorderingMemory(settings, context),
 });

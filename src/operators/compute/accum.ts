@@ -20,6 +20,10 @@ export const Accum = defineOperator({
     cycles: arg.cycles('Unpipelined work on each token.', 0),
     ...ROOFLINE_PARAMETERS,
   },
+  sends: 'accumulator',
+  calls: 'update',
+  needsAllInputs: true,
+  isEstimated: true,
   build(args, context) {
     const input = { ...args.inputs[0], ...commonShape(args.inputs, context) };
     const shape = outerShape(input, innerRank(input, args.rank, context));

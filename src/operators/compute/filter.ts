@@ -26,6 +26,9 @@ export const Filter = defineOperator({
     when: arg.function('Takes an element, and gives a bool.'),
     sendsEmpty: arg.flag('Whether a vector with nothing left is sent, so that the shape stays.', true),
   },
+  sends: 'subset',
+  calls: 'when',
+  isEstimated: true,
   build({ input, when, sendsEmpty }, context) {
     when.apply([input.element], BOOL);
     if (input.lanes && sendsEmpty) return input;

@@ -18,6 +18,10 @@ export const MapOperator = defineOperator({
     ),
     ...ROOFLINE_PARAMETERS,
   },
+  sends: 'result',
+  calls: 'apply',
+  needsAllInputs: true,
+  isEstimated: true,
   build: ({ inputs, apply }, context) => ({
     ...commonShape(inputs, context),
     element: apply.apply(inputs.map(({ element }) => element)),

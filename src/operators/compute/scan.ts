@@ -19,6 +19,9 @@ export const Scan = defineOperator({
     cycles: arg.cycles('Unpipelined work on each token.', 0),
     ...ROOFLINE_PARAMETERS,
   },
+  sends: 'accumulator',
+  calls: 'update',
+  needsAllInputs: true,
   build(args, context) {
     const [first] = args.inputs;
     args.inputs.forEach(requireScalar);

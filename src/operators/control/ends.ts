@@ -12,6 +12,8 @@ export const Ends = defineOperator({
     input: arg.stream('Its values are not used.'),
     rank: arg.count('The rank of the groups.', 1, 0),
   },
+  sends: 'ends',
+  isEstimated: true,
   build: ({ input, rank }, context) => ({
     element: INDEX,
     shape: [

@@ -12,6 +12,10 @@ export const Gate = defineOperator({
     credits: arg.stream('Only its tokens count. Their values and its stops are ignored.'),
     rank: arg.count('The rank of the groups that a credit pays for.', 0, 0),
   },
+  sends: 'input',
+  credits: 'credits',
+  needsAllInputs: true,
+  isEstimated: true,
   build: ({ input, rank }, context) => (innerRank(input, rank, context), input),
   *run({ input, credits, rank }, { output }) {
     for (let isPaid = false; ;) {

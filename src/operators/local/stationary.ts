@@ -25,6 +25,7 @@ export const Stationary = defineOperator({
     cycles: arg.cycles('The least work on each element.', 0),
     flops: ROOFLINE_PARAMETERS.flops,
   },
+  onChipBytes: () => undefined,
   build({ inputs, apply, held, renew, accumulates }) {
     for (const stream of [...inputs, held, renew]) {
       requireScalar(stream);

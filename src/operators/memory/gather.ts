@@ -39,6 +39,8 @@ export const Gather = defineOperator({
     ),
   },
   access: 'read',
+  accessesByCoordinates: true,
+  isEstimated: true,
   inFlight: ({ outstanding }) => outstanding,
   build({ input, tensor, at, when }) {
     const coordinates = at?.apply([input.element]) ?? input.element;

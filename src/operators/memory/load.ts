@@ -26,6 +26,7 @@ export const Load = defineOperator({
     via: VIA,
   },
   access: 'read',
+  isEstimated: true,
   inFlight: ({ outstanding }) => outstanding,
   build({ input, tensor }) {
     const element = loaded(input.element, record({ row: INDEX, col: INDEX, value: scalar(tensor.element) }));

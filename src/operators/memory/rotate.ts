@@ -13,6 +13,7 @@ export const Rotate = defineOperator({
     buffers: arg.count('How many take turns.'),
     rows: arg.count('The first size of one buffer.', undefined, 0),
   },
+  isEstimated: true,
   build: ({ input }) => input,
   *run({ input, rank, buffers, rows }, { output }) {
     const { head } = input;

@@ -5,6 +5,7 @@ import { arg, type Arguments } from '../../graph/definition.ts';
 import { INDEX, isInteger } from '../../language/types.ts';
 import { RequestWindow } from '../../memory/request-window.ts';
 import { defineOperator, type RunContext, type RunValues } from '../operator.ts';
+import { VIA } from './reading.ts';
 import { checkUnit, checkUnitCount, laneNumbers } from '../routing/units.ts';
 import { innerRank, refuseElement, requireScalar } from '../rules.ts';
 import { copyOf } from './copies.ts';
@@ -23,10 +24,11 @@ const parameters = {
   rank: arg.count('The rank of the groups.', 1),
   unit: arg.optional(arg.function('Takes an element, and gives the index of its buffer.')),
   units: arg.count('How many buffers.', 1),
+  via: VIA,
 };
 
 function* spill(
-  { input, room, tensor, access, element, rank, unit, units }: Arguments<typeof parameters, RunValues>,
+  { input, room, tensor, access, element, rank, unit, units, via }: Arguments<typeof parameters, RunValues>,
   baseAddress: number,
   { actor, output, memoryOf }: RunContext,
 ): Behaviour {
@@ -54,7 +56,7 @@ function* spill(
       const sizeBytes = excess * (element ?? tensor.entryBytes);
       while (!actor.hasTurn()) yield;
       const transfer = window.begin(tensor.owner);
-      transfer.access(memoryOf(tensor), address, sizeBytes, isWrite);
+      transfer.access(via ?? memoryOf(tensor), address, sizeBytes, isWrite);
       address += sizeBytes;
       actor.waitForMemory(transfer.acceptedCycle);
       window.issue();
@@ -91,6 +93,7 @@ export const Spill = defineOperator({
     'one for each unit. Elements that find no room are written to memory or read from it, and the stream halts ' +
     'until the write is accepted or the read has returned.',
   parameters,
+  access: 'write',
   build({ input, room, rank, unit }, context) {
     innerRank(input, rank, context);
     requireScalar(room);

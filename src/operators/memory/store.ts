@@ -85,6 +85,8 @@ export const Store = defineOperator({
     ),
   },
   access: 'write',
+  accessesByCoordinates: true,
+  isEstimated: true,
   build({ input, tensor, combine }) {
     requireStorable(input, tensor, combine);
     return { element: INDEX, shape: input.shape };

@@ -22,6 +22,7 @@ export const Update = defineOperator({
     via: VIA,
   },
   access: 'write',
+  accessesByCoordinates: true,
   inFlight: ({ outstanding }) => outstanding,
   build({ input, tensor, at, update }) {
     const value = scalar(tensor.element);

@@ -27,6 +27,7 @@ export const LinearOffChipLoad = defineOperator({
     ...PORT_PARAMETERS,
   },
   access: 'read',
+  isEstimated: true,
   build({ tensor, tile, shape, stride, reference }, context) {
     const element = tileTypeOf(tensor, tile, context);
     const sides = [number(1), ...tensor.shape].slice(-2);

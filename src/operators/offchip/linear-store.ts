@@ -17,6 +17,7 @@ export const LinearOffChipStore = defineOperator({
     ...PORT_PARAMETERS,
   },
   access: 'write',
+  isEstimated: true,
   build({ input, tensor }) {
     checkStored(input, tensor);
     return { element: BOOL, shape: input.shape };

@@ -42,6 +42,7 @@ export const Allocate = defineOperator({
     freed: arg.stream('Slots that are free again, at rank 0. Give it a `depth` of `slots`.'),
     slots: arg.count('How many. They count from 0, and are all free at the start.'),
   },
+  dependsOnTime: true,
   build({ input, freed }, context) {
     if (!isInteger(freed.element)) refuseElement(freed, 'indices');
     if (rankOf(freed) > 0) refuseRank('freed slots need rank 0', 'Flatten them.', freed);

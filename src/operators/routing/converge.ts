@@ -17,6 +17,7 @@ export const Converge = defineOperator({
     inputs: arg.streams('Scalars or vectors, with the same elements and the same stops.'),
     lanes: JOINED_LANES,
   },
+  dependsOnTime: true,
   build({ inputs, lanes }, context) {
     const [first] = inputs;
     const odd = inputs.find((input) => rankOf(input) !== rankOf(first));

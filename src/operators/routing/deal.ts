@@ -95,6 +95,7 @@ export const Deal = defineOperator({
       0,
     ),
   },
+  dependsOnTime: true,
   build({ input, unit, units }, context) {
     if (leafKinds(input.element).includes('reference')) refuseElement(input, 'numbers or records of them');
     unit.apply([input.element], INDEX);

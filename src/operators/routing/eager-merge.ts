@@ -10,6 +10,7 @@ export const EagerMerge = defineOperator({
     'Joins streams a token or whole group at a time, in order of arrival; a tie goes to the earlier input. ' +
     'Gives the data, and a selector that says where each came from. To mix the elements of groups, take Converge.',
   parameters: { inputs: arg.streams('Streams of one type and rank.') },
+  dependsOnTime: true,
   build({ inputs }, context) {
     const merged = mergedType(inputs, context);
     const groups = context.unknown('dynamic');

@@ -20,6 +20,8 @@ export const Partition = defineOperator({
     registered: REGISTERED,
     ...ON_CHIP_PARAMETERS,
   },
+  selector: 'selector',
+  needsAllInputs: true,
   build({ input, selector, outputs }, context) {
     checkSelector(selector);
     if (rankOf(selector) > rankOf(input))

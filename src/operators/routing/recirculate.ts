@@ -28,6 +28,7 @@ export const Recirculate = defineOperator({
     back: arg.stream('The `feedback` from the end of the body, with every stop that was sent.'),
     lanes: JOINED_LANES,
   },
+  dependsOnTime: true,
   build({ input, back, lanes }, context) {
     if (rankOf(back) !== rankOf(input) + 1)
       refuseRank('what comes back needs a rank one above the entry', 'Declare it so.', input, back);

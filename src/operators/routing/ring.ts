@@ -143,6 +143,7 @@ export const Ring = defineOperator({
       2,
     ),
   },
+  dependsOnTime: true,
   build({ inputs, unit }, context) {
     const { element, lanes } = mergedType(inputs, context);
     unit.apply([element], INDEX);

@@ -8,6 +8,8 @@ export const Broadcast = defineOperator({
   summary:
     'Makes a fork a stage of its own: it takes a token, waits for room in every consumer, and sends it.',
   parameters: { input: arg.stream('Its tokens pass unchanged.') },
+  sends: 'input',
+  isEstimated: true,
   build: ({ input }) => input,
   *run({ input }, { output }) {
     const held = new Register(input);

@@ -22,6 +22,8 @@ export const Count = defineOperator({
     count: arg.function('Takes an element, and gives the length of its group.'),
     lanes: arg.optional(arg.count('Sends vectors of this many. The last of a group may be shorter.')),
   },
+  sends: 'indices',
+  isEstimated: true,
   build({ input, count, lanes }, context) {
     requireScalar(input);
     count.apply([input.element], INDEX);

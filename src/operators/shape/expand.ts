@@ -23,6 +23,9 @@ export const Expand = defineOperator({
     ),
     times: arg.optional(arg.count('In place of a reference: the size of a new innermost dimension.')),
   },
+  sends: 'input',
+  needsAllInputs: true,
+  isEstimated: true,
   build({ input, reference, rank, times }, context) {
     if (times && !reference && context.force(rank) === 0)
       return { ...input, shape: [...input.shape, context.sized(times)] };

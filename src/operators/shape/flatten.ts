@@ -15,6 +15,8 @@ export const Flatten = defineOperator({
     to: arg.count('The outermost of them.', 1),
     registered: REGISTERED,
   },
+  sends: 'input',
+  isEstimated: true,
   build({ input, from, to }, context) {
     const [inner, outer, rank] = [context.force(from), context.force(to), rankOf(input)];
     if (!(inner >= 0 && inner < outer && outer <= rank)) {

@@ -12,6 +12,7 @@ export const Pack = defineOperator({
     input: arg.stream('Scalars, or vectors of any length.'),
     lanes: arg.count('Elements in a full vector.'),
   },
+  sends: 'repacked',
   build: ({ input, lanes }, context) => ({
     element: input.element,
     shape: regrouped(input, context),

@@ -8,6 +8,8 @@ export const Promote = defineOperator({
   name: 'Promote',
   summary: 'Makes one group of the whole stream. An empty stream stays empty.',
   parameters: { input: arg.stream('The rank rises by one.') },
+  sends: 'input',
+  isEstimated: true,
   build({ input }, context) {
     const [{ kind, size }] = input.shape;
     const outer = { ...context.sized(call('min', 'index', size, number(1))), kind };

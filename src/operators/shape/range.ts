@@ -11,6 +11,8 @@ export const Range = defineOperator({
     count: arg.count('How many indices.', undefined, 0),
     lanes: arg.optional(arg.count('Sends vectors of this many. The last may be shorter.')),
   },
+  sends: 'indices',
+  isEstimated: true,
   build: ({ count, lanes }, context) => ({
     element: INDEX,
     shape: [context.sized(lanes ? call('ceilDiv', 'index', count, lanes) : count)],

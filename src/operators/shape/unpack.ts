@@ -6,6 +6,7 @@ export const Unpack = defineOperator({
   name: 'Unpack',
   summary: 'Turns each vector into a group of scalar tokens.',
   parameters: { input: arg.stream('The rank rises by one. Flatten undoes that.') },
+  sends: 'repacked',
   build: ({ input }, context) => ({
     element: input.element,
     shape: [...input.shape, context.unknown('ragged')],

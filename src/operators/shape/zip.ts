@@ -9,6 +9,9 @@ export const Zip = defineOperator({
   name: 'Zip',
   summary: 'Joins streams of the same shape into one stream of tuples.',
   parameters: { inputs: arg.streams('A scalar token goes with every lane of a vector.') },
+  sends: 'input',
+  needsAllInputs: true,
+  isEstimated: true,
   build: ({ inputs }, context) => ({
     ...commonShape(inputs, context),
     element: tuple(inputs.map(({ element }) => element)),

@@ -20,6 +20,7 @@ export const AccumSlots = defineOperator({
     slots: arg.count('How many slots.'),
     lanes: arg.count('The entries with different coordinates that a slot holds.'),
   },
+  onChipBytes: () => undefined,
   build({ inputs, moves, combine, lanes }, context) {
     const { element } = mergedType(inputs, context);
     if (rankOf(inputs[0]) > 0 || rankOf(moves) > 0)

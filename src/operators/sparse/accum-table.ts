@@ -51,6 +51,8 @@ export const AccumTable = defineOperator({
     rows: arg.count('Cuts the bins into this many runs, each of which overflows and spills by itself.', 1),
     lanes: arg.count('Entries that leave in a cycle, as results or spills, or that return from a spill.', 1),
   },
+  dependsOnTime: true,
+  onChipBytes: () => undefined,
   build({ inputs, combine, bin, lanes }, context) {
     const { element } = mergedType(inputs, context);
     const [first] = inputs;

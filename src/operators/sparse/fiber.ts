@@ -27,6 +27,8 @@ export const Fiber = defineOperator({
     tensor: arg.tensor('Only its structure is read, and that takes no memory access.'),
     lanes: arg.optional(arg.count('Sends vectors of this many. A longer fiber goes in pieces.')),
   },
+  sends: 'fiber',
+  isEstimated: true,
   build({ input, tensor, lanes }, context) {
     requireScalar(input);
     requireMatrix(tensor);

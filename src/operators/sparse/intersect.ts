@@ -82,6 +82,7 @@ export const Intersect = defineOperator({
       'held',
     ]),
   },
+  onChipBytes: () => undefined,
   build({ held, streamed, heldKey, streamedKey }) {
     if (rankOf(streamed) <= rankOf(held))
       refuseRank('what streams needs a higher rank than what is held', 'Exchange the two.', held, streamed);

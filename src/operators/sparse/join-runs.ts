@@ -101,6 +101,7 @@ export const JoinRuns = defineOperator({
     lanes: arg.count('The most pairs in a vector.'),
     miss: arg.cycles('Spent on each key that only one side has, until either group ends.', 1),
   },
+  onChipBytes: () => undefined,
   build({ left, right, leftKey, rightKey, lanes }, context) {
     leftKey.apply([left.element], INDEX);
     rightKey.apply([right.element], INDEX);

@@ -78,6 +78,7 @@ export const JoinWindows = defineOperator({
     rightKey: arg.function('The same for a right element.'),
     lanes: arg.count('Pairs that an output sends in a cycle. More take further cycles, in which all wait.'),
   },
+  onChipBytes: () => undefined,
   build({ left, right, leftKey, rightKey, lanes }, context) {
     leftKey.apply([left.element], INDEX);
     rightKey.apply([right.element], INDEX);

@@ -146,6 +146,7 @@ export const Join = defineOperator({
       true,
     ),
   },
+  onChipBytes: () => undefined,
   build({ held, streamed, heldKey, streamedKey, lanes, unit }, context) {
     heldKey.apply([held.element], INDEX);
     streamedKey.apply([streamed.element], INDEX);

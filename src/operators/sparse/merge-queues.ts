@@ -40,6 +40,7 @@ export const MergeQueues = defineOperator({
     regroup: arg.cycles('What the queues wait, once drained, for groups of another size.', 0),
     lanes: arg.count('Gathers the results into vectors of this many. The last of a task may be shorter.', 16),
   },
+  dependsOnTime: true,
   build({ inputs, groups, apply, combine, lanes }, context) {
     requireScalar(groups);
     if (!isInteger(groups.element)) refuseElement(groups, 'indices');

@@ -121,6 +121,7 @@ export const MergeSorted = defineOperator({
     rowRate: arg.count('Results a cycle for each row.', Infinity),
     lanes: arg.count('Sends vectors of this many. The last of a group may be shorter.', 16),
   },
+  onChipBytes: () => undefined,
   inFlight: ({ radix }) => radix,
   build({ inputs, combine, lanes }, context) {
     const { value } = entryParts(inputs[0], [2]);

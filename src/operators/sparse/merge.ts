@@ -76,6 +76,7 @@ export const Merge = defineOperator({
       arg.cycles('With `radix`: spent before the first result of each pass. Passes do not overlap.'),
     ),
   },
+  onChipBytes: () => undefined,
   build({ input, combine, rank, lanes, radix, passCycles }, context) {
     if (passCycles && !radix) {
       fail('missing-argument', '`passCycles` needs a `radix`', {

@@ -28,6 +28,7 @@ export const Sort = defineOperator({
     input: arg.stream('Vectors.'),
     key: arg.function('Takes an element, and gives an index.'),
   },
+  onChipBytes: () => undefined,
   build: ({ input, key }) => (key.apply([input.element], INDEX), input),
   *run({ input, key }, { output }) {
     const { head } = input;
