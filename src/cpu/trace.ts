@@ -1,16 +1,19 @@
 import type { Leaf } from '../graph/primitives/primitive.ts';
 
-export const Kind = {
-  alu: 0,
-  multiply: 1,
-  divide: 2,
-  float: 3,
-  floatDivide: 4,
-  load: 5,
-  store: 6,
-  branch: 7,
-  matrix: 8,
-} as const;
+export enum Kind {
+  alu,
+  multiply,
+  divide,
+  float,
+  floatDivide,
+  load,
+  store,
+  branch,
+  matrix,
+}
+
+/** By kind. An enum's keys are its numbers, and then its names. */
+export const KIND_NAMES = Object.keys(Kind).slice(Object.keys(Kind).length / 2);
 
 export const NO_REGISTER = 0;
 

@@ -6,7 +6,7 @@ const register = (number: number) => (number === 0 ? '-' : `${'xfv'[number >> 5]
 
 function show({ kind, destination, sourceA, sourceB, sourceC, sizeBytes, offset, variety }: Decoded) {
   return [
-    Object.keys(Kind)[kind],
+    Kind[kind],
     ...[destination, sourceA, sourceB, ...(sourceC ? [sourceC] : [])].map(register),
     ...(kind === Kind.load || kind === Kind.store ? [`${sizeBytes}@${offset}`] : []),
     ...(variety === 'plain' ? [] : [variety]),

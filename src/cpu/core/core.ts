@@ -104,7 +104,7 @@ export class CpuCore {
         yield;
         continue;
       }
-      while (!window.isEmpty) if (!this.serveEvent()) yield;
+      while (!window.isEmpty) if (!this.serveEvent(Infinity)) yield;
       actor.workUntil(window.lastCommitCycle + 1);
       if (pause) yield* this.synchronize(pause);
       batch.result = this.coprocessor?.result ?? [];
@@ -114,28 +114,32 @@ export class CpuCore {
 
   /** Dispatches until the core must wait or fetch a line, and gives the place of the first record that is left. */
   private dispatchFrom({ records, count }: TraceBatch, first: number): number {
+    const { window } = this;
     for (let at = first; at < count; at++) {
-      if (!this.mayDispatch(records[at])) return at;
-      this.window.dispatch(records[at]);
+      const record = records[at];
+      if (!(window.issueRoom > 0 && window.canTake(record.kind)) && !this.makeRoom(record.kind)) return at;
+      if (!window.frontEnd.hasLine(record)) {
+        this.needsLine = true;
+        return at;
+      }
+      window.dispatch(record);
     }
     return count;
   }
 
-  private mayDispatch(record: TraceRecord): boolean {
-    const { kind } = record;
+  /** Serves events until an instruction of this kind can be dispatched. Gives false if that must wait. */
+  private makeRoom(kind: Kind): boolean {
     const { window } = this;
     for (;;) {
-      const limitCycle = window.canTake(kind) ? window.makeRoomToIssue(kind, this.caughtUpCycle) : Infinity;
-      if (limitCycle === 0) break;
+      while (!window.canTake(kind)) if (!this.serveEvent(Infinity)) return false;
+      const limitCycle = window.issueRoom > 0 ? 0 : window.makeRoomToIssue(kind, this.caughtUpCycle);
+      if (limitCycle === 0) return true;
       if (!this.serveEvent(limitCycle)) return false;
     }
-    if (window.frontEnd.hasLine(record)) return true;
-    this.needsLine = true;
-    return false;
   }
 
   /** The instructions before the miss go on meanwhile. */
-  private *fetchLine(kind: number): Behaviour {
+  private *fetchLine(kind: Kind): Behaviour {
     const { window, lineFetch } = this;
     const cycle = Math.max(window.missCycle(kind), this.actor.clock);
     this.needsLine = false;
@@ -143,7 +147,7 @@ export class CpuCore {
     while (this.caughtUpCycle < cycle) if (!this.serveEvent(cycle)) yield;
     lineFetch.begin(cycle, this.links.codeOwner);
     lineFetch.access(this.spec.fetchFrom as Memory, window.frontEnd.lineAddress, LINE_BYTES, false);
-    while (!lineFetch.isDone) if (!this.serveEvent()) yield;
+    while (!lineFetch.isDone) if (!this.serveEvent(Infinity)) yield;
     window.holdDispatchUntil(lineFetch.doneCycle, Cause.fetch);
   }
 
@@ -160,15 +164,26 @@ export class CpuCore {
   }
 
   /** Does the earliest thing that is left, or else reaches `limitCycle`. Gives false if that must wait. */
-  private serveEvent(limitCycle = Infinity): boolean {
+  private serveEvent(limitCycle: number): boolean {
+    const { leaving, events } = this.window;
+    if (leaving !== undefined) return this.serveWithLeaving(leaving, limitCycle);
+    const hasLoad = events.length > 0 && events.firstCycle <= limitCycle;
+    const cycle = hasLoad ? events.firstCycle : limitCycle;
+    if (cycle === Infinity || !this.actor.hasTurn(cycle)) return false;
+    this.actor.workUntil(cycle);
+    if (hasLoad) this.advanceLoad();
+    else this.caughtUpCycle = cycle;
+    return true;
+  }
+
+  private serveWithLeaving(leaving: Entry, limitCycle: number): boolean {
     const { window, actor } = this;
-    const { leaving, events } = window;
-    const commands = leaving?.kind === Kind.matrix ? this.coprocessor?.commands : undefined;
-    const commitCycle = leaving
-      ? Math.max(window.earliestCommitCycle(leaving), commands?.linkFreeCycle ?? 0)
-      : Infinity;
+    const { events } = window;
+    const commands = leaving.kind === Kind.matrix ? this.coprocessor?.commands : undefined;
+    const commitCycle = Math.max(window.earliestCommitCycle(leaving), commands?.linkFreeCycle ?? 0);
     const leaveCycle = commands ? Math.max(commitCycle, commands.roomCycle()) : commitCycle;
-    const cycle = Math.min(leaveCycle, events.firstCycle, limitCycle);
+    const loadCycle = events.length > 0 ? events.firstCycle : Infinity;
+    const cycle = Math.min(leaveCycle, loadCycle, limitCycle);
     // A matrix instruction only enters a queue, so it needs no turn unless an access might still come before it.
     const isAlone =
       commands &&
@@ -178,10 +193,10 @@ export class CpuCore {
       this.lineFetch.isDone;
     if (cycle === Infinity || !(isAlone || actor.hasTurn(cycle))) return false;
 
-    if (events.firstCycle === cycle) {
+    if (loadCycle === cycle) {
       this.reach(cycle, commitCycle);
-      this.advanceLoad(window.entry(events.pop()), cycle);
-    } else if (leaving && leaveCycle === cycle) {
+      this.advanceLoad();
+    } else if (leaveCycle === cycle) {
       actor.workUntil(commitCycle);
       if (commands && !commands.ready()) return false;
       window.charge(leaving);
@@ -201,16 +216,19 @@ export class CpuCore {
     this.actor.blockUntil(cycle);
   }
 
-  private advanceLoad(load: Entry, cycle: number): void {
+  private advanceLoad(): void {
+    const { window } = this;
+    const cycle = window.events.firstCycle;
+    const load = window.entry(window.events.take());
     if (load.isSent) {
       this.unansweredLoads--;
-      return this.window.answer(load, cycle);
+      return window.answer(load, cycle);
     }
     load.isSent = true;
     const doneCycle =
       this.links.memory?.access(cycle, load.address, load.sizeBytes, false, load) ?? cycle + 1;
     if (doneCycle === PENDING) this.unansweredLoads++;
-    else this.window.answer(load, doneCycle);
+    else window.answer(load, doneCycle);
   }
 
   private sendStore({ address, sizeBytes, owner }: Entry, cycle: number): void {

@@ -1,8 +1,9 @@
 import type { Requester } from '../../memory/memory.ts';
 import { Kind, NO_REGISTER, type Command } from '../trace.ts';
 import { Cause } from '../wall.ts';
+import { UNKNOWN } from './cycles.ts';
 
-export const UNKNOWN = -1;
+export const NO_LINK = -1;
 
 /** An instruction between dispatch and commit. */
 export class Entry implements Requester {
@@ -17,11 +18,10 @@ export class Entry implements Requester {
   readyCycle = 0;
   doneCycle = UNKNOWN;
   commitCycle = -1;
-  /** Sources whose times are not known yet, and the entries that wait for this one's. */
+  /** Sources whose times are not known yet, and the first and last link of the list that waits for this one's. */
   unknownSources = 0;
-  readonly dependents: Entry[] = [];
-  /** The list is not shortened, because that would give its storage away. */
-  dependentCount = 0;
+  firstLink = NO_LINK;
+  lastLink = NO_LINK;
   isSent = false;
   /** What the cycles in which it is the oldest instruction are charged to. */
   cause: number = Cause.scalar;

@@ -3,8 +3,8 @@ import { LIMITS } from '../../diagnostics/limits.ts';
 import { RecentSet } from '../../memory/recent-set.ts';
 import type { CoreSpec } from '../definition.ts';
 import type { TraceRecord } from '../trace.ts';
+import { InOrderStage } from './in-order.ts';
 import { PREDICTORS, type Predictor } from './predictors.ts';
-import { InOrderStage, later } from './units.ts';
 
 export const LINE_BYTES = 64;
 /** How far fetch can run ahead of dispatch. */
@@ -19,7 +19,6 @@ export class FrontEnd {
   private readonly lines: RecentSet | undefined;
   private readonly stage: InOrderStage | undefined;
   private readonly predictor: Predictor;
-  private earliestCycle = 0;
 
   constructor({ fetchFrom, instructionCache, instructionWays, fetchWidth, predictor }: CoreSpec) {
     const sets = instructionCache / LINE_BYTES / instructionWays;
@@ -39,25 +38,28 @@ export class FrontEnd {
 
   /** Whether the line of `pc` is at hand. If not, it is from now on, and the caller must wait for it. */
   hasLine({ pc }: TraceRecord): boolean {
-    if (!this.lines || (pc >= this.lineAddress && pc < this.lineAddress + LINE_BYTES)) return true;
+    return (pc >= this.lineAddress && pc < this.lineAddress + LINE_BYTES) || this.turnToLine(pc);
+  }
+
+  private turnToLine(pc: number): boolean {
     const line = Math.floor(pc / LINE_BYTES);
     this.lineAddress = line * LINE_BYTES;
-    if (this.lines.touch(line)) return true;
+    if (this.lines === undefined || this.lines.touch(line)) return true;
     this.misses++;
     return false;
   }
 
-  /** Gives the first cycle in which the next instruction is there, if all else would let it go in `wantedCycle`. */
-  fetch(wantedCycle: number, isTakenBranch: boolean): number {
-    if (!this.stage) return wantedCycle;
-    const cycle = this.stage.pass(later(this.earliestCycle, wantedCycle - BUFFER_CYCLES));
-    if (isTakenBranch) this.earliestCycle = cycle + 1;
-    return later(cycle, wantedCycle);
+  /** Gives the cycle in which the next instruction is fetched, if all else would let it go in `wantedCycle`. */
+  fetch(wantedCycle: number): number {
+    const { stage } = this;
+    if (stage === undefined) return 0;
+    stage.holdUntil(wantedCycle - BUFFER_CYCLES);
+    return stage.pass();
   }
 
-  /** Empties the buffer. */
+  /** Nothing more is fetched before `cycle`. */
   restart(cycle: number): void {
-    this.earliestCycle = later(this.earliestCycle, cycle);
+    this.stage?.holdUntil(cycle);
   }
 
   predicts({ pc, isTaken }: TraceRecord): boolean {

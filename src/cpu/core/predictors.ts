@@ -3,11 +3,12 @@ export type Predictor = (address: number, isTaken: boolean) => boolean;
 
 const COUNTER_BITS = 12;
 
-/** Saturating counters from `-limit` to `limit - 1`, which say "taken" from 0 up. */
-function train(counters: Int8Array, at: number, isTaken: boolean, limit: number): boolean {
+/** Saturating counters from `-limit` to `limit - 1`, which say "taken" from 0 up. `outcome` is 1 for taken. */
+function train(counters: Int8Array, at: number, outcome: number, limit: number): boolean {
   const counter = counters[at];
-  counters[at] = isTaken ? Math.min(counter + 1, limit - 1) : Math.max(counter - 1, -limit);
-  return counter >= 0 === isTaken;
+  const moved = counter + 2 * outcome - 1;
+  if (moved >= -limit && moved < limit) counters[at] = moved;
+  return counter >>> 31 !== outcome;
 }
 
 /** Two-bit counters that start weakly not taken, chosen by the address and that many of the last outcomes. */
@@ -15,8 +16,9 @@ function counterTable(historyBits: number): Predictor {
   const counters = new Int8Array(2 ** COUNTER_BITS).fill(-1);
   let history = 0;
   return (address, isTaken) => {
-    const isRight = train(counters, ((address >>> 1) ^ history) & (counters.length - 1), isTaken, 2);
-    history = ((history << 1) | Number(isTaken)) & ((1 << historyBits) - 1);
+    const outcome = isTaken ? 1 : 0;
+    const isRight = train(counters, ((address >>> 1) ^ history) & (counters.length - 1), outcome, 2);
+    history = ((history << 1) | outcome) & ((1 << historyBits) - 1);
     return isRight;
   };
 }
@@ -59,6 +61,7 @@ function tage(): Predictor {
   };
 
   return (address, isTaken) => {
+    const outcome = isTaken ? 1 : 0;
     let table = masks.length - 1;
     let at = -1;
     for (; table >= 0; table--) {
@@ -66,11 +69,11 @@ function tage(): Predictor {
       at = placeOf(hash, table);
       if (tags[at] === tagOf(hash)) break;
     }
-    const isRight = table < 0 ? base(address, isTaken) : train(counters, at, isTaken, 4);
-    if (table >= 0) isUseful[at] = Number(isRight);
+    const isRight = table < 0 ? base(address, isTaken) : train(counters, at, outcome, 4);
+    if (table >= 0) isUseful[at] = isRight ? 1 : 0;
     if (!isRight) allocate(address, isTaken, table + 1);
     older = (older << 1) | (recent >>> 31);
-    recent = (recent << 1) | Number(isTaken);
+    recent = (recent << 1) | outcome;
     return isRight;
   };
 }

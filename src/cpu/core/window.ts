@@ -1,27 +1,23 @@
-import { EventHeap } from '../../engine/event-heap.ts';
 import type { CoreSpec } from '../definition.ts';
 import { Kind, NO_REGISTER, type TraceRecord } from '../trace.ts';
 import { Cause, CauseTally } from '../wall.ts';
-import { Entry, UNKNOWN } from './entry.ts';
+import { later, UNKNOWN, whole } from './cycles.ts';
+import { Entry, NO_LINK } from './entry.ts';
 import { FrontEnd } from './front-end.ts';
-import { InOrderSlots, InOrderStage, later, unitsByKind, whole, type Unit } from './units.ts';
+import { InOrderSlots, InOrderStage } from './in-order.ts';
+import { LoadEvents } from './load-events.ts';
+import { unitsByKind, type Units } from './units.ts';
 
 const FORWARDING_WORDS = 256;
-const CAUSE_OF_KIND = Object.values(Kind).map((kind) =>
-  kind === Kind.load
-    ? Cause.load
-    : kind === Kind.divide || kind === Kind.floatDivide
-      ? Cause.divide
-      : Cause.scalar,
-);
+/** A link is an entry's place, and which of its sources waits: two registers and a store at the most. */
+const LINK_BITS = 2;
 
 /**
  * The reorder buffer. An instruction's times follow in one pass from those of its sources. Only a load's answer is
  * not known at once, so what depends on it waits, and the rest runs on.
  */
 export class InstructionWindow {
-  /** Loads to send and late answers to take in, by cycle. The number is the instruction's sequence number. */
-  readonly events = new EventHeap();
+  readonly events: LoadEvents;
   readonly frontEnd: FrontEnd;
   readonly causes = new CauseTally();
   dispatched = 0;
@@ -30,7 +26,6 @@ export class InstructionWindow {
   /** The places in `entries` of the next instruction and of the oldest. */
   private tail = 0;
   private head = 0;
-  private earliestDispatchCycle = 0;
   private holdCause: number = Cause.scalar;
   /** A mispredicted branch whose time is not known yet. */
   private redirect: Entry | undefined;
@@ -38,20 +33,21 @@ export class InstructionWindow {
   private unscheduled = 0;
   private readonly issueCycles: Float64Array;
   /** At least this many more fit in the issue queue. It is counted anew only when that runs out. */
-  private issueRoom = 0;
+  issueRoom = 0;
   private readonly issueQueueSize: number;
   private readonly isInOrder: boolean;
   private readonly flushPenaltyCycles: number;
   private readonly loadSlots: InOrderSlots;
   private readonly storeSlots: InOrderSlots;
   private readonly entries: Entry[];
+  private readonly nextLinks: Int32Array;
   /** When each register is ready. While that is not known, it holds the complement of its writer's place. */
-  private registers: number[] = [];
+  private readonly registers: number[] = [0];
   /** The latest store to each word, by its address's low bits. */
   private readonly stores = new Float64Array(FORWARDING_WORDS).fill(-1);
   private readonly dispatchStage: InOrderStage;
   private readonly commitStage: InOrderStage;
-  private readonly units: readonly Unit[];
+  private readonly units: readonly Units[];
 
   constructor(spec: CoreSpec, onLateAnswer: () => void) {
     this.issueCycles = new Float64Array(spec.window);
@@ -59,12 +55,14 @@ export class InstructionWindow {
     this.isInOrder = spec.inOrder;
     this.flushPenaltyCycles = whole(spec.flushPenalty);
     this.frontEnd = new FrontEnd(spec);
-    this.loadSlots = new InOrderSlots(spec.loadQueue);
-    this.storeSlots = new InOrderSlots(spec.storeQueue);
+    this.nextLinks = new Int32Array(spec.window << LINK_BITS);
+    this.events = new LoadEvents(spec.window);
+    this.loadSlots = new InOrderSlots(Math.min(spec.loadQueue, spec.window));
+    this.storeSlots = new InOrderSlots(Math.min(spec.storeQueue, spec.window));
     this.entries = Array.from({ length: spec.window }, (_, place) => {
       const entry: Entry = new Entry(
         place,
-        (cycle) => (this.events.push(cycle, entry.sequence), onLateAnswer()),
+        (cycle) => (this.events.add(whole(cycle), entry.sequence), onLateAnswer()),
       );
       return entry;
     });
@@ -74,48 +72,41 @@ export class InstructionWindow {
   }
 
   /** Whether it is known when an instruction of this kind can be dispatched, the issue queue aside. */
-  canTake(kind: number): boolean {
-    if (this.dispatched - this.committed === this.entries.length || this.redirect) return false;
-    if (this.isInOrder && this.unscheduled > 0) return false;
-    return kind === Kind.load ? this.loadSlots.hasRoom : kind !== Kind.store || this.storeSlots.hasRoom;
+  canTake(kind: Kind): boolean {
+    if (this.dispatched - this.committed === this.entries.length || this.redirect !== undefined) return false;
+    if (this.unscheduled > 0 && this.isInOrder) return false;
+    if (kind === Kind.load) return this.loadSlots.freeCycle !== UNKNOWN;
+    return kind !== Kind.store || this.storeSlots.freeCycle !== UNKNOWN;
   }
 
   /** When a fetch that misses is sent: once the instruction could be dispatched. `canTake` must hold. */
-  missCycle(kind: number): number {
+  missCycle(kind: Kind): number {
     const lastIssueCycle = this.isInOrder ? (this.issueCycles.at(this.tail - 1) ?? 0) : 0;
-    return later(this.roomCycle(kind), lastIssueCycle);
+    return Math.max(this.roomCycle(kind), lastIssueCycle);
   }
 
-  private roomCycle(kind: number): number {
-    const slots = kind === Kind.load ? this.loadSlots : kind === Kind.store ? this.storeSlots : undefined;
-    return slots ? later(this.nextDispatchCycle, slots.freeCycle) : this.nextDispatchCycle;
-  }
-
-  private get nextDispatchCycle(): number {
-    return this.dispatchStage.earliest(
-      later(this.entries[this.tail].commitCycle + 1, this.earliestDispatchCycle),
-    );
+  private roomCycle(kind: Kind): number {
+    const cycle = later(this.entries[this.tail].commitCycle + 1, this.dispatchStage.freeCycle);
+    if (kind === Kind.load) return later(cycle, this.loadSlots.freeCycle);
+    return kind === Kind.store ? later(cycle, this.storeSlots.freeCycle) : cycle;
   }
 
   /**
    * Holds dispatch until the issue queue has room, and gives 0. If a load's answer could still make room sooner
    * than is known, it gives the cycle up to which the core must first have caught up.
    */
-  makeRoomToIssue(kind: number, caughtUpCycle: number): number {
-    if (this.issueRoom > 0) return 0;
+  makeRoomToIssue(kind: Kind, caughtUpCycle: number): number {
     const { issueCycles } = this;
     const cycle = this.roomCycle(kind);
     let waiting = 0;
-    let firstCycle = Infinity;
-    for (let at = 0; at < issueCycles.length; at++) {
-      if (issueCycles[at] <= cycle) continue;
-      waiting++;
-      if (issueCycles[at] < firstCycle) firstCycle = issueCycles[at];
-    }
+    for (let at = 0; at < issueCycles.length; at++) waiting += +(issueCycles[at] > cycle);
     this.issueRoom = this.issueQueueSize - waiting;
     if (this.issueRoom > 0) return 0;
+    let firstCycle = Infinity;
+    for (let at = 0; at < issueCycles.length; at++)
+      if (issueCycles[at] > cycle && issueCycles[at] < firstCycle) firstCycle = issueCycles[at];
     if (this.unscheduled > 0 && firstCycle > caughtUpCycle) return firstCycle;
-    this.earliestDispatchCycle = whole(firstCycle);
+    this.dispatchStage.holdUntil(whole(firstCycle));
     this.issueRoom = 1;
     return 0;
   }
@@ -137,45 +128,49 @@ export class InstructionWindow {
   }
 
   earliestCommitCycle(entry: Entry): number {
-    return this.commitStage.earliest(entry.doneCycle);
+    return later(entry.doneCycle, this.commitStage.freeCycle);
   }
 
   /** Starts fetching anew in `cycle`. */
   holdDispatchUntil(cycle: number, cause: number): void {
-    this.earliestDispatchCycle = later(this.earliestDispatchCycle, whole(cycle));
+    this.dispatchStage.holdUntil(whole(cycle));
     this.frontEnd.restart(whole(cycle));
     this.holdCause = cause;
   }
 
   dispatch(record: TraceRecord): void {
     const { kind, destination } = record;
-    const isOldest = this.isEmpty;
-    const entry = this.entries[this.tail];
-    const wantedCycle = this.roomCycle(kind);
-    entry.readyCycle =
-      1 + this.dispatchStage.pass(this.frontEnd.fetch(wantedCycle, kind === Kind.branch && record.isTaken));
-    entry.cause = this.holdCause || CAUSE_OF_KIND[kind];
-    this.holdCause = Cause.scalar;
-    if (++this.tail === this.entries.length) this.tail = 0;
+    const { registers, dispatchStage, frontEnd, tail } = this;
+    const entry = this.entries[tail];
+    dispatchStage.holdUntil(this.roomCycle(kind));
+    const fetchCycle = frontEnd.fetch(dispatchStage.freeCycle);
+    dispatchStage.holdUntil(fetchCycle);
+    entry.readyCycle = dispatchStage.pass() + 1;
     entry.sequence = this.dispatched++;
     entry.kind = kind;
     entry.destination = destination;
     entry.doneCycle = UNKNOWN;
+    entry.cause = this.holdCause;
+    this.holdCause = Cause.scalar;
+    this.tail = tail + 1 === this.entries.length ? 0 : tail + 1;
     this.issueRoom--;
     this.readRegister(entry, record.sourceA);
     this.readRegister(entry, record.sourceB);
-    if (kind === Kind.load || kind === Kind.store) this.noteAccess(entry, record);
+    if (kind === Kind.branch) {
+      if (record.isTaken) frontEnd.restart(fetchCycle + 1);
+      if (!frontEnd.predicts(record)) this.redirect = entry;
+    } else if (kind === Kind.load || kind === Kind.store) this.noteAccess(entry, record);
     else if (kind === Kind.matrix) entry.command = record.command;
-    else if (kind === Kind.branch && !this.frontEnd.predicts(record)) this.redirect = entry;
-    while (destination >= this.registers.length) this.registers.push(0);
-    if (destination !== NO_REGISTER) this.registers[destination] = ~entry.place;
+    else if (kind === Kind.divide || kind === Kind.floatDivide) entry.cause ||= Cause.divide;
+    while (destination >= registers.length) registers.push(0);
+    if (destination !== NO_REGISTER) registers[destination] = ~tail;
     if (entry.unknownSources === 0) {
       this.execute(entry);
+      if (entry.sequence === this.committed) this.commitFinished();
     } else {
       this.unscheduled++;
-      this.issueCycles[entry.place] = Infinity;
+      this.issueCycles[tail] = Infinity;
     }
-    if (isOldest) this.commitFinished();
   }
 
   answer(load: Entry, cycle: number): void {
@@ -202,12 +197,10 @@ export class InstructionWindow {
   }
 
   private dependOn(entry: Entry, source: Entry): void {
-    if (source.doneCycle !== UNKNOWN) {
-      entry.readyCycle = later(entry.readyCycle, source.doneCycle);
-      return;
-    }
-    entry.unknownSources++;
-    source.dependents[source.dependentCount++] = entry;
+    const link = (entry.place << LINK_BITS) | entry.unknownSources++;
+    if (source.firstLink === NO_LINK) source.firstLink = link;
+    else this.nextLinks[source.lastLink] = link;
+    source.lastLink = link;
   }
 
   /** A load waits for an older store to the same word that is still in the window. */
@@ -216,23 +209,31 @@ export class InstructionWindow {
     entry.sizeBytes = sizeBytes;
     entry.owner = owner;
     entry.isSent = false;
-    (entry.kind === Kind.load ? this.loadSlots : this.storeSlots).take();
     const word = (address / 8) & (FORWARDING_WORDS - 1);
-    if (entry.kind === Kind.store) this.stores[word] = entry.sequence;
-    else if (this.stores[word] >= this.committed) {
-      const store = this.entry(this.stores[word]);
-      if (store.address < address + sizeBytes && address < store.address + store.sizeBytes)
-        this.dependOn(entry, store);
+    if (entry.kind === Kind.store) {
+      this.storeSlots.take();
+      this.stores[word] = entry.sequence;
+    } else {
+      this.loadSlots.take();
+      entry.cause ||= Cause.load;
+      if (this.stores[word] >= this.committed) this.follow(entry, this.entry(this.stores[word]));
     }
   }
 
+  private follow(load: Entry, store: Entry): void {
+    if (store.address >= load.address + load.sizeBytes || load.address >= store.address + store.sizeBytes)
+      return;
+    if (store.doneCycle === UNKNOWN) this.dependOn(load, store);
+    else load.readyCycle = later(load.readyCycle, store.doneCycle);
+  }
+
   private execute(entry: Entry): void {
-    const { calendar, latencyCycles, busyCycles } = this.units[entry.kind];
-    const issueCycle = calendar.book(entry.readyCycle, busyCycles);
+    const units = this.units[entry.kind];
+    const issueCycle = units.book(entry.readyCycle);
     this.issueCycles[entry.place] = issueCycle;
     if (this.isInOrder) this.dispatchStage.stallUntil(issueCycle - 1);
-    if (entry.kind === Kind.load) this.events.push(issueCycle, entry.sequence);
-    else this.finish(entry, issueCycle + latencyCycles);
+    if (entry.kind === Kind.load) this.events.add(issueCycle, entry.sequence);
+    else this.finish(entry, issueCycle + units.latencyCycles);
   }
 
   private finish(entry: Entry, cycle: number): void {
@@ -242,18 +243,20 @@ export class InstructionWindow {
       this.holdDispatchUntil(cycle + this.flushPenaltyCycles, Cause.branch);
     }
     if (this.registers[entry.destination] === ~entry.place) this.registers[entry.destination] = cycle;
-    if (entry.dependentCount > 0) this.releaseDependents(entry);
+    if (entry.firstLink !== NO_LINK) this.releaseDependents(entry);
   }
 
   private releaseDependents(entry: Entry): void {
-    const { dependents, dependentCount, doneCycle } = entry;
-    entry.dependentCount = 0;
-    for (let at = 0; at < dependentCount; at++) {
-      const dependent = dependents[at];
+    const { firstLink, lastLink, doneCycle } = entry;
+    entry.firstLink = NO_LINK;
+    for (let link = firstLink; ; link = this.nextLinks[link]) {
+      const dependent = this.entries[link >> LINK_BITS];
       if (doneCycle > dependent.readyCycle) dependent.readyCycle = doneCycle;
-      if (--dependent.unknownSources > 0) continue;
-      this.unscheduled--;
-      this.execute(dependent);
+      if (--dependent.unknownSources === 0) {
+        this.unscheduled--;
+        this.execute(dependent);
+      }
+      if (link === lastLink) return;
     }
   }
 
@@ -268,7 +271,8 @@ export class InstructionWindow {
   }
 
   private retire(entry: Entry, cycle: number): void {
-    this.lastCommitCycle = entry.commitCycle = this.commitStage.pass(cycle);
+    this.commitStage.holdUntil(cycle);
+    this.lastCommitCycle = entry.commitCycle = this.commitStage.pass();
     if (entry.kind === Kind.load) this.loadSlots.free(entry.commitCycle);
     else if (entry.kind === Kind.store) this.storeSlots.free(entry.commitCycle);
     this.committed++;

@@ -1,5 +1,5 @@
 import type { Leaf } from '../../graph/primitives/primitive.ts';
-import { Kind, NO_REGISTER, type Pause, type TraceBatch, type TraceRecord } from '../trace.ts';
+import { Kind, KIND_NAMES, NO_REGISTER, type Pause, type TraceBatch, type TraceRecord } from '../trace.ts';
 import {
   MOST_ACCESS_BYTES,
   type LineParser,
@@ -14,8 +14,7 @@ export const TRACE_MARK = 'weir-trace';
 export const TRACE_VERSION = 1;
 const MOST_REGISTERS = 2 ** 20;
 const MOST_LIST_NESTING = 64;
-const KIND_NAMES = Object.keys(Kind).map((name) => name.toLowerCase());
-const KIND_CODES = Object.values(Kind);
+const KIND_WORDS = KIND_NAMES.map((name) => name.toLowerCase());
 const NUMBER = /^[-+]?(0x[\da-f]+|(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|Infinity|NaN)$/i;
 
 /** Reads up to the first line after the header, and tells whether there is one. */
@@ -76,14 +75,14 @@ class NativeParser implements LineParser {
 
   private parseBody(): Pause | undefined {
     const { lines } = this;
-    for (let at = 0; at < KIND_NAMES.length; at++)
-      if (lines.takeWord(KIND_NAMES[at])) return void this.addDetails(this.addRecord(KIND_CODES[at]));
+    for (let at = 0; at < KIND_WORDS.length; at++)
+      if (lines.takeWord(KIND_WORDS[at])) return void this.addDetails(this.addRecord(at));
     if (lines.takeWord('fence')) return 'fence';
     if (lines.takeWord('result')) return 'result';
     if (lines.takeWord('sync')) return 'sync';
     if (lines.takeWord('rocc')) this.addRocc();
     else if (lines.takeWord('end')) this.part = 'end';
-    else lines.refuse(`one of ${KIND_NAMES.join(', ')}, rocc, fence, result, sync or end`);
+    else lines.refuse(`one of ${KIND_WORDS.join(', ')}, rocc, fence, result, sync or end`);
     return undefined;
   }
 

@@ -1,4 +1,4 @@
-import { Kind, TraceBatch } from '../trace.ts';
+import { Kind, KIND_NAMES, TraceBatch } from '../trace.ts';
 import type { TraceFile } from './format.ts';
 import { readTrace } from './read.ts';
 
@@ -15,8 +15,7 @@ export interface TraceSummary {
 
 /** Reads a whole trace, and counts its instructions. */
 export function summarizeTrace(trace: TraceFile): TraceSummary {
-  const kinds = Object.entries(Kind);
-  const counts = new Float64Array(kinds.length);
+  const counts = new Float64Array(KIND_NAMES.length);
   const named = new Map<string, number>();
   const countName = (name: string): void => void named.set(name, (named.get(name) ?? 0) + 1);
   const batch = new TraceBatch();
@@ -33,7 +32,7 @@ export function summarizeTrace(trace: TraceFile): TraceSummary {
     format: trace.format.name,
     title: trace.format.title,
     instructions: counts.reduce((sum, count) => sum + count, 0),
-    mix: Object.fromEntries(kinds.map(([name, kind]) => [name, counts[kind]])),
+    mix: Object.fromEntries(KIND_NAMES.map((name, kind) => [name, counts[kind]])),
     matrixInstructions: Object.fromEntries(named),
   };
 }

@@ -4,14 +4,13 @@ import { fail } from '../../diagnostics/diagnostic.ts';
 import type { Leaf } from '../../graph/primitives/primitive.ts';
 import { systemReason } from '../../io/read-file.ts';
 import { writeWhole } from '../../io/write-file.ts';
-import { Kind, NO_REGISTER, type TraceRecord } from '../trace.ts';
+import { Kind, KIND_NAMES, NO_REGISTER, type TraceRecord } from '../trace.ts';
 import { fileChunks } from './chunks.ts';
 import type { TraceHeader } from './format.ts';
 import { TRACE_MARK, TRACE_VERSION } from './native.ts';
 
 const BUFFERED_CHARACTERS = 2 ** 18;
 const LOW_PART = 16 ** 7;
-const KIND_NAMES = new Map<number, string>(Object.entries(Kind).map(([name, kind]) => [kind, name]));
 
 /** Gathers lines in a draft, so that a file of any length can be written whole. A `.gz` path is gzipped. */
 export class LineWriter {
@@ -69,7 +68,7 @@ export function showInstruction(kind: string, pc: number, destination: number, a
 
 export function showRecord(record: TraceRecord, instructionNames: readonly string[]): string {
   const { kind, command } = record;
-  const name = KIND_NAMES.get(kind) as string;
+  const name = KIND_NAMES[kind];
   const start = showInstruction(name, record.pc, record.destination, record.sourceA, record.sourceB);
   if (kind === Kind.load || kind === Kind.store)
     return `${start} ${showAddress(record.address)} ${record.sizeBytes}`;
