@@ -15,11 +15,12 @@ export function settingNumber(
 ): number {
   const value = located(span, () => evaluateNumber(expr, environment));
   const { kind, least = 0, fallback } = parameter;
-  // A limit may be lifted, but a time, the lanes of a vector, or a number with no default, must be finite.
+  // A limit may be lifted, but a time, the size of a vector or element, or a number with no default, must be finite.
   const mayBeUnlimited =
     kind !== 'cycles' &&
     kind !== 'counts' &&
     name !== 'lanes' &&
+    name !== 'element' &&
     (fallback !== undefined || parameter.isOptional);
   const isWhole = Number.isSafeInteger(value) || (value === Infinity && mayBeUnlimited);
   const isRate = kind === 'bandwidth' || kind === 'frequency';

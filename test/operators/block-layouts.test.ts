@@ -52,12 +52,14 @@ describe('LoadBlocks with a layout', () => {
       Zip(Range(1) |> LoadBlocks(T, ${first}) |> Ends, Range(1) |> LoadBlocks(T, ${second}) |> Ends)`).report
         .memories.m.reads;
     const whole = 'layout: (_, _) => 0';
-    expect(misses(whole, whole)).toBe(1);
-    expect(misses(whole, 'layout: (_, col) => col / 2')).toBe(2);
+    const halved = 'layout: (_, col) => col / 2';
+    expect(misses(halved, halved)).toBe(1);
+    expect(misses(whole, halved)).toBe(2);
     expect(misses(whole, `${whole}, along: "columns"`)).toBe(2);
   });
 
   test.each([
+    [halves('element: unlimited'), /`element` is unlimited/],
     [halves('dense: true'), /cannot be `dense`/],
     ['Range(1) |> LoadBlocks(T)', /a stream of blocks/],
     [halves('at: x => (x, x)'), /`at` gives/],

@@ -25,7 +25,10 @@ export function copyOf<Contents>(
   make: () => Contents,
 ): Copy<Contents> {
   const copies = copiesOfRun.get(actor.scheduler) ?? new Map<string, Copy<unknown>>();
-  const key = JSON.stringify([tensor.owner, format]);
+  // Where a function is written does not change what it does.
+  const key = JSON.stringify([tensor.owner, format], (name, value: unknown) =>
+    name === 'span' ? undefined : value,
+  );
   let contents: Contents | undefined;
   const copy = copies.get(key) ?? {
     baseAddress: (copies.size + 1) * COPY_SPACING_BYTES + tensor.baseAddress,

@@ -142,7 +142,7 @@ export const Join = defineOperator({
       ),
     ),
     packs: arg.flag(
-      'Whether a vector may mix the pairs of streamed tokens. If not, each gives one at least.',
+      'Without `unit`: whether a vector may mix the pairs of streamed tokens. If not, each gives one at least.',
       true,
     ),
   },
