@@ -175,7 +175,8 @@ export class Bindings implements Environment {
     if (source.kind === 'generator')
       return generate({ ...this.seeded(info, source.spec), shape }, info.element);
     const fitted = source.isQuantised ? quantise(source.tensor, info.element) : source.tensor;
-    const tensor = convertValues(fitted, info.element, info.name, source.origin);
+    const origin = this.given.inputs?.has(info.name) ? source.origin : undefined;
+    const tensor = convertValues(fitted, info.element, info.name, origin);
     return { ...(shape.length === 1 ? toDense(tensor) : tensor), shape };
   }
 

@@ -9,16 +9,23 @@ function survives(value: number, element: ElementName): boolean {
   return value === 0 || (fitsElement(value, element) && ELEMENT_TYPES[element].round(value) !== 0);
 }
 
-/** Rounds a tensor's values to an element type, and refuses any that would wrap, overflow or vanish. */
-export function convertValues(tensor: Tensor, element: ElementName, name: string, origin = 'FILE'): Tensor {
+/**
+ * Rounds a tensor's values to an element type, and refuses any that would wrap, overflow or vanish.
+ * `origin` is the SOURCE that `-i` gave, if it gave one.
+ */
+export function convertValues(tensor: Tensor, element: ElementName, name: string, origin?: string): Tensor {
   const { round } = ELEMENT_TYPES[element];
+  const cure =
+    origin === undefined
+      ? 'Scale and round the values in its default, as with `floor`'
+      : `Quantise the values and keep the pattern with -i ${name}=${origin}:quantise`;
   forEachNonzero(tensor, (row, col, value) => {
     if (survives(value, element)) return;
     fail(
       'bad-option',
       `\`${name}\` holds ${element}, and the value ${value} at [${row}, ${col}] does not fit`,
       {
-        help: `Quantise the values and keep the pattern with -i ${name}=${origin}:quantise, or declare a wider type.`,
+        help: `${cure}, or declare a wider type.`,
       },
     );
   });

@@ -57,7 +57,11 @@ function headline(report: Report): string[][] {
       `${showShape(shape)}, ${plural(nnz, 'nonzero')}, sum ${Number(sum.toPrecision(7))}`,
     ]);
   }
-  const checks = { passed: 'passed: the outputs equal their `expect`', failed: 'FAILED', skipped: 'skipped' };
+  const checks = {
+    passed: 'passed: the outputs equal their `expect`',
+    failed: 'FAILED',
+    skipped: 'skipped: it needs an `expect`, and a finished run with values',
+  };
   return [...rows, ['Check', checks[report.check]], ['Limited by', report.limitedBy]];
 }
 

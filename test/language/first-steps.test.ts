@@ -42,3 +42,18 @@ test('a dimension that is given as a parameter is traced to its input', () => {
   const program = 'input A: f32[M] = random(4)\ngraph main { let _ = Range(M) }';
   expect(faultsOf(() => runText(program, { params: { M: 5 } }))[0].help).toContain('-i A=SOURCE');
 });
+
+test('values that do not fit are cured where they come from', () => {
+  const program =
+    'input A: i8[2, 2] = zeros(2, 2) + 0.5\ngraph main { let _ = Range(2) |> Map(i => A[i, i]) }';
+  const help = (inputs = {}) => faultsOf(() => runText(program, { inputs }))[0].help;
+  expect(help()).toMatch(/^Scale and round the values in its default/);
+  expect(
+    help({
+      A: [
+        [0.5, 0],
+        [0, 1],
+      ],
+    }),
+  ).toContain(':quantise');
+});

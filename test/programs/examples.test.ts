@@ -40,7 +40,7 @@ describe('examples/tensor-core', () => {
 
   test('three nonzeros in a group are refused, but not by the baseline', () => {
     const inputs = { W: [[0, 0, 1, 1, 1, 1, 0, 1]] };
-    expect(faultsOf(() => run({}, inputs))[0].message).toMatch(/^W is not 2:4/);
+    expect(faultsOf(() => run({}, inputs))[0].message).toMatch(/^W is not 2:4: row 0 .* column 4$/);
     expect(run({ sparse: false }, inputs).report.check).toBe('passed');
   });
 
