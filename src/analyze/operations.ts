@@ -7,9 +7,6 @@ import { INDEX, leafTypes, scalar, type Dimension, type TileType, type Type } fr
 const SCALAR_OPERATIONS = new Set(
   'add subtract multiply divide negate min max abs sqrt exp log log2 pow'.split(' '),
 );
-const PRODUCTS = new Set(['productOfTiles', 'matmulAdd']);
-const ROW_REDUCTIONS = new Set(['rowSum', 'rowMax']);
-const ELEMENT_WISE = /^(add|subtract|multiply|divide|min|max)Tiles$|^(negate|exp|silu)Tile$/;
 
 /** What one call of a function does. */
 export interface Work {
@@ -22,7 +19,7 @@ export interface Work {
 function isArithmetic(expr: Expr): boolean {
   if (expr.op !== 'call') return false;
   if (SCALAR_OPERATIONS.has(expr.name)) return expr.type !== 'index' && !isClosed(expr);
-  return PRODUCTS.has(expr.name) || ROW_REDUCTIONS.has(expr.name) || ELEMENT_WISE.test(expr.name);
+  return primitiveNamed(expr.name).flops !== undefined;
 }
 
 export function hasArithmetic(code: Pick<Code, 'body' | 'results'>): boolean {
@@ -42,11 +39,12 @@ export function workOf(code: Code, parameters: readonly Type[], origin: Span): W
     const operands = expr.args.map(visit);
     const result = resultOf(expr, operands, origin);
     const [a, b] = operands.slice(-2);
-    if (PRODUCTS.has(expr.name) && a?.kind === 'tile' && b?.kind === 'tile') {
+    const { flops } = primitiveNamed(expr.name);
+    if (flops === 'product' && a?.kind === 'tile' && b?.kind === 'tile') {
       products.push([a, b]);
       counts.push(productOf(2, a.rows.size, a.cols.size, b.cols.size));
     } else if (isArithmetic(expr)) {
-      const tile = ROW_REDUCTIONS.has(expr.name) ? a : result;
+      const tile = flops === 'operand' ? a : flops === 'result' ? result : undefined;
       counts.push(
         SCALAR_OPERATIONS.has(expr.name)
           ? number(1)

@@ -1,5 +1,6 @@
 import type { WallReport } from '../cpu/wall.ts';
 import type { NodeTimes } from '../engine/actor.ts';
+import { LIBRARY } from './library.ts';
 
 interface Candidate extends NodeTimes {
   readonly name: string;
@@ -15,7 +16,7 @@ const SIGNIFICANT_SHARE = 0.4;
 const IN_STEP_SHARE = 0.95;
 /** A node that waits for others for this share of the run is only a part of what holds it up. */
 const STALLED_SHARE = 0.25;
-const COUNTERS = new Set(['Range', 'Count']);
+const COUNTERS = new Set(LIBRARY.operators.flatMap(({ name, sends }) => (sends === 'indices' ? name : [])));
 
 export function percent(part: number, whole: number): string {
   return `${(whole > 0 ? (100 * part) / whole : 0).toFixed(1)}%`;

@@ -31,6 +31,17 @@ export function matrixSize(shape: readonly number[]): [rows: number, cols: numbe
   return shape.length < 2 ? [1, flattened(shape)] : [shape[0], flattened(shape.slice(1))];
 }
 
+/** Where an element lies when its tensor is seen as a matrix, in the manner of `matrixSize`. */
+export function matrixPlace(
+  indices: readonly number[],
+  shape: readonly number[],
+): [row: number, col: number] {
+  if (shape.length === 1) return [0, indices[0]];
+  let col = 0;
+  for (let axis = 1; axis < shape.length; axis++) col = col * shape[axis] + indices[axis];
+  return [indices[0], col];
+}
+
 export function showShape(shape: readonly number[]): string {
   return shape.join(' x ');
 }

@@ -132,5 +132,5 @@ test('a compiled graph gives the same drawing as its source', () => {
 
 test('an unknown ending is wrong usage', () => {
   const { status, stderr } = weir(['graph', 'sparse/gustavson', '-o', 'g.png']);
-  expect([status, stderr]).toEqual([2, expect.stringContaining('must end in .svg or .html or .dot')]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining('must end in .svg, .html or .dot')]);
 });

@@ -222,7 +222,7 @@ describe('the command', () => {
   test.each([
     [['--window', '1..5'], 2, 'needs --timeline or --watch'],
     [['--watch', 'b', '--window', '5..1'], 2, 'FROM below TO'],
-    [['--html', 'no/such/page.html'], 1, 'no such folder'],
+    [['--html', 'no/such/page.html'], 1, 'cannot write no/such/page.html'],
   ])('refuses %s before it runs', (flags, status, message) => {
     expect(weir(['run', 'sparse/gustavson', ...flags])).toMatchObject({
       status,

@@ -33,6 +33,8 @@ export interface Primitive {
   /** `checked` may fault or reads what can change, so it keeps its place. `fresh` makes or changes an object. */
   readonly purity?: 'checked' | 'fresh';
   readonly cpu?: CpuWork;
+  /** For arithmetic on tiles: what its operations are counted by. A `product` is of its last two operands. */
+  readonly flops?: 'product' | 'operand' | 'result';
   bind(type: ElementName, meter: Meter): (...operands: never[]) => Leaf;
   /** JavaScript for the result before rounding, where that is quicker than calling `bind`'s function. */
   inline?(operands: readonly string[], type: ElementName): string | undefined;

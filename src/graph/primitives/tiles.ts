@@ -79,6 +79,7 @@ function combinedType([a, b, ...rest]: readonly Type[]): Type | undefined {
 function binary(name: string, spelling: string): Primitive {
   return {
     name: `${name}Tiles`,
+    flops: 'result',
     spelling,
     purity: 'checked',
     signature: combinedType,
@@ -114,6 +115,7 @@ function unary(name: string, spelling: string, formula: (x: number) => number, s
   const isReal = spelling !== '-';
   return {
     name: `${name}Tile`,
+    flops: 'result',
     spelling,
     summary,
     signature: onTiles(1, (tile) => ({
@@ -129,17 +131,32 @@ function named(
   summary: string,
   signature: Primitive['signature'],
   bind: (type: ElementName, meter: Meter) => (...operands: never[]) => Leaf,
+  flops?: Primitive['flops'],
 ): Primitive {
   const [name] = usage.split('(');
-  return { name, spelling: name, summary: `\`${usage}\`: ${summary}`, purity: 'checked', signature, bind };
+  return {
+    name,
+    spelling: name,
+    summary: `\`${usage}\`: ${summary}`,
+    purity: 'checked',
+    signature,
+    bind,
+    flops,
+  };
 }
 
 function rowReduction(usage: string, summary: string, operation: string): Primitive {
   const signature = onTiles(1, (tile) => ({ ...productType(tile, tile), cols: unit(tile.cols) }));
-  return named(usage, summary, signature, (type, meter) => {
-    const formula = scalarFormula(operation, type === 'bf16' || type === 'f16' ? 'f32' : type);
-    return (tile: Tile) => reduceRows(type, counted(meter, tile), formula);
-  });
+  return named(
+    usage,
+    summary,
+    signature,
+    (type, meter) => {
+      const formula = scalarFormula(operation, type === 'bf16' || type === 'f16' ? 'f32' : type);
+      return (tile: Tile) => reduceRows(type, counted(meter, tile), formula);
+    },
+    'operand',
+  );
 }
 
 function stackedType(top: TileType, bottom: TileType): Type | undefined {
@@ -152,6 +169,7 @@ function stackedType(top: TileType, bottom: TileType): Type | undefined {
 export const TILES: readonly Primitive[] = [
   {
     name: 'productOfTiles',
+    flops: 'product',
     spelling: '@',
     purity: 'checked',
     signature: onTiles(2, productType),
@@ -162,6 +180,7 @@ export const TILES: readonly Primitive[] = [
     '`sum + a @ b` on tiles, at the cost of the product alone.',
     onTiles(3, (sum, a, b) => productType(a, b, sum)),
     (type, meter) => (sum: Tile, a: Tile, b: Tile) => product(type, meter, a, b, sum),
+    'product',
   ),
   binary('add', '+'),
   binary('subtract', '-'),

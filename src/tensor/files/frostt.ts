@@ -1,7 +1,6 @@
 import { LIMITS } from '../../diagnostics/limits.ts';
 import { EntryList } from '../entry-list.ts';
-import type { Tensor } from '../tensor.ts';
-import { matrixPlace } from './matrix-place.ts';
+import { matrixPlace, type Tensor } from '../tensor.ts';
 import { Scanner } from './scanner.ts';
 
 /** FROSTT's `.tns`: a line for each entry, with its indices from 1 and then its value. */

@@ -54,7 +54,7 @@ interface NpyFile {
   readonly data: Buffer;
 }
 
-export function refuseNumpy(
+export function refuseBinary(
   file: string,
   problem: string,
   help = 'It is damaged or cut short. Fetch or save it again.',
@@ -65,16 +65,16 @@ export function refuseNumpy(
 function splitNpy(file: string, bytes: Buffer): NpyFile {
   const version = bytes[NPY_MAGIC.length];
   if (bytes.length < 12 || bytes.toString('latin1', 0, NPY_MAGIC.length) !== NPY_MAGIC)
-    refuseNumpy(file, "expected the first bytes of NumPy's format", 'Save it with numpy.save.');
+    refuseBinary(file, "expected the first bytes of NumPy's format", 'Save it with numpy.save.');
   if (version < 1 || version > 3)
-    refuseNumpy(file, `expected version 1, 2 or 3 of the format, found ${version}`);
+    refuseBinary(file, `expected version 1, 2 or 3 of the format, found ${version}`);
   const dataStart = version === 1 ? 10 + bytes.readUInt16LE(8) : 12 + bytes.readUInt32LE(8);
   if (dataStart > bytes.length)
-    refuseNumpy(file, `expected a header of ${dataStart} bytes, found ${bytes.length}`);
+    refuseBinary(file, `expected a header of ${dataStart} bytes, found ${bytes.length}`);
   const header = bytes.toString('latin1', 0, Math.min(dataStart, 4096));
   const field = (name: string, value: string): string =>
     new RegExp(`['"]${name}['"]\\s*:\\s*${value}`).exec(header)?.[1] ??
-    refuseNumpy(file, `expected \`${name}\` in the header`);
+    refuseBinary(file, `expected \`${name}\` in the header`);
   const sizes = field('shape', String.raw`\(((?:\s*\d+L?\s*,)*(?:\s*\d+L?)?)\s*\)`).match(/\d+/g);
   return {
     descr: field('descr', String.raw`['"]?(\[|[^'"]+)`),
@@ -87,10 +87,10 @@ function splitNpy(file: string, bytes: Buffer): NpyFile {
 export function parseNpy(file: string, bytes: Buffer): DenseTensor {
   const { descr, isColumnMajor, shape, data } = splitNpy(file, bytes);
   const [, order, code = ''] = /^([<>|=]?)([a-z]\d+)$/.exec(descr) ?? [];
-  if (code.startsWith('c')) refuseNumpy(file, COMPLEX_REFUSAL, COMPLEX_HELP);
+  if (code.startsWith('c')) refuseBinary(file, COMPLEX_REFUSAL, COMPLEX_HELP);
   const get =
     GETTERS[code] ??
-    refuseNumpy(
+    refuseBinary(
       file,
       `expected an array of plain numbers, found ${descr === '[' ? 'records' : `the type \`${descr.slice(0, 20)}\``}`,
       'Convert it with astype(float), or save a sparse matrix with scipy.sparse.save_npz.',
@@ -99,7 +99,7 @@ export function parseNpy(file: string, bytes: Buffer): DenseTensor {
   const [rows, cols] = matrixSize(shape);
   checkTensorSize(shape, rows * cols);
   if (data.length !== rows * cols * sizeBytes)
-    refuseNumpy(
+    refuseBinary(
       file,
       `expected ${rows * cols * sizeBytes} bytes for ${showShape(shape)} values, found ${data.length}`,
     );

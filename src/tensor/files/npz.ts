@@ -2,9 +2,15 @@ import { zipSync } from 'fflate';
 import type { Archive } from '../../io/archive.ts';
 import type { ElementName } from '../element-type.ts';
 import { EntryList, toSparse } from '../entry-list.ts';
-import { checkTensorSize, matrixSize, toDense, type DenseTensor, type Tensor } from '../tensor.ts';
-import { matrixPlace } from './matrix-place.ts';
-import { encodeNpy, encodeNpyWord, parseNpy, parseNpyWord, refuseNumpy } from './npy.ts';
+import {
+  checkTensorSize,
+  matrixPlace,
+  matrixSize,
+  toDense,
+  type DenseTensor,
+  type Tensor,
+} from '../tensor.ts';
+import { encodeNpy, encodeNpyWord, parseNpy, parseNpyWord, refuseBinary } from './npy.ts';
 
 export function isScipyArchive(archive: Archive): boolean {
   return archive.has('format.npy') && archive.has('shape.npy');
@@ -18,7 +24,7 @@ export function parseScipy(file: string, archive: Archive): Tensor {
   else if (format === 'dia') reader.readDiagonals();
   else if (format === 'csr' || format === 'csc' || format === 'bsr') reader.readCompressed(format);
   else
-    refuseNumpy(
+    refuseBinary(
       file,
       `expected the format csr, csc, coo, bsr or dia, found \`${format}\``,
       'Convert it with tocsr().',
@@ -44,7 +50,7 @@ class ScipyReader {
 
   member(name: string): Buffer {
     return (
-      this.archive.get(`${name}.npy`)?.() ?? refuseNumpy(this.file, `expected an array named \`${name}\``)
+      this.archive.get(`${name}.npy`)?.() ?? refuseBinary(this.file, `expected an array named \`${name}\``)
     );
   }
 
@@ -137,7 +143,7 @@ class ScipyReader {
   }
 
   private expect(isMet: boolean, what: string): void {
-    if (!isMet) refuseNumpy(this.file, `expected ${what}`);
+    if (!isMet) refuseBinary(this.file, `expected ${what}`);
   }
 }
 

@@ -9,7 +9,7 @@ import { parseDlmc } from './dlmc.ts';
 import { parseEdgeList } from './edge-list.ts';
 import { parseFrostt } from './frostt.ts';
 import { findBanner, parseMatrixMarket } from './matrix-market.ts';
-import { NPY_MAGIC, parseNpy, refuseNumpy } from './npy.ts';
+import { NPY_MAGIC, parseNpy, refuseBinary } from './npy.ts';
 import { isScipyArchive, parseScipy } from './npz.ts';
 
 interface TensorFormat {
@@ -85,7 +85,7 @@ function recognise(file: string, bytes: Buffer): TensorFormat {
   if (bytes.toString('latin1', 0, NPY_MAGIC.length) === NPY_MAGIC) return FORMATS.npy;
   if (findBanner(toUtf8(bytes.subarray(0, 2048))) >= 0) return FORMATS.mtx;
   if (endingOf(file) === 'npz')
-    refuseNumpy(file, 'expected a zip archive', 'Save it with numpy.savez or scipy.sparse.save_npz.');
+    refuseBinary(file, 'expected a zip archive', 'Save it with numpy.savez or scipy.sparse.save_npz.');
   return formatByEnding(file) ?? FORMATS.edges;
 }
 
@@ -101,7 +101,7 @@ function parseArchive(file: string, archive: Archive, choice?: string): TensorFi
     }));
   const names = members.map(({ name }) => name);
   if (members.length === 0)
-    refuseNumpy(file, 'expected an array or a matrix in the archive', 'Check that this is the right file.');
+    refuseBinary(file, 'expected an array or a matrix in the archive', 'Check that this is the right file.');
   // SuiteSparse packs NAME/NAME.mtx with right-hand sides and the like.
   const main =
     members.length === 1 ? members[0] : members.find(({ path, name }) => path === `${name}/${name}.mtx`);
