@@ -6,12 +6,13 @@ import { nounOf, stamp } from '../io/formats.ts';
 import { MOST_JSON_BYTES, readText } from '../io/read-file.ts';
 import { readStoredCsv } from '../io/stored-csv.ts';
 import { StoredJson } from '../io/stored-json.ts';
-import type { Comparison } from '../simulate/compare.ts';
+import { ranking, type Comparison } from '../simulate/compare.ts';
 import type { EnergyTable } from '../simulate/energy.ts';
 import type { LayersReport } from '../simulate/layers.ts';
 import type { Report } from '../simulate/report.ts';
 import type { SweepReport } from '../sweep/report.ts';
 import { showAnalysis } from '../view/analysis.ts';
+import { MEASURES } from '../view/comparison/columns.ts';
 import { showComparison } from '../view/comparison/text.ts';
 import { showLayers } from '../view/layers.ts';
 import { showMapping } from '../view/mapping.ts';
@@ -61,7 +62,7 @@ function showContent(file: string, stored: StoredJson): string | undefined {
     case 'mapping':
       return showMapping(file, stored.checked<MapReport>());
     case 'comparison':
-      return showComparison(stored.checked<Comparison>());
+      return showComparison(checkedComparison(stored));
     case 'sweep':
       return showSweepRows(stored.checked<SweepReport>());
     case 'energy-table':
@@ -69,6 +70,15 @@ function showContent(file: string, stored: StoredJson): string | undefined {
     default:
       return undefined;
   }
+}
+
+/** A design has all of its figures or none, which the schema does not say. */
+function checkedComparison(stored: StoredJson): Comparison {
+  const comparison = stored.checked<Comparison>();
+  const partial = ranking(comparison).find((design) =>
+    Object.values(MEASURES).some((measure) => measure.of(design) === undefined),
+  );
+  return partial ? stored.refuse(`some figures of ${partial.design} are missing`) : comparison;
 }
 
 function showSweepRows({ program, rows }: SweepReport): string {

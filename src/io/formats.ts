@@ -4,6 +4,8 @@ import type { Span } from '../diagnostics/span.ts';
 
 export type JsonObject = Readonly<Record<string, unknown>>;
 
+type Migration = (stored: JsonObject) => JsonObject;
+
 interface Format {
   /** As in "this is ...". */
   readonly noun: string;
@@ -11,7 +13,7 @@ interface Format {
    * The first takes format 1 to format 2, and so on, so adding one raises the version. A new field needs none if
    * it is optional. Each is tested by the samples under test/released/.
    */
-  readonly migrations?: readonly ((stored: JsonObject) => JsonObject)[];
+  readonly migrations?: readonly Migration[];
 }
 
 /** Every kind of JSON that Weir writes, by its `kind`. A CSV file shares the version of its JSON form. */
@@ -65,20 +67,24 @@ export function checkVersion(kind: Kind, format: unknown, span: Span): asserts f
     refuseNewer(`${nounOf(kind)} of format ${format}, and this Weir reads up to ${stamp(kind).format}`, span);
 }
 
+export const UPGRADE = `It comes from a newer Weir than this one, which is ${manifest.version}. Upgrade Weir to open it.`;
+
 export function refuseNewer(what: string, span: Span): never {
-  fail('bad-file', `this is ${what}`, {
-    span,
-    help: `It comes from a newer Weir than this one, which is ${manifest.version}. Upgrade Weir to open it.`,
-  });
+  fail('bad-file', `this is ${what}`, { span, help: UPGRADE });
 }
 
 /** Brings a stored value to today's format. */
 export function migrate(kind: Kind, stored: JsonObject, format: number): JsonObject {
-  const steps = migrationsOf(kind).slice(format - 1);
-  return steps.reduce((value, step, at) => ({ ...step(value), format: format + at + 1 }), stored);
+  return applyMigrations(migrationsOf(kind), stored, format);
 }
 
-function migrationsOf(kind: Kind): NonNullable<Format['migrations']> {
+export function applyMigrations(all: readonly Migration[], stored: JsonObject, format: number): JsonObject {
+  return all
+    .slice(format - 1)
+    .reduce((value, step, at) => ({ ...step(value), format: format + at + 1 }), stored);
+}
+
+function migrationsOf(kind: Kind): readonly Migration[] {
   const format: Format = FORMATS[kind];
   return format.migrations ?? [];
 }

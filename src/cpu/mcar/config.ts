@@ -4,6 +4,7 @@ import { fail } from '../../diagnostics/diagnostic.ts';
 import { LIMITS } from '../../diagnostics/limits.ts';
 import { lineSpan } from '../../diagnostics/span.ts';
 import { suggestChoice } from '../../diagnostics/suggest.ts';
+import { UPGRADE } from '../../io/formats.ts';
 import { readText } from '../../io/read-file.ts';
 
 export const MCAR_VERSION = 1;
@@ -46,6 +47,15 @@ export interface McarConfig {
 /** File names in it are relative to its folder. */
 export function readMcarConfig(path: string): McarConfig {
   const yaml: YamlFile = new YamlFile(path);
+  // Before the keys are checked, because a later version may have more.
+  const version = yaml.mapping(yaml.root).get('version');
+  const stated = version === undefined ? MCAR_VERSION : Number(yaml.text(version, 'a version'));
+  if (stated > MCAR_VERSION)
+    yaml.fail(
+      offsetOf(version),
+      `this has version ${stated}, and this Weir reads up to ${MCAR_VERSION}`,
+      UPGRADE,
+    );
   const top = yaml.mapping(yaml.root, (key) => SYNONYMS.get(key.toLowerCase()) ?? key.toLowerCase(), KEYS);
   const required = (key: string): unknown => top.get(key) ?? yaml.refuse(yaml.root, `the key \`${key}\``);
   const file = (node: unknown): string => {
@@ -131,7 +141,7 @@ class YamlFile {
     this.fail(offsetOf(node), `expected ${expected}`);
   }
 
-  private fail(offset: number, message: string, help = 'See the example in docs/traces.md.'): never {
+  fail(offset: number, message: string, help = 'See the example in docs/traces.md.'): never {
     const line = Math.max(1, this.lineCounter.linePos(offset).line);
     const excerpt = this.source.split('\n')[line - 1] ?? '';
     fail('bad-file', message, { span: lineSpan(this.path, line, excerpt.length), excerpt, help });

@@ -1,4 +1,5 @@
 import type { Leaf } from '../../graph/primitives/primitive.ts';
+import { UPGRADE } from '../../io/formats.ts';
 import { Kind, KIND_NAMES, NO_REGISTER, type Pause, type TraceBatch, type TraceRecord } from '../trace.ts';
 import {
   MOST_ACCESS_BYTES,
@@ -21,10 +22,9 @@ const NUMBER = /^[-+]?(0x[\da-f]+|(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|Infinity|NaN)$/i
 function readHeader(lines: Lines): [header: TraceHeader, hasBody: boolean] {
   while (!lines.takeWord(TRACE_MARK)) if (!lines.next()) lines.refuse(`\`${TRACE_MARK}\``);
   const version = lines.decimal('a version');
-  if (version !== TRACE_VERSION) {
-    const help = `This Weir reads version ${TRACE_VERSION}. Update Weir, or record the trace again.`;
-    lines.fail(`this trace has version ${version}`, help);
-  }
+  if (version > TRACE_VERSION)
+    lines.fail(`this trace has version ${version}, and this Weir reads up to ${TRACE_VERSION}`, UPGRADE);
+  if (version < 1) lines.refuse('a version from 1 up');
   lines.expectEnd();
   const placements: Placement[] = [];
   let isUnchecked = false;

@@ -1,0 +1,93 @@
+import { readFileSync } from 'node:fs';
+import { OPENING_WORDS, RESERVED_WORDS } from '../../grammar/tokens.ts';
+import { createProgram } from '../../src/cli/program.ts';
+import { CATALOGUE, FUNCTION_FAMILIES } from '../../src/editor/catalogue.ts';
+import { LINK_PARAMETERS } from '../../src/graph/definition.ts';
+import * as api from '../../src/index.ts';
+import { bundledNames, bundledPath } from '../../src/language/bundled.ts';
+import { UNITS } from '../../src/language/units.ts';
+import { CATALOGUE as DIAGNOSTICS } from '../../src/lint/catalogue.ts';
+import { bundledLayerLists } from '../../src/tensor/layers/open.ts';
+
+/**
+ * All that a user's program or script can name, one fact a line. The facts are so worded that a harmless addition
+ * only adds lines, and anything that could break a program takes one away.
+ */
+export function publicNames(): string[] {
+  const lines = [
+    // A new reserved word would break the programs that use it as a name.
+    `reserved words: ${RESERVED_WORDS.toSorted().join(' ')}`,
+    ...OPENING_WORDS.map((word) => `word ${word}`),
+    ...[...UNITS].map(([name, [factor]]) => `unit ${name} = ${factor}`),
+    ...builtIns(),
+    ...functionArguments(),
+    ...bundledNames().flatMap(declarations),
+    ...[...bundledLayerLists().keys()].map((name) => `layer list ${name}`),
+    ...DIAGNOSTICS.map(({ code, severity }) => `${severity} ${code}`),
+    ...commandLines(),
+    ...Object.keys(api).map((name) => `export ${name}`),
+  ];
+  return [...new Set(lines)];
+}
+
+function builtIns(): string[] {
+  return [...CATALOGUE.values()].flatMap(({ name, kind, settings }) => {
+    // Every operator has the settings of its output's link, which come last and are listed under Queue.
+    const own = Object.entries(settings).filter(
+      ([key, each]) => name === 'Queue' || LINK_PARAMETERS[key] !== each,
+    );
+    const lines = own.flatMap(([key, { kind: takes, fallback, isOptional, choices = [] }], at) => [
+      `${name} ${at + 1} ${key}: ${takes}${fallback === undefined ? '' : ` = ${fallback}`}`,
+      ...(isOptional ? [`${name} ${key} is optional`] : []),
+      ...choices.map((choice) => `${name} ${key} takes "${choice}"`),
+    ]);
+    const needed = own.filter(([, { fallback, isOptional }]) => fallback === undefined && !isOptional);
+    return [
+      `${kind} ${name}${own.length > 0 ? ` needs (${needed.map(([key]) => key).join(', ')})` : ''}`,
+      ...lines,
+    ];
+  });
+}
+
+/** From the usage that opens each function's summary. */
+function functionArguments(): string[] {
+  return Object.values(FUNCTION_FAMILIES).flatMap((family) =>
+    [...family].flatMap(([name, summary]) => {
+      const [, list] = /^`\w+\((.+?)\)`/.exec(summary) ?? [];
+      return list?.split(', ').map((argument, at) => `${name} ${at + 1} ${argument}`) ?? [];
+    }),
+  );
+}
+
+/** Of a design, what a command can name. Of a library, all that it declares. */
+function declarations(file: string): string[] {
+  if (file.includes('/parts/')) return [];
+  const words = isLibrary(file)
+    ? 'param|input|output|tensor|memory|cpu|let|fn|graph|process|instruction'
+    : 'param|input|output';
+  const found = readFileSync(bundledPath(file)!, 'utf8').match(new RegExp(`^(${words}) \\w+`, 'gm')) ?? [];
+  return [`bundled ${file}`, ...found.map((declaration) => `${file}: ${declaration}`)];
+}
+
+export function isLibrary(file: string): boolean {
+  return /^(std|machines)\//.test(file);
+}
+
+/** Each command that `weir --help` lists with its arguments, and each of its flags. */
+export function commandLines(): string[] {
+  const weir = createProgram();
+  return weir
+    .createHelp()
+    .visibleCommands(weir)
+    .flatMap((command) => {
+      const usage = command.registeredArguments.map(
+        ({ required, variadic }) => `${required ? 'ARG' : '[ARG]'}${variadic ? '...' : ''}`,
+      );
+      const flags = command.options.flatMap(({ short, long, required, optional, mandatory }) =>
+        [short, long].flatMap((flag) =>
+          flag ? `${flag}${required ? '=' : optional ? '[=]' : ''}${mandatory ? '!' : ''}` : [],
+        ),
+      );
+      return [usage.join(' '), ...flags].map((words) => `weir ${command.name()} ${words}`.trim());
+    });
+}
