@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { openTrace, recogniseTrace } from '../../src/cpu/traces/open.ts';
-import { readRequests } from '../../src/cpu/traces/read.ts';
+import { requestReader } from '../../src/cpu/traces/read.ts';
 import { summarizeTrace } from '../../src/cpu/traces/summary.ts';
 import { DATA, dataPath } from '../support/data.ts';
 import { fuzz } from '../support/mutate.ts';
@@ -51,11 +51,12 @@ test('a Lackey log gives accesses, and a taken branch where the next address jum
 });
 
 test('an address trace gives timed requests', () => {
-  const requests = Array.from(readRequests(openTrace(fileOf(SAMPLES.addresses))), (each) => ({ ...each }));
-  expect(requests).toEqual([
+  const next = requestReader(openTrace(fileOf(SAMPLES.addresses)));
+  expect([{ ...next() }, { ...next() }, { ...next() }, next()]).toEqual([
     { address: 8000, isWrite: false, cycle: 0 },
     { address: 8192, isWrite: true, cycle: 7 },
     { address: 8008, isWrite: false, cycle: 1200 },
+    undefined,
   ]);
 });
 

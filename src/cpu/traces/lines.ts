@@ -29,10 +29,14 @@ export class Lines {
   /** The last hexadecimal number's digit count. */
   digitCount = 0;
   private readonly chunks: Chunks;
-  private chunk: Uint8Array = new Uint8Array(0);
+  private chunk: Buffer = Buffer.alloc(0);
   private chunkAt = 0;
   private isAfterReturn = false;
-  private line = Buffer.alloc(256);
+  /** Holds a line that spans chunks. */
+  private joined = Buffer.alloc(256);
+  /** The current line lies in this, from `start` to `end`. */
+  private line: Buffer = this.joined;
+  private start = 0;
   private isClipped = false;
   private at = 0;
   private end = 0;
@@ -44,8 +48,8 @@ export class Lines {
 
   /** Moves to the next line that holds something, and tells whether there is one. */
   next(): boolean {
-    while (this.readLine()) {
-      this.advanceTo(0);
+    while (this.findLine() || this.joinLine()) {
+      this.advanceTo(this.start);
       if (this.at < this.end && this.line[this.at] !== HASH) return true;
     }
     return false;
@@ -56,7 +60,11 @@ export class Lines {
   }
 
   get span(): Span {
-    return lineSpan(this.path, Math.max(1, this.number), Math.min(Math.max(1, this.end), EXCERPT_BYTES));
+    return lineSpan(
+      this.path,
+      Math.max(1, this.number),
+      Math.min(Math.max(1, this.end - this.start), EXCERPT_BYTES),
+    );
   }
 
   /** The rest of the line, which stays unread. */
@@ -131,12 +139,13 @@ export class Lines {
     const { line, end } = this;
     const start = this.at + (this.startsWith('0x') ? 2 : 0);
     let at = start;
-    while (at < end && DIGITS[line[at]] >= 0) at++;
+    let value = 0;
+    for (; at < end && DIGITS[line[at]] >= 0; at++) value = value * 16 + DIGITS[line[at]];
     this.digitCount = at - start;
     if (at === start || this.digitCount > mostDigits) this.refuse(expected);
     this.digitsEnd = at;
     this.advanceTo(at);
-    return this.hexDigits(0, ADDRESS_DIGITS);
+    return this.digitCount > ADDRESS_DIGITS ? this.hexDigits(0, ADDRESS_DIGITS) : value;
   }
 
   /** The value of `count` digits of the last hexadecimal number, leaving out its lowest `skipped`. */
@@ -164,7 +173,7 @@ export class Lines {
   }
 
   fail(message: string, help: string, code: ErrorCode = 'bad-file'): never {
-    const excerpt = printable(this.line.toString('utf8', 0, this.end), EXCERPT_BYTES);
+    const excerpt = printable(this.line.toString('utf8', this.start, this.end), EXCERPT_BYTES);
     fail(code, message, { span: this.span, excerpt, help });
   }
 
@@ -174,8 +183,27 @@ export class Lines {
     this.at = at;
   }
 
+  /** Takes the next line where it lies, if this chunk holds all of it and is not used up by it. */
+  private findLine(): boolean {
+    const { chunk } = this;
+    const start = this.chunkAt + (this.isAfterReturn && chunk[this.chunkAt] === LINE_FEED ? 1 : 0);
+    for (let at = start; at < chunk.length - 2; at++) {
+      const byte = chunk[at];
+      if (byte > RETURN || (byte !== LINE_FEED && byte !== RETURN)) continue;
+      this.line = chunk;
+      this.start = start;
+      this.end = at;
+      this.chunkAt = at + 1;
+      this.isAfterReturn = byte === RETURN;
+      this.isClipped = false;
+      this.number++;
+      return true;
+    }
+    return false;
+  }
+
   /** Copies the next line, which may span chunks. The last line stays in place at the end, for messages. */
-  private readLine(): boolean {
+  private joinLine(): boolean {
     let end = 0;
     let isClipped = false;
     for (let isEnded = false; !isEnded;) {
@@ -183,10 +211,10 @@ export class Lines {
         const { done, value } = this.chunks.next();
         if (done && end === 0) return false;
         if (done) break;
-        [this.chunk, this.chunkAt] = [value, 0];
+        [this.chunk, this.chunkAt] = [Buffer.from(value.buffer, value.byteOffset, value.length), 0];
         continue;
       }
-      const { chunk, line } = this;
+      const { chunk, joined } = this;
       let at = this.chunkAt;
       if (this.isAfterReturn && chunk[at] === LINE_FEED) at++;
       this.isAfterReturn = false;
@@ -195,10 +223,10 @@ export class Lines {
         if (byte < SPACE && (byte === LINE_FEED || byte === RETURN)) {
           isEnded = true;
           this.isAfterReturn = byte === RETURN;
-        } else if (end < line.length) {
-          line[end++] = byte;
+        } else if (end < joined.length) {
+          joined[end++] = byte;
         } else if (end < MOST_LINE_BYTES) {
-          this.line = Buffer.concat([line], 2 * end);
+          this.joined = Buffer.concat([joined], 2 * end);
           break;
         } else {
           isClipped = true;
@@ -206,6 +234,8 @@ export class Lines {
       }
       this.chunkAt = at;
     }
+    this.line = this.joined;
+    this.start = 0;
     this.end = end;
     this.isClipped = isClipped;
     this.number++;

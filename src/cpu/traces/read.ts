@@ -29,8 +29,8 @@ export function* readTrace(
   }
 }
 
-/** Streams the requests of an address trace. The object that it yields is reused. */
-export function* readRequests({ path, format }: TraceFile): Generator<Readonly<TimedRequest>, void, void> {
+/** Gives a function that reads the next request of an address trace. The object that it gives is reused. */
+export function requestReader({ path, format }: TraceFile): () => Readonly<TimedRequest> | undefined {
   if (format !== ADDRESSES) {
     fail('bad-file', `${path} is a ${format.title}, and this program replays an address trace`, {
       help: 'Give lines of `0xADDRESS READ|WRITE CYCLE`.',
@@ -38,10 +38,11 @@ export function* readRequests({ path, format }: TraceFile): Generator<Readonly<T
   }
   const lines = new Lines(path);
   const requests = new RequestParser(lines);
-  while (lines.next()) {
-    const request = requests.parse();
-    if (request) yield request;
-  }
+  return () => {
+    let request;
+    while (request === undefined && lines.next()) request = requests.parse();
+    return request;
+  };
 }
 
 /** A fault points to the trace's line, even if it arose in the program's code. */

@@ -84,8 +84,9 @@ export class Banks {
     let before: Burst | undefined;
     let chosen = queue.first as Burst;
     let command = this.commandFor(chosen);
+    const ready = this.readyCommands(bank, cycle);
     // Only the oldest burst may close the row.
-    while (!this.isReady(bank, command, cycle) || (command === PRECHARGE && before !== undefined)) {
+    while ((ready & (1 << command)) === 0 || (command === PRECHARGE && before !== undefined)) {
       before = chosen;
       chosen = chosen.next as Burst;
       command = this.commandFor(chosen);
@@ -140,8 +141,13 @@ export class Banks {
     return openRow === CLOSED ? ACTIVATE : PRECHARGE;
   }
 
-  private isReady(bank: number, command: number, cycle: number): boolean {
-    return (this.wanted[bank] & (1 << command)) !== 0 && this.timing.readyCycle(bank, command) <= cycle;
+  /** A bit for each, in the cycle for which one is planned. */
+  private readyCommands(bank: number, cycle: number): number {
+    let ready = this.wanted[bank];
+    if ((ready & (ready - 1)) === 0) return ready;
+    for (let rest = ready; rest !== 0; rest &= rest - 1)
+      if (this.timing.readyCycle(bank, lowestBit(rest)) > cycle) ready ^= rest & -rest;
+    return ready;
   }
 
   private review(bank: number): void {
@@ -168,6 +174,7 @@ export class Banks {
     const { wanters, firstBanks, lastBank } = this;
     const { bankReady, groupReady, rankReady, groupRows, rankRows } = this.timing;
     this.nextCycle = Infinity;
+    if (this.isIdle) return;
     for (let at = 0; at < wanters.length; at++) {
       const banks = wanters[at];
       if (banks === 0) continue;

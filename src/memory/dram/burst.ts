@@ -36,14 +36,9 @@ export class BurstQueue {
     this.length++;
   }
 
-  /** The burst behind `before`, or without it the first. */
-  behind(before: Burst | undefined): Burst | undefined {
-    return before === undefined ? this.first : before.next;
-  }
-
-  /** Removes the burst that `behind` gives, which must exist. */
+  /** Removes the burst behind `before`, or without it the first. It must exist. */
   take(before?: Burst): Burst {
-    const burst = this.behind(before) as Burst;
+    const burst = (before === undefined ? this.first : before.next) as Burst;
     if (before === undefined) this.first = burst.next;
     else before.next = burst.next;
     if (burst === this.last) this.last = before;

@@ -20,8 +20,9 @@ export class Controller {
   private readonly reads = new BurstQueue();
   private readonly writes = new BurstQueue();
   private batchLeft = 0;
-  /** The reads up to this one are known to find their banks' queues full. */
-  private lastStuckRead: Burst | undefined = undefined;
+  /** How many of `reads` are for each bank, and how many in all are for a bank that has room. */
+  private readonly readCounts: Int32Array;
+  private movableReads = 0;
   /** Waiting bursts by the hash of their block, which spares nearly every search for an equal one. */
   private readonly hashCounts = new Int32Array(2 ** HASH_BITS);
   /** False from when a burst could not move on, until that may have changed. */
@@ -38,6 +39,7 @@ export class Controller {
     private readonly spares: BurstQueue,
   ) {
     this.banks = new Banks(device, stats);
+    this.readCounts = new Int32Array(this.banks.queues.length);
     this.refreshCycle = this.cycleOfRefresh(1);
   }
 
@@ -97,9 +99,12 @@ export class Controller {
       earlier.sharer = burst;
       return;
     }
-    (burst.isWrite ? this.writes : this.reads).push(burst);
     this.hashCounts[hash]++;
     this.mayMove = true;
+    if (burst.isWrite) return this.writes.push(burst);
+    this.reads.push(burst);
+    this.readCounts[burst.bank]++;
+    if (this.roomAt(burst.bank) > 0) this.movableReads++;
   }
 
   private find({ block, bank }: Burst, isWrite: boolean): Burst | undefined {
@@ -112,7 +117,7 @@ export class Controller {
   private finish(burst: Burst, cycle: number): void {
     const { CL, CWL, tBurst } = this.device;
     this.hashCounts[hashOf(burst)]--;
-    if (this.banks.queues[burst.bank].length === this.device.bankQueue - 1) this.lastStuckRead = undefined;
+    if (this.roomAt(burst.bank) === 1) this.movableReads += this.readCounts[burst.bank];
     this.mayMove = this.hasWaiting();
     if (burst.isWrite) this.lastWriteCycle = cycle + CWL + tBurst;
     for (let done: Burst | undefined = burst; done !== undefined;) {
@@ -125,24 +130,33 @@ export class Controller {
 
   /** Moves the oldest burst whose bank has room, and tells whether another may follow. */
   private move(cycle: number): boolean {
-    const { banks, reads, writes, device } = this;
+    const { reads, writes, readCounts } = this;
     if (this.batchLeft === 0 && this.isBatchDue()) this.batchLeft = writes.length;
     const queue = this.batchLeft > 0 ? writes : reads;
-    let before = queue === reads ? this.lastStuckRead : undefined;
-    let burst = queue.behind(before);
-    while (burst !== undefined && banks.queues[burst.bank].length >= device.bankQueue) {
+    if (queue === reads && this.movableReads === 0) return false;
+    let before: Burst | undefined;
+    let burst = queue.first;
+    while (burst !== undefined && this.roomAt(burst.bank) === 0) {
       before = burst;
       burst = burst.next;
     }
-    if (queue === reads) this.lastStuckRead = before;
     if (burst === undefined) return false;
-    banks.add(queue.take(before), cycle);
+    this.banks.add(queue.take(before), cycle);
     if (queue === writes) this.batchLeft--;
+    else {
+      readCounts[burst.bank]--;
+      this.movableReads--;
+    }
+    if (this.roomAt(burst.bank) === 0) this.movableReads -= readCounts[burst.bank];
     return this.hasWaiting();
   }
 
+  private roomAt(bank: number): number {
+    return this.device.bankQueue - this.banks.queues[bank].length;
+  }
+
   private hasWaiting(): boolean {
-    return this.batchLeft > 0 || this.reads.behind(this.lastStuckRead) !== undefined || this.isBatchDue();
+    return this.batchLeft > 0 || this.movableReads > 0 || this.isBatchDue();
   }
 
   private isBatchDue(): boolean {

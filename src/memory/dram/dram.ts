@@ -1,5 +1,5 @@
 import { fail } from '../../diagnostics/diagnostic.ts';
-import { Agenda, Alarm } from '../../engine/agenda.ts';
+import { Alarm } from '../../engine/agenda.ts';
 import type { Scheduler } from '../../engine/scheduler.ts';
 import {
   defineMemory,
@@ -13,22 +13,31 @@ import { AddressMap } from './address-map.ts';
 import { Burst, BurstQueue, type BurstClient } from './burst.ts';
 import { Controller } from './controller.ts';
 import { checkDevice, DEVICE_PARAMETERS, type Device } from './device.ts';
+import { DueChannels } from './due-channels.ts';
 
 /** Edges of the two clocks that are this close, in cycles, count as the same edge. */
 const SAME_EDGE = 1e-6;
 const MOST_BURSTS_IN_A_REQUEST = 2 ** 22;
 
-/** A request from the design, which is done when its last burst is. */
+/** A request from the design, which is done when its last burst is. Requests are reused. */
 class Request implements BurstClient {
+  cycle = 0;
+  isWrite = false;
+  private burstsLeft = 0;
   private lastCycle = 0;
 
   constructor(
     private readonly memory: BankedMemory,
-    readonly requester: Requester,
-    readonly cycle: number,
-    readonly isWrite: boolean,
-    private burstsLeft: number,
+    public requester: Requester,
   ) {}
+
+  begin(requester: Requester, cycle: number, isWrite: boolean, bursts: number): void {
+    this.requester = requester;
+    this.cycle = cycle;
+    this.isWrite = isWrite;
+    this.burstsLeft = bursts;
+    this.lastCycle = 0;
+  }
 
   finishBurst(cycle: number): void {
     if (cycle > this.lastCycle) this.lastCycle = cycle;
@@ -44,9 +53,9 @@ class BankedMemory implements Memory {
   private readonly map: AddressMap;
   private readonly spares = new BurstQueue();
   private readonly controllers: Controller[];
-  /** An alarm for each channel, on the DRAM's clock. The scheduler knows only of the first. */
-  private readonly agenda = new Agenda();
-  private readonly channelAlarms: Alarm[];
+  private readonly spareRequests: Request[] = [];
+  /** On the DRAM's clock. The scheduler knows only of the first. */
+  private readonly due: DueChannels;
   private readonly alarm: Alarm;
   /** Cycles of the DRAM in one of the design. */
   private readonly ratio: number;
@@ -65,7 +74,7 @@ class BankedMemory implements Memory {
       { length: device.channels },
       () => new Controller(device, this.stats, this.spares),
     );
-    this.channelAlarms = this.controllers.map((_, channel) => new Alarm(channel, () => this.visit(channel)));
+    this.due = new DueChannels(device.channels);
     this.alarm = new Alarm(context.order, () => this.advance());
   }
 
@@ -81,7 +90,8 @@ class BankedMemory implements Memory {
       fail('too-large', `one request to a DRAM is for ${sizeBytes} B`, {
         help: 'Split it into smaller ones.',
       });
-    const request = new Request(this, requester, cycle, isWrite, end - first);
+    const request = this.spareRequests.pop() ?? new Request(this, requester);
+    request.begin(requester, cycle, isWrite, end - first);
     const arrivalCycle = Math.max(0, Math.ceil(cycle * this.ratio - SAME_EDGE));
     this.stats.countRequest(sizeBytes, isWrite, requester.owner);
     this.acceptedCycle = cycle;
@@ -92,10 +102,12 @@ class BankedMemory implements Memory {
       burst.arrivalCycle = arrivalCycle;
       burst.sharer = undefined;
       this.map.locate(burst, block);
-      this.controllers[burst.channel].add(burst);
-      this.schedule(burst.channel);
+      const controller = this.controllers[burst.channel];
+      controller.add(burst);
+      this.due.set(burst.channel, controller.dueCycle);
     }
-    this.setAlarm();
+    const { scheduler } = this;
+    scheduler.setAlarm(this.alarm, Math.max(scheduler.now, this.cycleHolding(this.due.firstCycle)));
     return PENDING;
   }
 
@@ -106,58 +118,49 @@ class BankedMemory implements Memory {
     return false;
   }
 
-  answer({ requester, cycle, isWrite }: Request, dramCycle: number): void {
+  answer(request: Request, dramCycle: number): void {
+    const { requester, cycle, isWrite } = request;
+    this.spareRequests.push(request);
     const doneCycle = Math.max(this.edgeFrom(dramCycle), this.scheduler.now + 1) + this.device.latency;
     requester.complete(this.stats.countAnswer(cycle, doneCycle, isWrite));
   }
 
   /** Visits the DRAM's cycles that start before the design's next one, which no later request can change. */
   private advance(): void {
-    const { agenda, scheduler } = this;
-    for (let due = agenda.first; due; due = agenda.first) {
-      const cycle = this.cycleHolding(due.cycle);
+    const { due, scheduler } = this;
+    while (due.firstCycle !== Infinity) {
+      const cycle = this.cycleHolding(due.firstCycle);
       if (cycle > scheduler.now && !scheduler.claim(this.alarm, cycle)) return;
-      due.ring();
+      const channel = due.first;
+      const controller = this.controllers[channel];
+      const { lastWriteCycle } = controller;
+      controller.visit(due.firstCycle);
+      if (controller.lastWriteCycle > lastWriteCycle)
+        this.stats.countAnswer(0, this.edgeFrom(controller.lastWriteCycle), true);
+      due.set(channel, controller.dueCycle);
+      if (this.refused.length > 0) this.tellOfRoom(channel);
     }
   }
 
-  private visit(channel: number): void {
-    const controller = this.controllers[channel];
-    const { lastWriteCycle } = controller;
-    controller.visit(this.channelAlarms[channel].cycle);
-    if (controller.lastWriteCycle > lastWriteCycle)
-      this.stats.countAnswer(0, this.edgeFrom(controller.lastWriteCycle), true);
-    this.schedule(channel);
+  private tellOfRoom(channel: number): void {
     const { refused } = this;
     for (let at = refused.length - 1; at >= 0; at--) {
       const { isWrite, onRoom } = refused[at];
-      if (refused[at].channel !== channel || !controller.hasRoom(isWrite)) continue;
+      if (refused[at].channel !== channel || !this.controllers[channel].hasRoom(isWrite)) continue;
       refused[at] = refused[refused.length - 1];
       refused.pop();
       onRoom(this.scheduler.now + 1);
     }
   }
 
-  private schedule(channel: number): void {
-    const { dueCycle } = this.controllers[channel];
-    if (dueCycle === Infinity) this.agenda.cancel(this.channelAlarms[channel]);
-    else this.agenda.set(this.channelAlarms[channel], dueCycle);
-  }
-
-  private setAlarm(): void {
-    const { first } = this.agenda;
-    if (first)
-      this.scheduler.setAlarm(this.alarm, Math.max(this.scheduler.now, this.cycleHolding(first.cycle)));
-  }
-
   /** The design's cycle in which a cycle of the DRAM starts. */
   private cycleHolding(dramCycle: number): number {
-    return Math.floor((dramCycle + SAME_EDGE) / this.ratio);
+    return this.ratio === 1 ? dramCycle : Math.floor((dramCycle + SAME_EDGE) / this.ratio);
   }
 
   /** The first of the design's cycles that does not start before a cycle of the DRAM. */
   private edgeFrom(dramCycle: number): number {
-    return Math.ceil((dramCycle - SAME_EDGE) / this.ratio);
+    return this.ratio === 1 ? dramCycle : Math.ceil((dramCycle - SAME_EDGE) / this.ratio);
   }
 }
 

@@ -11,18 +11,15 @@ export function later(a: number, b: number): number {
   return (a + b + Math.abs(a - b)) * 0.5;
 }
 
-/** The least cycles from one command to the next, by how near the two are. */
-interface Spacing {
-  readonly bank: number;
-  readonly group: number;
-  readonly rank: number;
-  readonly otherRank: number;
-}
-
-type Rule = Partial<Spacing> & { readonly next: number };
+const SCOPES = ['bank', 'group', 'rank', 'otherRank'] as const;
+/** How near two commands are. */
+type Scope = (typeof SCOPES)[number];
+/** The least cycles from a command to a later one. */
+type Rule = Partial<Record<Scope, number>> & { readonly next: number };
+type Spacing = Readonly<Record<'read' | 'write' | 'activate' | 'precharge', number>>;
 
 /** For each command, how long it holds back each other one. A command bus takes one command a cycle. */
-function spacings(device: Device): Spacing[][] {
+function spacings(device: Device): Record<Scope, Spacing>[] {
   const { tBurst, CL, CWL, tRTRS } = device;
   const sameKind = { group: Math.max(tBurst, device.tCCD_L), rank: Math.max(tBurst, device.tCCD_S) };
   const turnaround = CL + tBurst + tRTRS - CWL;
@@ -49,13 +46,16 @@ function spacings(device: Device): Spacing[][] {
     { next: PRECHARGE, bank: device.tRAS },
   ];
   const afterPrecharge = [{ next: ACTIVATE, bank: device.tRP }];
-  return [afterRead, afterWrite, afterActivate, afterPrecharge].map((rules: Rule[], command) =>
-    [READ, WRITE, ACTIVATE, PRECHARGE].map((next) => {
-      const { bank = 0, group = 0, rank = 0, otherRank = 0 } = rules.find((rule) => rule.next === next) ?? {};
-      const busCycles = device.rowBus && command <= WRITE !== next <= WRITE ? 0 : 1;
-      return { bank, group, rank: Math.max(rank, busCycles), otherRank: Math.max(otherRank, busCycles) };
-    }),
-  );
+  return [afterRead, afterWrite, afterActivate, afterPrecharge].map((rules: Rule[], command) => {
+    const [bank, group, rank, otherRank] = SCOPES.map((scope): Spacing => {
+      const [read, write, activate, precharge] = [READ, WRITE, ACTIVATE, PRECHARGE].map((next) => {
+        const busCycles = device.rowBus && command <= WRITE !== next <= WRITE ? 0 : 1;
+        return Math.max(busCycles, rules.find((rule) => rule.next === next)?.[scope] ?? 0);
+      });
+      return { read, write, activate, precharge };
+    });
+    return { bank, group, rank, otherRank };
+  });
 }
 
 /** When each command may next go to each bank of one channel. Each table has a row of commands for each unit. */
@@ -67,7 +67,7 @@ export class CommandTiming {
   /** For each bank, where the rows of its group and its rank begin. */
   readonly groupRows: Int32Array;
   readonly rankRows: Int32Array;
-  private readonly spacings: Spacing[][];
+  private readonly spacings: Record<Scope, Spacing>[];
   /** For each rank, the cycles in which its last four activates leave the tFAW window, oldest first. */
   private readonly windowEnds: Float64Array;
 
@@ -105,13 +105,10 @@ export class CommandTiming {
     const groupRow = this.groupRows[bank];
     const rankRow = this.rankRows[bank];
     const spacings = this.spacings[command];
-    for (let next = 0; next < COMMANDS; next++) {
-      const spacing = spacings[next];
-      hold(bankReady, bank * COMMANDS + next, cycle + spacing.bank);
-      hold(groupReady, groupRow + next, cycle + spacing.group);
-      for (let row = 0; row < rankReady.length; row += COMMANDS)
-        hold(rankReady, row + next, cycle + (row === rankRow ? spacing.rank : spacing.otherRank));
-    }
+    holdRow(bankReady, bank * COMMANDS, cycle, spacings.bank);
+    holdRow(groupReady, groupRow, cycle, spacings.group);
+    for (let row = 0; row < rankReady.length; row += COMMANDS)
+      holdRow(rankReady, row, cycle, row === rankRow ? spacings.rank : spacings.otherRank);
     if (command !== ACTIVATE) return;
     for (let at = rankRow; at < rankRow + 3; at++) windowEnds[at] = windowEnds[at + 1];
     windowEnds[rankRow + 3] = cycle + this.device.tFAW;
@@ -121,4 +118,11 @@ export class CommandTiming {
 
 function hold(table: Float64Array, at: number, untilCycle: number): void {
   table[at] = later(table[at], untilCycle);
+}
+
+function holdRow(table: Float64Array, row: number, cycle: number, spacing: Spacing): void {
+  table[row + READ] = later(table[row + READ], cycle + spacing.read);
+  table[row + WRITE] = later(table[row + WRITE], cycle + spacing.write);
+  table[row + ACTIVATE] = later(table[row + ACTIVATE], cycle + spacing.activate);
+  table[row + PRECHARGE] = later(table[row + PRECHARGE], cycle + spacing.precharge);
 }

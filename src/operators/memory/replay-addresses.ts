@@ -1,5 +1,5 @@
 import type { TimedRequest } from '../../cpu/traces/addresses.ts';
-import { readRequests } from '../../cpu/traces/read.ts';
+import { requestReader } from '../../cpu/traces/read.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import type { Actor, Behaviour } from '../../engine/actor.ts';
 import type { UserFunction } from '../../engine/codegen/kernel.ts';
@@ -14,16 +14,21 @@ import { defineOperator, type RunContext } from '../operator.ts';
 /** It gives way this often even if no memory makes it wait, so that progress shows and Ctrl-C is heard. */
 const REQUESTS_BETWEEN_PAUSES = 2 ** 12;
 
-function* generate(count: number, make: UserFunction): Generator<TimedRequest, void, void> {
+/** Gives the next request, or nothing after the last. */
+type RequestSource = () => Readonly<TimedRequest> | undefined;
+
+function requestMaker(count: number, make: UserFunction): RequestSource {
   const place = new Slot(numberLayout(1));
   const result = make.resultSlot();
   const compute = make.kernel(result, [place]);
-  for (place.words[0] = 0; place.words[0] < count; place.words[0]++) {
+  return () => {
+    if (place.words[0] === count) return undefined;
     compute(1);
+    place.words[0]++;
     const [address, isWrite, cycle] = result.words;
     if (address < 0) fail('run-fault', `the address ${address} is negative`, { help: 'Check `make`.' });
-    yield { address, isWrite: isWrite !== 0, cycle };
-  }
+    return { address, isWrite: isWrite !== 0, cycle };
+  };
 }
 
 /** Makes requests in order, each when its cycle has come and the memory has room for it. */
@@ -31,24 +36,25 @@ class Replayer {
   count = 0;
   /** All requests are one transfer, because nothing but the end of the run waits for an answer. */
   readonly transfer: Transfer;
-  private next: IteratorResult<TimedRequest> | undefined = undefined;
+  private next: Readonly<TimedRequest> | undefined = undefined;
+  private isAtEnd = false;
   private isRefused = false;
 
   constructor(
-    private readonly requests: Iterator<TimedRequest>,
+    private readonly nextRequest: RequestSource,
     private readonly memory: Memory,
     private readonly sizeBytes: number,
     private readonly actor: Actor,
     owner: number,
   ) {
-    this.transfer = new Transfer(() => this.next?.done && actor.wake()).begin(0, owner);
+    this.transfer = new Transfer(() => this.isAtEnd && actor.wake()).begin(0, owner);
   }
 
   /** Goes on as far as it can, and tells whether it has reached the end. If not, the actor will be woken. */
   advance(): boolean {
     const { actor, memory, sizeBytes, transfer } = this;
-    for (; !(this.next ??= this.requests.next()).done; this.next = undefined) {
-      const { address, isWrite, cycle } = this.next.value;
+    for (; (this.next ??= this.nextRequest()) !== undefined; this.next = undefined) {
+      const { address, isWrite, cycle } = this.next;
       const start = Math.floor(address / sizeBytes) * sizeBytes;
       if (cycle > actor.clock) actor.clock = cycle;
       if (this.isRefused || !actor.hasTurn()) return false;
@@ -62,7 +68,7 @@ class Replayer {
       actor.wake();
       return false;
     }
-    return true;
+    return (this.isAtEnd = true);
   }
 
   private readonly onRoom = (cycle: number): void => {
@@ -102,7 +108,7 @@ export const ReplayAddresses = defineOperator({
     if (count === Infinity || request === Infinity)
       fail('bad-setting', '`count` and `request` cannot be unlimited', { help: 'Give numbers.' });
     const trace = context.takeTrace();
-    const requests = trace ? readRequests(trace) : make && generate(count, make);
+    const requests = trace ? requestReader(trace) : make && requestMaker(count, make);
     if (requests)
       return replay(new Replayer(requests, memory, request, context.actor, context.hostOwner), context);
     return fail('missing-input', 'there is nothing to replay', {
