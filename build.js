@@ -11,7 +11,6 @@ if (!existsSync('node_modules/esbuild')) {
 
 const scripts = {
   bench: 'test/bench/main.ts',
-  'bench-job': 'test/bench/child/main.ts',
   validate: 'test/validation/main.ts',
   docs: 'src/editor/reference/main.ts',
   figures: 'test/figures/main.ts',
@@ -38,13 +37,15 @@ const common = {
   },
   logLevel: 'warning',
 };
+const alone = { ...common, splitting: false, banner: {} };
 
 const esbuild = await import('esbuild');
 /** The folders of the libraries that have gone into a bundle. */
 const libraries = new Set();
 rmSync('dist/chunks', { recursive: true, force: true });
 await build({ ...common, entryPoints: product, outdir: 'dist', chunkNames: 'chunks/[name]-[hash]' });
-await buildCommand();
+await buildCommand('src/cli/main.ts', 'dist', 'weir');
+await saveBytecode();
 await build({
   entryPoints: ['page.ts', 'viewer.ts', '*.css'].map((name) => `src/view/browser/${name}`),
   outdir: 'dist/browser',
@@ -54,6 +55,7 @@ await build({
 });
 for (const name of process.argv.slice(2)) {
   if (name === '--package') await finishPackage();
+  else if (name === 'bench-job') await buildCommand('test/bench/child/main.ts', 'dist/dev', name);
   else await build({ ...common, entryPoints: { [name]: scripts[name] }, outdir: 'dist/dev' });
 }
 
@@ -66,21 +68,26 @@ async function build(options) {
   return result;
 }
 
-/** Bundles the command into the chunks that src/cli/code-cache.ts loads, and saves their bytecode. */
-async function buildCommand() {
-  rmSync('dist/command', { recursive: true, force: true });
-  mkdirSync('dist/command');
+/** Bundles a command into the chunks that src/cli/code-cache.ts loads, with a launcher of this name. */
+async function buildCommand(main, folder, name) {
+  const outdir = `${folder}/command`;
+  rmSync(outdir, { recursive: true, force: true });
+  mkdirSync(outdir, { recursive: true });
+  const define = { 'import.meta.url': 'launcherUrl' };
   const { outputFiles } = await build({
     ...common,
-    entryPoints: ['src/cli/main.ts'],
-    outdir: 'dist/command',
+    entryPoints: { main },
+    outdir,
     banner: {},
-    define: { 'import.meta.url': 'launcherUrl' },
+    define,
     write: false,
   });
   for (const { path, text } of outputFiles) writeFileSync(path, asFunction(text));
-  const starters = { weir: 'src/cli/launch.ts', rehearse: 'src/cli/rehearse.ts' };
-  await build({ ...common, splitting: false, banner: {}, entryPoints: starters, outdir: 'dist' });
+  await build({ ...alone, entryPoints: { [name]: 'src/cli/launch.ts' }, outdir: folder });
+}
+
+async function saveBytecode() {
+  await build({ ...alone, entryPoints: ['src/cli/rehearse.ts'], outdir: 'dist' });
   execFileSync(process.execPath, ['dist/rehearse.js'], { stdio: ['ignore', 'ignore', 2] });
   rmSync('dist/rehearse.js');
 }

@@ -1,6 +1,8 @@
 import { printable } from '../diagnostics/print.ts';
 
 export function showCount(count: number): string {
+  // The first use of a locale takes a twentieth of a short run.
+  if (Number.isSafeInteger(count)) return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
   return count.toLocaleString('en-US');
 }
 

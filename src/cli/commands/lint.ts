@@ -1,9 +1,9 @@
-import { setFlagsFromString } from 'node:v8';
 import { WeirError, type Diagnostic } from '../../diagnostics/diagnostic.ts';
 import { printable } from '../../diagnostics/print.ts';
 import { plural } from '../../diagnostics/suggest.ts';
 import { stamp } from '../../io/formats.ts';
 import { lintProgram, type LintResult } from '../../lint/lint.ts';
+import { withLateOptimiser } from '../optimiser.ts';
 import { openGiven, type ProgramOptions } from '../options.ts';
 import { EXIT, printDiagnostics, printJson } from '../terminal.ts';
 
@@ -13,12 +13,10 @@ export interface LintOptions extends ProgramOptions {
 }
 
 export async function lint(programs: readonly string[], options: LintOptions): Promise<number> {
-  // A trial is over before optimised code has paid for its compiling, so V8 is told to wait longer with that.
-  setFlagsFromString('--interrupt-budget=4000000');
   const entries: object[] = [];
   let isSound = true;
   for (const program of programs) {
-    const { diagnostics, sources } = await lintWithInputs(program, options);
+    const { diagnostics, sources } = await withLateOptimiser(() => lintWithInputs(program, options));
     isSound &&= diagnostics.every(({ severity }) => severity === 'warning' && !options.strict);
     entries.push(...diagnostics.map((diagnostic) => toJson(diagnostic, program)));
     if (options.json) continue;

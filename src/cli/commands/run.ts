@@ -12,6 +12,7 @@ import { tensorWriter } from '../../tensor/files/write.ts';
 import { showCount } from '../../view/format.ts';
 import { showSummary } from '../../view/summary.ts';
 import type { ObserverOptions } from '../observers.ts';
+import { withLateOptimiser } from '../optimiser.ts';
 import { openGiven, type Assignments, type ProgramOptions } from '../options.ts';
 import { runWithProgress } from '../progress.ts';
 import { exitCodeOf, printDiagnostics, printJson } from '../terminal.ts';
@@ -34,7 +35,9 @@ export async function run(program: string, options: RunOptions): Promise<number>
     const { runLayers } = await import('./run-layers.ts');
     return exitCodeOf(await runLayers(program, options.layers, options));
   }
-  const { graph, given, fabric } = await openRunnable(program, openGiven(options), options);
+  const { graph, given, fabric } = await withLateOptimiser(() =>
+    openRunnable(program, openGiven(options), options),
+  );
   if (options.trace === undefined) requireWork(graph);
   if (!options.timingOnly) suggestTimingOnly(graph, given);
   const isTraced = (options.trace ?? options.record ?? options.place) !== undefined;

@@ -1,4 +1,4 @@
-import { zipSync } from 'fflate';
+import type * as Fflate from 'fflate';
 import type { Archive } from '../../io/archive.ts';
 import type { ElementName } from '../element-type.ts';
 import { EntryList, toSparse } from '../entry-list.ts';
@@ -149,6 +149,8 @@ class ScipyReader {
 
 /** A matrix is saved as SciPy's csr, and any other tensor as one dense array. */
 export function encodeNpz(tensor: Tensor, element: ElementName): Uint8Array {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- It builds its tables as it loads.
+  const { zipSync } = require('fflate') as typeof Fflate;
   // A fixed date makes equal results equal files.
   const options = { mtime: new Date(2000, 0, 1) };
   if (tensor.shape.length !== 2)
