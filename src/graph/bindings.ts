@@ -1,4 +1,4 @@
-import { fail, located } from '../diagnostics/diagnostic.ts';
+import { assert, fail, located } from '../diagnostics/diagnostic.ts';
 import { LIMITS } from '../diagnostics/limits.ts';
 import type { Expr } from '../language/code.ts';
 import { convertValues, quantise } from '../tensor/convert.ts';
@@ -53,8 +53,7 @@ export class Bindings implements Environment {
     let tensor = this.tensors.get(name);
     if (tensor === undefined) {
       const info = this.info.tensors.find((candidate) => candidate.name === name);
-      if (!info)
-        fail('bad-file', `the graph uses an undeclared tensor \`${name}\``, { help: 'Compile it again.' });
+      assert(info, 'a tensor is declared before it is used');
       this.tensors.set(name, (tensor = located(info.span, () => this.open(info))));
     }
     return tensor;

@@ -1,4 +1,4 @@
-import { assert, fail, locate } from '../diagnostics/diagnostic.ts';
+import { assert, locate } from '../diagnostics/diagnostic.ts';
 import { LIMITS } from '../diagnostics/limits.ts';
 
 import { isClosed, type Call, type Code, type Expr, type Step } from '../language/code.ts';

@@ -1,13 +1,14 @@
 import { fail } from '../diagnostics/diagnostic.ts';
-import { LIMITS } from '../diagnostics/limits.ts';
+
 import type { Span } from '../diagnostics/span.ts';
 import type { Quote, Refusal } from '../language/code.ts';
 import { spellQuantity } from '../language/units.ts';
 
 /* How running code is stopped, by the plain evaluator and by generated JavaScript alike. */
 
-export function refuseEndlessLoop(span: Span, turns: number = LIMITS.loopTurnsWithoutTime): never {
-  fail('endless-loop', `this loop has gone round ${turns} times without time passing`, {
+export function refuseEndlessLoop(span: Span, turns?: number): never {
+  const course = turns === undefined ? 'goes on and on' : `has gone round ${turns} times`;
+  fail('endless-loop', `this loop ${course} without time passing`, {
     span,
     help: 'Check the condition that should end it. In a process, `wait(1)` lets time pass.',
   });

@@ -104,6 +104,7 @@ export function literalSize({ size }: Dimension): number | undefined {
 
 /** The sizes of tiles count only where both are literal. The rest are checked when tiles meet. */
 export function sameType(a: Type, b: Type): boolean {
+  if (a.kind === 'scalar' && b.kind === 'scalar') return a.element === b.element;
   if (a.kind === 'tile' && b.kind === 'tile') {
     const agree = (side: 'rows' | 'cols'): boolean =>
       (literalSize(a[side]) ?? literalSize(b[side])) === (literalSize(b[side]) ?? literalSize(a[side]));

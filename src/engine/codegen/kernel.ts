@@ -1,4 +1,4 @@
-import { fail } from '../../diagnostics/diagnostic.ts';
+import { assert } from '../../diagnostics/diagnostic.ts';
 import type { Environment } from '../../graph/evaluate.ts';
 import type { Leaf, Meter } from '../../graph/primitives/primitive.ts';
 import { walkCode, type Code, type LeafKind, type Step } from '../../language/code.ts';
@@ -46,13 +46,10 @@ export class UserFunction {
   kernel(result: Slot, inputs: readonly Slot[], readLeaves?: LeafReader): Kernel {
     const { code } = this;
     const slots = [...inputs, result];
-    if (
-      [...code.parameters, code.resultKinds].join(';') !== slots.map(({ layout }) => layout.kinds).join(';')
-    ) {
-      fail('bad-file', 'a function in the graph does not fit its streams', {
-        help: 'Compile the program again.',
-      });
-    }
+    assert(
+      [...code.parameters, code.resultKinds].join(';') === slots.map(({ layout }) => layout.kinds).join(';'),
+      'a function fits its streams',
+    );
     const emitter = new Emitter(this.environment, this.meter);
     const cell = (slot: number, kind: LeafKind, leaf: number): string =>
       `${kind === 'number' ? 'words' : 'refs'}${slot}[at${slot} + ${leaf}]`;

@@ -1,11 +1,14 @@
-import { fail } from '../../diagnostics/diagnostic.ts';
+import { assert } from '../../diagnostics/diagnostic.ts';
 import { LIMITS } from '../../diagnostics/limits.ts';
 import type { Span } from '../../diagnostics/span.ts';
 import { refuseEndlessLoop } from '../../graph/refusals.ts';
-import type { Effect } from '../../language/code.ts';
+import type { Effect, Step } from '../../language/code.ts';
 import { Emitter } from './emitter.ts';
 
 const TURNS_BETWEEN_PAUSES = 2 ** 14;
+
+/** Asking the simulated machine takes far longer than an empty turn, and counts for more, so that polling is stopped as soon. */
+export const COUNT_AS_TURNS = 'turns += 16;';
 
 /** Watches the loops of code that runs as a generator, and stops one that goes on while `progress` stands still. */
 export class LoopWatch {
@@ -28,12 +31,16 @@ export abstract class SequentialEmitter extends Emitter {
   /** The statements that give way to the scheduler. */
   protected abstract pause(): string;
 
+  protected override step(step: Step): string {
+    return (step.op === 'effect' ? COUNT_AS_TURNS : '') + super.step(step);
+  }
+
   protected override loopTurn(span: Span): string {
     const check = `${this.constant(this.watch)}.check(${this.constant(span)});`;
     // Each `yield` saves and restores every variable, and a planner has hundreds of loops and of variables: V8 then
     // takes longer to compile it than to run it.
     const pause = this.isOffline ? '' : this.pause();
-    return `if (++turns === ${TURNS_BETWEEN_PAUSES}) { turns = 0; ${check} ${pause} }`;
+    return `if (++turns >= ${TURNS_BETWEEN_PAUSES}) { turns = 0; ${check} ${pause} }`;
   }
 
   /** Computes an effect's operands once, ahead of the waiting, and gives the statement and their names. */
@@ -47,8 +54,6 @@ export abstract class SequentialEmitter extends Emitter {
   }
 
   protected refuseEffect({ name }: Effect): never {
-    fail('bad-file', `the graph uses \`${name}\` where it has no meaning`, {
-      help: 'Compile the program again.',
-    });
+    assert(false, `\`${name}\` stands only where it has a meaning`);
   }
 }

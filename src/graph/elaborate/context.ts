@@ -21,6 +21,8 @@ export interface Context {
   global(name: tree.Identifier): Value;
   /** The value of a closed expression, which from here on counts as deciding the graph's structure. */
   force(expr: Expr): number;
+  /** The share that is used of the limit on steps or on nodes, whichever is larger. */
+  shareUsed(): number;
   /** The frequency that turns times into cycles. */
   clockHz(): Expr;
   withCode<T>(code: CodeBuilder | undefined, action: () => T): T;

@@ -53,6 +53,7 @@ export class Draft {
   regions: readonly Region[] = [];
   defaults: ReadonlyMap<string, Argument> = new Map();
   openEnds: OpenEnds | undefined;
+  private readonly tensorsByName = new Map<string, TensorInfo>();
   private streamCount = 0;
   private label: string | undefined;
   private settingNames: Set<string> | undefined;
@@ -67,8 +68,9 @@ export class Draft {
       });
     }
     this.countStreams(attributes.outputs.length);
-    const parts = { label: this.label, isNamed: false, inputs: [], memories: [], ...more };
-    const node = { ...parts, attributes: { ...attributes, regions: this.regions } };
+    const { key, access, inputs = [], memories = [] } = more;
+    const placed = Object.assign(attributes, { regions: this.regions });
+    const node = { attributes: placed, key, label: this.label, isNamed: false, inputs, memories, access };
     if (node.key !== undefined) this.nodesByKey.set(node.key, node);
     return this.nodes.push(node) - 1;
   }
@@ -90,8 +92,13 @@ export class Draft {
     return FIRST_FREE_SEED + this.count('seed');
   }
 
+  addTensor(info: TensorInfo): void {
+    this.tensors.push(info);
+    this.tensorsByName.set(info.name, info);
+  }
+
   tensor(name: string): TensorInfo {
-    const info = this.tensors.find((candidate) => candidate.name === name);
+    const info = this.tensorsByName.get(name);
     assert(info, 'a tensor is declared before it is used');
     return info;
   }

@@ -209,6 +209,10 @@ class Elaborator implements Context {
     return value;
   }
 
+  shareUsed(): number {
+    return Math.max(this.steps / LIMITS.compileSteps, this.draft.nodes.length / LIMITS.nodes);
+  }
+
   clockHz(): Expr {
     const declared = this.special('clock');
     if (!declared) return number(DEFAULT_CLOCK_HZ);

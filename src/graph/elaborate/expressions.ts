@@ -5,8 +5,9 @@ import { scalar } from '../../language/types.ts';
 import { quantity } from '../../language/units.ts';
 import { readField, readIndex } from './access.ts';
 import { AlreadyReported, type Context } from './context.ts';
-import { choose, comprehension, refuseZeroStep, shortCircuit } from './control.ts';
+import { choose, shortCircuit } from './control.ts';
 import { refuseValue, toCondition, toIndex } from './convert.ts';
+import { comprehension, refuseZeroStep } from './loops.ts';
 import { operate, place } from './operations.ts';
 import { executeAll } from './statements.ts';
 import {

@@ -1,15 +1,15 @@
 import { fail, WeirError } from '../../diagnostics/diagnostic.ts';
 import type { Span } from '../../diagnostics/span.ts';
 import { call, isClosed, number, type Call, type Expr } from '../../language/code.ts';
-import { isInteger, leafTypes, promote, showType, type Type } from '../../language/types.ts';
+import { INDEX, isInteger, leafTypes, promote, sameType, showType, type Type } from '../../language/types.ts';
 import { combineUnits, describeUnit, PLAIN, sameUnit, type Unit } from '../../language/units.ts';
 import { fitsElement, type ElementName } from '../../tensor/element-type.ts';
-import { PRIMITIVES, primitiveNamed } from '../primitives/index.ts';
+import { primitiveNamed, primitivesSpelled } from '../primitives/index.ts';
 import { Meter, type BoundPrimitive, type Primitive } from '../primitives/primitive.ts';
 import type { Context } from './context.ts';
 import { adapt, commonElement, isAdaptable, refuseValue, toData } from './convert.ts';
 import { checkTileSides } from './tile-sides.ts';
-import { boolValue, literalOf, single, type Data, type Value } from './values.ts';
+import { boolValue, literalOf, type Data, type Value } from './values.ts';
 
 /** Applies an operator sign or a built-in function, choosing among the primitives that share its spelling. */
 export function operate(context: Context, spelling: string, values: readonly Value[], span: Span): Value {
@@ -30,8 +30,7 @@ export function operate(context: Context, spelling: string, values: readonly Val
     );
     return { ...first, leaves, isMutable: !!context.code };
   }
-  for (const primitive of PRIMITIVES) {
-    if (primitive.spelling !== spelling) continue;
+  for (const primitive of primitivesSpelled(spelling)) {
     const operands = primitive.promotes ? promoted(primitive, given) : given;
     const types = operands.map((operand) => operand.type);
     const type = primitive.signature?.(types);
@@ -43,7 +42,10 @@ export function operate(context: Context, spelling: string, values: readonly Val
     // Where units cancel, as in `7 ns * 1 GHz`, rounding must not push `ceil` or `floor` a step too far.
     const cancels = expr.type === 'f64' && sameUnit(unit) && !sameUnit(first.unit);
     return {
-      ...single(type, cancels ? place(context, call('nearWhole', 'f64', result), span) : result, unit),
+      kind: 'data',
+      type,
+      leaves: [cancels ? place(context, call('nearWhole', 'f64', result), span) : result],
+      unit,
       isMutable: primitive.purity === 'fresh' && !!context.code,
       isFirm: type.kind === 'scalar' && type.element === 'f64' && given.some(({ isFirm }) => isFirm),
     };
@@ -74,8 +76,9 @@ function promoted({ name, units }: Primitive, operands: readonly Data[]): readon
     ...operand,
     type: { kind: 'scalar', element },
   });
-  // Integers compare by their values, whatever their types.
-  if (areIntegers && units === 'compare') return operands;
+  // Integers compare by their values, whatever their types. Indices need nothing either.
+  if (areIntegers && (units === 'compare' || operands.every(({ type }) => sameType(type, INDEX))))
+    return operands;
   // A shift has the type of what is shifted, so that it wraps whatever counts the bits.
   const isShift = areIntegers && name.startsWith('shift') && !isAdaptable(operands[0]);
   const common = commonElement(isShift ? operands.slice(0, 1) : operands);

@@ -12,8 +12,22 @@ import {
 import type { Setting } from '../graph.ts';
 import type { Context } from './context.ts';
 import { requireGraph } from './convert.ts';
-import { readCall, type ReadCall } from './settings.ts';
+import { readCall, type ReadCall, type Signature } from './settings.ts';
 import type { Argument, Stream, Value } from './values.ts';
+
+const signatures = new WeakMap<OperatorRules, Signature>();
+
+/** Link settings go only by name, so that an operator can gain a setting after its last. */
+function signatureOf(rules: OperatorRules): Signature {
+  const { name, parameters } = rules;
+  const signature = signatures.get(rules) ?? {
+    name,
+    parameters: { ...parameters, ...LINK_PARAMETERS },
+    positions: Object.keys(parameters).length,
+  };
+  signatures.set(rules, signature);
+  return signature;
+}
 
 /** Adds an operator's node, and gives its output or the list of its outputs. */
 export function applyOperator(
@@ -24,15 +38,12 @@ export function applyOperator(
 ): Value {
   requireGraph(context, rules.name);
   const { draft } = context;
-  const parameters = { ...rules.parameters, ...LINK_PARAMETERS };
-  // Link settings go only by name, so that an operator can gain a setting after its last.
-  const positions = Object.keys(rules.parameters).length;
-  const read = readCall(context, { name: rules.name, parameters, positions }, args, span, draft.defaults);
+  const read = readCall(context, signatureOf(rules), args, span, draft.defaults);
   const values = read.values as Parameters<OperatorRules['build']>[0];
   const built = rules.build(values, buildContext(context, span));
   const outputs = [built].flat().map(({ element, shape, lanes }): StreamType => ({ element, shape, lanes }));
   for (const { shape } of outputs) checkDimensionCount(shape.length);
-  const link = { ...takeLinkSettings(read), ...(rules.inFlight && { inFlight: rules.inFlight(values) }) };
+  const link = Object.assign(takeLinkSettings(read), rules.inFlight && { inFlight: rules.inFlight(values) });
   const node = draft.addNode(
     { kind: 'operator', definition: rules.name, span, settings: read.settings, outputs },
     {

@@ -29,13 +29,16 @@ export interface ReadCall {
   readonly inputs: { input: string; position: number; stream: Stream }[];
 }
 
+export interface Signature {
+  readonly name: string;
+  readonly parameters: Parameters;
+  /** How many of them may be given without names. By default, all. */
+  readonly positions?: number;
+}
+
 export function readCall(
   context: Context,
-  {
-    name: callee,
-    parameters,
-    positions,
-  }: { readonly name: string; readonly parameters: Parameters; readonly positions?: number },
+  { name: callee, parameters, positions }: Signature,
   args: readonly Argument[],
   span: Span,
   defaults: ReadonlyMap<string, Argument> = new Map(),

@@ -42,7 +42,7 @@ export function declareTensor(context: Context, node: tree.TensorDeclaration, sc
   const fallback = node.fallback && toDefault(context, evaluate(node.fallback), node.fallback);
   const name = draft.uniqueName(node.name.name);
   const { element } = type;
-  draft.tensors.push({
+  draft.addTensor({
     name,
     span,
     role,

@@ -1,4 +1,4 @@
-import { fail } from '../../diagnostics/diagnostic.ts';
+import { assert } from '../../diagnostics/diagnostic.ts';
 import { ARITHMETIC } from './arithmetic.ts';
 import { LISTS } from './lists.ts';
 import type { Primitive } from './primitive.ts';
@@ -10,11 +10,16 @@ export const PRIMITIVES: readonly Primitive[] = [...ARITHMETIC, ...LISTS, ...TEN
 
 const BY_NAME = new Map(PRIMITIVES.map((primitive) => [primitive.name, primitive]));
 
+const BY_SPELLING = new Map<string | undefined, Primitive[]>();
+for (const primitive of PRIMITIVES)
+  BY_SPELLING.set(primitive.spelling, [...(BY_SPELLING.get(primitive.spelling) ?? []), primitive]);
+
 export function primitiveNamed(name: string): Primitive {
-  return (
-    BY_NAME.get(name) ??
-    fail('bad-file', `the graph calls \`${name}\`, which this version of Weir does not have`, {
-      help: 'Compile the program again.',
-    })
-  );
+  const primitive = BY_NAME.get(name);
+  assert(primitive, 'code calls only primitives');
+  return primitive;
+}
+
+export function primitivesSpelled(spelling: string): readonly Primitive[] {
+  return BY_SPELLING.get(spelling) ?? [];
 }

@@ -13,7 +13,12 @@ function checkIndex(list: Leaf[], at: number, end = list.length): number {
 
 function checkLength(length: number): number {
   if (length >= 0 && length <= LIMITS.listLength) return length;
+  if (length < 0) fail('run-fault', `a list cannot have ${length} items`, { help: 'Check the count.' });
   fail('too-large', `a list cannot have ${length} items`, { help: `The limit is ${LIMITS.listLength}.` });
+}
+
+function numbersIn(leaf: Leaf): number {
+  return Array.isArray(leaf) ? leaf.reduce((sum: number, item: Leaf) => sum + numbersIn(item), 0) : 1;
 }
 
 export function copyLeaf(leaf: Leaf): Leaf {
@@ -41,9 +46,10 @@ export const LISTS: readonly Primitive[] = [
   },
   changing('list', 'add', (...items: Leaf[]) => items),
   changing('copy', 'add', copyLeaf),
-  changing('filled', 'add', (count: number, item: Leaf) =>
-    Array.from({ length: checkLength(count) }, () => copyLeaf(item)),
-  ),
+  changing('filled', 'add', (count: number, item: Leaf) => {
+    checkLength(checkLength(count) * Math.max(1, numbersIn(item)));
+    return Array.from({ length: count }, () => copyLeaf(item));
+  }),
   changing(
     'join',
     'add',
