@@ -31,6 +31,10 @@ test('the manual states every limit', () => {
 
 test('each program past a limit is refused at its place, under a cap on memory and time', () => {
   const cases = [
+    ['graph main { for i in 0..1000 { for j in 0..1000 { Range(4) } } }', 'too large a graph'],
+    ['graph main { for i in 0..100000 { for j in 0..100000 { } } }', 'too large a graph'],
+    ['fn f() { for i in 0..unlimited { }; 1 }\nlet a = f()', 'needs an end'],
+    ['fn f() { len(filled(60000000, filled(1000, 0))) }\ngraph main { Range(f()) }', 'a list cannot have'],
     ['graph main { loop { } }', 'gone round 200000 times while compiling'],
     [`fn f() { var i = 0; while i >= 0 { i += 1 }; i }\ngraph main { Range(f()) ${STORE} }`, 'without time'],
     [doubling('p', '# + #'), 'parts'],

@@ -1,6 +1,6 @@
 import type { Span } from '../diagnostics/span.ts';
 import { isPinned } from '../engine/codegen/emitter.ts';
-import { LoopWatch, SequentialEmitter } from '../engine/codegen/sequential.ts';
+import { COUNT_AS_TURNS, LoopWatch, SequentialEmitter } from '../engine/codegen/sequential.ts';
 import { evaluateNumber, type Environment } from '../graph/evaluate.ts';
 import { primitiveNamed } from '../graph/primitives/index.ts';
 import { Meter } from '../graph/primitives/primitive.ts';
@@ -22,9 +22,9 @@ export function hostTrace(code: Code, environment: Environment, addresses: HostA
 }
 
 class HostEmitter extends SequentialEmitter {
-  /** Only matrix instructions count as progress, because an endless scalar loop takes simulated time too. */
-  private readonly issued = { count: 0 };
-  protected readonly watch = new LoopWatch(() => this.issued.count);
+  /** Counts what takes simulated time: matrix instructions, and the turns of loops outside `offline`. */
+  private readonly progress = { count: 0 };
+  protected readonly watch = new LoopWatch(() => this.progress.count);
   private readonly registers = new Map<number | Expr, number>();
   private instructionCount = 0;
 
@@ -40,7 +40,8 @@ class HostEmitter extends SequentialEmitter {
   }
 
   protected override loopTurn(span: Span): string {
-    return `${super.loopTurn(span)} if (batch.isFull) ${this.pause()}`;
+    const timed = this.isOffline ? '' : `${this.constant(this.progress)}.count++;`;
+    return `${timed} ${super.loopTurn(span)} if (batch.isFull) ${this.pause()}`;
   }
 
   protected override step(step: Step): string {
@@ -52,7 +53,9 @@ class HostEmitter extends SequentialEmitter {
     const isShared = (operand: Expr): boolean =>
       operand.op === 'tensor' && this.environment.tensor(operand.name).spec.isWritable;
     const sync =
-      value.op === 'call' && value.name !== 'addressOf' && value.args.some(isShared) ? "yield 'sync'; " : '';
+      value.op === 'call' && value.name !== 'addressOf' && value.args.some(isShared)
+        ? `${COUNT_AS_TURNS} yield 'sync'; `
+        : '';
     if (this.isOffline) return sync + super.step(step);
     const lines: string[] = [];
     const destination = this.register(step.id);
@@ -87,7 +90,7 @@ class HostEmitter extends SequentialEmitter {
       `${this.record(Kind.matrix, NO_REGISTER, a, b)}.command = { instruction: ${instruction}, operands: [${operands.join(', ')}] }`,
     );
     const result = step.results.length > 0 ? `yield 'result'; ${this.takeResults(step, 'batch.result')}` : '';
-    return `${hold} ${lines.join('; ')}; ${this.constant(this.issued)}.count++; ${result}`;
+    return `${hold} ${lines.join('; ')}; ${this.constant(this.progress)}.count++; ${result}`;
   }
 
   /** Records the instructions that compute `expr`, and gives the register that then holds it. */

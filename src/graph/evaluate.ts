@@ -30,11 +30,9 @@ export function evaluate(expr: Expr, environment: Environment): Leaf {
 
 export function evaluateNumber(expr: Expr, environment: Environment): number {
   const value = expr.op === 'number' ? expr.value : evaluate(expr, environment);
+  assert(typeof value === 'number', 'a setting is a number');
   // A whole number that V8 holds as a real would slow down every loop that it gets into.
-  if (typeof value === 'number') return Object.is(value | 0, value) ? value | 0 : value;
-  fail('bad-file', 'the graph has a list or tensor where a number belongs', {
-    help: 'Compile the program again.',
-  });
+  return Object.is(value | 0, value) ? value | 0 : value;
 }
 
 /** A function from the leaves of its parameters to those of its result. */
