@@ -1,4 +1,4 @@
-import { fail, type Note } from '../diagnostics/diagnostic.ts';
+import { assert, fail, type Note } from '../diagnostics/diagnostic.ts';
 import type { Span } from '../diagnostics/span.ts';
 import type { Arguments, Parameter } from '../graph/definition.ts';
 import type { Environment } from '../graph/evaluate.ts';
@@ -15,14 +15,13 @@ const MOST_SETTING = 2 ** 30;
 
 export function readFabric(
   name: string,
-  { span, settings }: NonNullable<ProgramInfo['fabric']>,
+  { settings }: NonNullable<ProgramInfo['fabric']>,
   environment: Environment,
 ): Fabric {
   const valueOf = (key: string, parameter: Parameter): string | number => {
     const setting = settings[key] as Setting | undefined;
-    if (setting?.kind === 'text' && parameter.choices?.includes(setting.text)) return setting.text;
-    if (setting?.kind !== 'number' || parameter.choices)
-      fail('bad-file', `the fabric's \`${key}\` is damaged`, { span, help: 'Compile the program again.' });
+    if (setting?.kind === 'text') return setting.text;
+    assert(setting?.kind === 'number', 'a fabric has all its settings');
     const value = settingNumber(key, parameter, setting.value, setting.span, environment);
     const most =
       key === 'rows' || key === 'cols' ? MOST_SIDE : key === 'generators' ? MOST_SIDE ** 2 : MOST_SETTING;

@@ -29,7 +29,7 @@ export function parseNumber(text: string): number | undefined {
 export class Table {
   readonly rows: TableRow[] = [];
   private readonly lines: readonly string[];
-  private readonly delimiter: string;
+  readonly delimiter: string;
   private marks: ReadonlySet<string> | undefined;
 
   constructor(

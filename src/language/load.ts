@@ -20,6 +20,8 @@ export interface SourceFile {
   readonly text: string;
   /** The `name` of each file that it uses. */
   readonly uses: readonly string[];
+  /** Whether it came with Weir. */
+  readonly isBundled: boolean;
 }
 
 /** A file and all that it uses. A used file's declarations come before those of its user. */
@@ -51,7 +53,7 @@ export function loadProgram(path: string, text?: string): Program {
       declaration.kind === 'use' ? (follow(declaration, filePath, depth) ?? []) : [],
     );
     for (const declaration of parsed.declarations) declarations.push(declaration);
-    files.push({ name: file, text: content, uses });
+    files.push({ name: file, text: content, uses, isBundled: isBundled(filePath) });
     progress.set(resolve(filePath), { name: file, isOpen: false });
   };
 
@@ -106,8 +108,11 @@ export function usedPath(path: string, userPath: string): string | undefined {
 
 /** Bundled files go by their short names, so that reports do not depend on where Weir is installed. */
 export function displayName(path: string): string {
-  const isBundled = resolve(path).startsWith(bundledFolder() + sep);
-  return isBundled ? relative(bundledFolder(), path).replaceAll(sep, '/') : path;
+  return isBundled(path) ? relative(bundledFolder(), path).replaceAll(sep, '/') : path;
+}
+
+function isBundled(path: string): boolean {
+  return resolve(path).startsWith(bundledFolder() + sep);
 }
 
 function missingFile({ path, span }: Syntax<'use'>): Diagnostic {

@@ -1,6 +1,5 @@
 import type * as tree from '../../grammar/syntax-tree.ts';
 import { errorDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.ts';
-import { bundledPath } from './bundled.ts';
 import type { Program } from './load.ts';
 
 /** What a top-level name stands for. A bare name in an input's shape declares a dimension. */
@@ -32,8 +31,10 @@ export class TopLevel {
   /** For each file and name. Several are what different used files mean by it. */
   private readonly visible = new Map<string, Map<string, readonly Global[]>>();
   private readonly outward = new Map<string, Global>();
+  private readonly bundledFiles: ReadonlySet<string>;
 
   constructor({ files, declarations }: Pick<Program, 'files' | 'declarations'>) {
+    this.bundledFiles = new Set(files.flatMap(({ name, isBundled }) => (isBundled ? name : [])));
     for (const { name: file, uses } of files) {
       const names = this.inherited(uses);
       this.visible.set(file, names);
@@ -53,7 +54,8 @@ export class TopLevel {
   meanings(file: string, name: string): readonly Global[] {
     const found = this.visible.get(file)?.get(name) ?? [];
     const current = [...new Set(found.map((each) => (isOutward(each) && this.outward.get(name)) || each))];
-    const usersOwn = current.length > 1 ? current.filter((each) => !bundledPath(each.name.span.file)) : [];
+    const usersOwn =
+      current.length > 1 ? current.filter((each) => !this.bundledFiles.has(each.name.span.file)) : [];
     return usersOwn.length > 0 ? usersOwn : current;
   }
 

@@ -54,6 +54,22 @@ test('it holds the bundled files that it uses, and reads none again', () => {
   expect(simulate(openSaved(sealed(json)), { maxCycles: 1 }).report.clockHz).toBe(7e6);
 });
 
+test("a user's file keeps its precedence, even if a bundled one has its name", () => {
+  const json = JSON.parse(saved());
+  const file = (name: string, text: string, isBundled = false, uses: string[] = []) => ({
+    name,
+    text,
+    isBundled,
+    uses,
+  });
+  json.recipe.files = [
+    file('std/gone.weir', 'let factor = 3', true),
+    file('std/sparse.weir', 'let factor = 5'),
+    file('a.weir', PROGRAM.replace('x[i] *', 'x[i] * factor *'), false, ['std/gone.weir', 'std/sparse.weir']),
+  ];
+  expect(run(sealed(json)).outputs.y.sum).toBe(60);
+});
+
 test('graphology imports it as it is', () => {
   const graph = compileText(PROGRAM);
   const imported = MultiDirectedGraph.from(JSON.parse(serializeGraph(graph)));
@@ -144,7 +160,7 @@ describe('one that is edited and sealed again', () => {
         const json = JSON.parse(saved());
         const message = breakout.replace(/["\n]/, '');
         const text = PROGRAM.replace('MESSAGE', message).replace('< 9', '< 2');
-        json.recipe.files = [{ name: join(folder, breakout), text, uses: [] }];
+        json.recipe.files = [{ name: join(folder, breakout), text, uses: [], isBundled: false }];
         writeFileSync(path, sealed(json));
         await expect(api.simulate(path, { inputs: { x: 'random:1x3' } })).rejects.toThrow(message);
       }

@@ -67,6 +67,16 @@ test.each(SAMPLES.filter((file) => !/points|graph|report-/.test(file)))(
   },
 );
 
+test('a table opens as a spreadsheet saves it, and a word with a comma stays a word', () => {
+  const rowsOf = (text: string) => (opener('a.csv')(text)!.json as { rows: object[] }).rows;
+  expect(
+    rowsOf('\ufeffCOMMAND;WEIRVERSION;seconds;STATUS;FORMAT\r\nweir run a;1.0.0;0,25;finished;1\r\n'),
+  ).toEqual([{ command: 'weir run a', weirVersion: '1.0.0', seconds: 0.25, status: 'finished', format: 1 }]);
+  expect(
+    rowsOf(`status,format,weirVersion,tiles,name,command\nerror,1,1.0.0,"4,8",'=a,weir run a\n`),
+  ).toMatchObject([{ tiles: '4,8', name: '=a' }]);
+});
+
 test('migrations run in order, from the format of the file on', () => {
   const steps = [({ a }) => ({ b: a + 1 }), ({ b }) => ({ c: b * 10 })];
   expect(applyMigrations(steps, { a: 1 }, 1)).toEqual({ format: 3, c: 20 });
