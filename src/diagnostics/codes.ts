@@ -25,6 +25,7 @@ export const ERROR_CODES = {
   'run-fault': 'The simulated program did something impossible, such as reading outside a tensor.',
   'endless-loop': 'A loop goes on without time passing.',
   deadlock: 'Nothing can move, and work remains.',
+  'cycle-limit': 'A run reached the cycle that `--max-cycles` allows, and was stopped.',
   'wrong-output': 'An output differs from its `expect`.',
 } as const;
 

@@ -99,5 +99,6 @@ graph main {
 }`,
     commands: RUN,
   },
+  'cycle-limit': { program: COPY, commands: [['run', 'example.weir', '--max-cycles', '4']] },
   'wrong-output': { program: COPY.replace('\n\n', '\nexpect y = x + x\n\n'), commands: RUN },
 };

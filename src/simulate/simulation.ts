@@ -117,7 +117,7 @@ export class Simulation {
     if (status === 'limit') {
       const help = 'Raise --max-cycles to let it finish.';
       diagnostics.push(
-        errorDiagnostic('too-large', `the run was stopped after ${scheduler.limitCycle} cycles`, { help }),
+        errorDiagnostic('cycle-limit', `the run was stopped after ${scheduler.limitCycle} cycles`, { help }),
       );
     }
     const summaries = Object.fromEntries([...outputs].map(([name, tensor]) => [name, summarize(tensor)]));

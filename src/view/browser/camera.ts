@@ -1,3 +1,5 @@
+/** The buttons lie over the top of the canvas, and a drawing that fits starts below them. */
+const TOOLS_HEIGHT = 30;
 const DRAG_PIXELS = 4;
 const LEAST_SCALE = 0.02;
 const MOST_SCALE = 8;
@@ -22,11 +24,12 @@ export class Camera {
 
   /** Shows all of the drawing, but never larger than life. */
   fit(): void {
-    const { clientWidth, clientHeight } = this.canvas;
+    const { clientWidth } = this.canvas;
+    const clientHeight = this.canvas.clientHeight - TOOLS_HEIGHT;
     const { width, height } = this.drawing.viewBox.baseVal;
     this.scale = Math.min(1, clientWidth / width, clientHeight / height);
     this.x = (clientWidth - width * this.scale) / 2;
-    this.y = (clientHeight - height * this.scale) / 2;
+    this.y = TOOLS_HEIGHT + (clientHeight - height * this.scale) / 2;
     this.apply();
   }
 
