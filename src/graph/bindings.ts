@@ -8,7 +8,7 @@ import { sourceShape, type TensorSource } from '../tensor/source.ts';
 import { checkTensorSize, matrixSize, showShape, toDense, type Tensor } from '../tensor/tensor.ts';
 import { evaluate, evaluateNumber, type Environment } from './evaluate.ts';
 import type { ProgramInfo, TensorInfo } from './graph.ts';
-import { readNumberParam } from './param-values.ts';
+import { readNumberParam, refuseNewStructure } from './param-values.ts';
 
 /** What the user gives a program from outside. Parameters are text, as typed after `-p`. */
 export interface Given {
@@ -35,13 +35,15 @@ export class Bindings implements Environment {
   }
 
   symbol(name: string): number {
-    let value = this.symbols.get(name) ?? this.given.fixed?.get(name);
+    let value = this.symbols.get(name);
     if (value === undefined) {
       if (++this.nesting > LIMITS.callNesting) {
         fail('circular', `the value of \`${name}\` depends on itself`, { help: 'Give it a plain default.' });
       }
       try {
-        this.symbols.set(name, (value = this.paramValue(name) ?? this.dimensionValue(name)));
+        value = this.paramValue(name) ?? this.dimensionValue(name);
+        this.checkFixed(name, value);
+        this.symbols.set(name, value);
       } finally {
         this.nesting--;
       }
@@ -66,6 +68,13 @@ export class Bindings implements Environment {
     return source.kind === 'values' ? source.origin : describeGenerator(this.seeded(info, source.spec));
   }
 
+  private checkFixed(name: string, value: number): void {
+    const fixed = this.given.fixed?.get(name) ?? value;
+    if (Object.is(fixed + 0, value + 0)) return;
+    const declared = this.info.params.find((param) => param.name === name) ?? this.binderOf(name);
+    refuseNewStructure(name, fixed, value, declared?.span);
+  }
+
   private paramValue(name: string): number | undefined {
     const param = this.info.params.find((candidate) => candidate.name === name);
     if (param?.kind !== 'number') return undefined;
@@ -78,6 +87,8 @@ export class Bindings implements Environment {
   private dimensionValue(name: string): number {
     const binder = this.binderOf(name);
     if (binder) return this.givenShape(binder)[axisOf(binder, name)];
+    const fixed = this.given.fixed?.get(name) ?? NaN;
+    if (Number.isSafeInteger(fixed) && fixed >= 0) return fixed;
     const user = this.info.tensors.find((info) => axisOf(info, name) >= 0);
     fail('missing-input', `nothing gives the size \`${name}\``, {
       span: user?.span,

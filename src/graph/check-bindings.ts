@@ -1,10 +1,10 @@
-import { fail, located, WeirError, type Diagnostic } from '../diagnostics/diagnostic.ts';
+import { located, WeirError, type Diagnostic } from '../diagnostics/diagnostic.ts';
 import { refuseMismatch } from './agreement.ts';
 import type { Bindings, Given } from './bindings.ts';
 import type { Definition, Library } from './definition.ts';
 
 import type { GraphNode, ProgramGraph, ProgramInfo, Requirement } from './graph.ts';
-import { checkGivenNames, checkNumberParam } from './param-values.ts';
+import { checkGivenNames, checkNumberParam, refuseNewStructure } from './param-values.ts';
 import { refuseRequirement } from './refusals.ts';
 import { linkSpec, settingNumber } from './settings.ts';
 
@@ -98,14 +98,7 @@ function checkRequirement(requirement: Requirement, bindings: Bindings): void {
 
 function checkStructure(info: ProgramInfo, bindings: Bindings, given: Given): void {
   const refuse = (name: string, compiled: unknown, wanted: unknown): never =>
-    fail(
-      'needs-recompile',
-      `\`${name}\` was ${compiled} when the graph was compiled, and it decided the structure`,
-      {
-        span: info.params.find((param) => param.name === name)?.span,
-        help: `Compile again, with the same -p and -i, to run it with ${name} = ${wanted}.`,
-      },
-    );
+    refuseNewStructure(name, compiled, wanted, info.params.find((param) => param.name === name)?.span);
   for (const param of info.params) {
     const text = given.params?.get(param.name);
     if (param.kind === 'word' && text !== undefined && text !== param.value)

@@ -1,4 +1,5 @@
 import { fail, located } from '../diagnostics/diagnostic.ts';
+import type { Span } from '../diagnostics/span.ts';
 import { suggestChoice } from '../diagnostics/suggest.ts';
 import { describeUnit, nearWhole, parseQuantity, sameUnit, spellQuantity } from '../language/units.ts';
 import { evaluateNumber, type Environment } from './evaluate.ts';
@@ -52,6 +53,17 @@ export function checkWordParam({ name, span, value, choices }: WordParam): void 
     span,
     help: `Choose from: ${choices.join(', ')}.`,
   });
+}
+
+export function refuseNewStructure(name: string, compiled: unknown, wanted: unknown, span?: Span): never {
+  fail(
+    'needs-recompile',
+    `\`${name}\` was ${compiled} when the graph was compiled, and it decided the structure`,
+    {
+      span,
+      help: `Compile again, with the same -p and -i, to run it with ${name} = ${wanted}.`,
+    },
+  );
 }
 
 export function checkGivenNames(info: ProgramInfo, params: Iterable<string>, inputs: Iterable<string>): void {

@@ -39,13 +39,38 @@ test('it keeps its parameters, and takes others that decided no structure', () =
   const text = saved({ params: { gain: 5, sign: 'minus', size: '2 KiB', stages: 1 } });
   expect(run(text).outputs.y.sum).toBe(-30);
   expect(run(text, { params: { gain: 7, stages: 1 }, inputs: { x: [1, 1, 2] } }).outputs.y.sum).toBe(-28);
-  expect(serializeGraph(openSaved(text))).toBe(text);
+  expect(serializeGraph(openSaved(text, given({ inputs: { x } })))).toBe(text);
 });
 
 test.each([[{ params: { stages: 3 } }], [{ params: { sign: 'minus' } }], [{ inputs: { x: [1, 2] } }]])(
   'it refuses %j, which would change its structure',
   (setup) => expect(faultsOf(() => run(saved(), setup))[0].code).toBe('needs-recompile'),
 );
+
+describe("one whose structure depends on an input's size and values", () => {
+  const text = () =>
+    serializeGraph(
+      compileText(PROGRAM.replace(' = random(4)', '').replace('0..stages * N', '0..N + nnz(x)'), {
+        inputs: { x },
+      }),
+    );
+
+  test('says to compile again for another size', () => {
+    expect(faultsOf(() => run(text(), { inputs: { x: [1, 2] } }))).toMatchObject([
+      { code: 'needs-recompile', message: expect.stringContaining('`N` was 3') },
+    ]);
+  });
+
+  test('takes the structure that the values of this run choose', () => {
+    const [whole, holed] = [x, [1, 0, 3]].map((values) => run(text(), { inputs: { x: values } }));
+    expect([holed.outputs.y.sum, holed.nodes.length]).toEqual([8, whole.nodes.length - 1]);
+  });
+});
+
+test('it opens without the inputs whose sizes decided its structure', () => {
+  const graph = compileText(PROGRAM.replace(' = random(4)', ''), { inputs: { x } });
+  expect(openSaved(serializeGraph(graph)).nodes()).toEqual(graph.nodes());
+});
 
 test('it holds the bundled files that it uses, and reads none again', () => {
   const json = JSON.parse(serializeGraph(compileSource(programPath('sparse/gustavson'))));
