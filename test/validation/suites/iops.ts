@@ -142,11 +142,11 @@ function tableSix() {
 function gridSizes(name: string, A: SparseTensor, B: SparseTensor) {
   const [small, base, large] = [4, 8, 16].map((grid) => 1 / (run(A, B, { grid }).cycles * grid * grid));
   finding(
-    `${name}: for each PE, 8 x 8 is ${(base / small).toFixed(2)} times as fast as 4 x 4 (paper: 0.56 to 0.92)`,
+    `${name}: for each PE, 8 x 8 is slower than 4 x 4, at ${(base / small).toFixed(2)} times its speed (paper: 0.56 to 0.92)`,
     base < small,
   );
   finding(
-    `${name}: and ${(base / large).toFixed(2)} times as fast as 16 x 16 (paper: 1.15 to 1.68)`,
+    `${name}: and faster than 16 x 16, at ${(base / large).toFixed(2)} times (paper: 1.15 to 1.68)`,
     base > large,
   );
 }

@@ -3,15 +3,31 @@ import { claim, finding, geometricMean } from '../compare.ts';
 
 /** The paper's R15 matrices have 256 times the nonzeros of these, so the cache is that much smaller too. */
 const SIDE = 2048;
-const CACHE = `${4_800_000 / 256} B`;
+const PAPER_SIDE = 32768;
+const PAPER_CACHE_BYTES = 4_800_000;
 const FIXED_GRID = { windows: 'fixed', reorder: 'false', sort: 'false' };
 
 /** Runs the product of Kronecker matrices with the densities 10^-y and 10^-z. */
-function run([y, z]: number[], params: Record<string, string> = {}) {
+function run([y, z]: number[], params: Record<string, string> = {}, side = SIDE) {
   const [A, B] = [y, z].map(
-    (exponent, at) => `rmat:${SIDE}x${SIDE}:density=${(10 ** -exponent).toFixed(exponent)}:seed=${at + 1}`,
+    (exponent, at) => `rmat:${side}x${side}:density=${(10 ** -exponent).toFixed(exponent)}:seed=${at + 1}`,
   );
-  return reportOf('sparse/spahet', { inputs: { A, B }, params: { cache_size: CACHE, ...params } });
+  const cache = `${PAPER_CACHE_BYTES * (side / PAPER_SIDE) ** 2} B`;
+  return reportOf('sparse/spahet', { inputs: { A, B }, params: { cache_size: cache, ...params } });
+}
+
+/** The adders' pipeline does not shrink with the cache, so small windows stall more than the paper's would. */
+function atFullSize(pair: number[]) {
+  const [grid, tiled] = ['fixed', 'adaptive'].map((windows) =>
+    run(pair, { ...FIXED_GRID, windows }, PAPER_SIDE),
+  );
+  const gain = grid.cycles / tiled.cycles;
+  const busyPercent = (100 * grid.multiplies) / grid.multipliers / grid.cycles;
+  finding(
+    `R15, ${pair.join(' x ')}: DT gains ${gain.toFixed(2)} (paper: 2.13) and cuts traffic ` +
+      `${(grid.offChipBytes / tiled.offChipBytes).toFixed(2)} times; the fixed grid's utilisation is ${busyPercent.toFixed(0)}%`,
+    gain > 1.5,
+  );
 }
 
 export function spahet(isQuick: boolean) {
@@ -83,4 +99,5 @@ export function spahet(isQuick: boolean) {
     `it peaks at ${best.speedup.toFixed(2)} on ${best.name} (paper: the densest A with the sparsest B)`,
     best.name === '2 x 5',
   );
+  if (!isQuick) atFullSize([4, 4]);
 }

@@ -67,10 +67,10 @@ function speedups(isQuick: boolean) {
 }
 
 /** With one row of A and one chunk, all of B is read once, through a buffer that asks for exactly what is missing. */
-function storedBytes(B: string | number[][], rows: number) {
+function storedBytes(B: string | number[][], rows: number, leaf = 4) {
   const report = reportOf('sparse/zed', {
     inputs: { A: `random:1x${rows}`, B },
-    params: { line_size: '1B' },
+    params: { line_size: '1B', leaf },
   });
   return { bytes: report.memories.dram.traffic.B.readBytes, nonzeros: report.multiplies };
 }
@@ -84,8 +84,15 @@ function format() {
   );
   const rows = 2048;
   const sizes = [0.01, 0.05, 0.2, 0.4, 0.9].map((density) => {
-    const { bytes, nonzeros } = storedBytes(`random:${rows}x16:density=${density}`, rows);
-    return { density, tree: bytes, bitmap: nonzeros + 2 * rows, coordinates: 3 * nonzeros, dense: 16 * rows };
+    const B = `random:${rows}x16:density=${density}`;
+    const { bytes, nonzeros } = storedBytes(B, rows);
+    return {
+      density,
+      tree: bytes,
+      bitmap: storedBytes(B, rows, 1).bytes,
+      coordinates: 3 * nonzeros,
+      dense: 16 * rows,
+    };
   });
   const cells = sizes.map((size) => Object.values(size).map(String));
   console.log(
