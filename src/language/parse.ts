@@ -75,9 +75,10 @@ function isBalanced(tokens: readonly IToken[]): boolean {
 
 function splitDeclarations(tokens: IToken[]): IToken[][] {
   const parts: IToken[][] = [[]];
+  const areBlocksClosed = isBalanced(tokens);
   let openBlocks = 0;
   for (const token of tokens) {
-    const isStatement = openBlocks > 0 && STATEMENT_WORDS.includes(token.image);
+    const isStatement = areBlocksClosed && openBlocks > 0 && STATEMENT_WORDS.includes(token.image);
     if (token.startColumn === 1 && DECLARATION_WORDS.includes(token.image) && !isStatement) {
       parts.push([]);
       openBlocks = 0;

@@ -63,6 +63,7 @@ describe('operands are evaluated from left to right', () => {
   test.each([
     ['n * 100 + next()', [1, 102]],
     ['pair(n, next())', [1, 102]],
+    ['var l = [7, 7, 7]; l[next()] = n; l[x + 1]', [0, 1]],
     ['n |> pair(next())', [1, 102]],
     ['pair((n, next()))', [1, 102]],
     ['let r = {a: n, b: next()}; pair(r.a, r.b)', [1, 102]],

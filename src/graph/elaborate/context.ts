@@ -32,3 +32,9 @@ export interface Context {
 
 /** Abandons work that rests on something whose error is already recorded. */
 export class AlreadyReported extends Error {}
+
+/** From left to right. */
+export function evaluateAll(context: Context, nodes: readonly tree.Expression[], scope: Scope): Value[] {
+  const evaluate = (node: tree.Expression): Value => context.evaluate(node, scope);
+  return context.code ? context.code.inOrder(nodes, evaluate) : nodes.map(evaluate);
+}

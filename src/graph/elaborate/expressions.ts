@@ -4,7 +4,7 @@ import { call, number } from '../../language/code.ts';
 import { scalar } from '../../language/types.ts';
 import { quantity } from '../../language/units.ts';
 import { readField, readIndex } from './access.ts';
-import { AlreadyReported, type Context } from './context.ts';
+import { AlreadyReported, evaluateAll, type Context } from './context.ts';
 import { choose, shortCircuit } from './control.ts';
 import { refuseValue, toCondition, toIndex } from './convert.ts';
 import { comprehension, refuseZeroStep } from './loops.ts';
@@ -90,11 +90,6 @@ function evaluateArguments(context: Context, nodes: readonly tree.Argument[], sc
     scope,
   );
   return nodes.map(({ label, value }, at) => ({ label, value: values[at], span: value.span }));
-}
-
-function evaluateAll(context: Context, nodes: readonly tree.Expression[], scope: Scope): Value[] {
-  const evaluate = (node: tree.Expression): Value => context.evaluate(node, scope);
-  return context.code ? context.code.inOrder(nodes, evaluate) : nodes.map(evaluate);
 }
 
 function lookUp(context: Context, name: tree.Identifier, scope: Scope): Value {

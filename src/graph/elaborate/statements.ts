@@ -3,7 +3,7 @@ import { fail } from '../../diagnostics/diagnostic.ts';
 import { leafTypes, type Type } from '../../language/types.ts';
 import { patternNames } from '../../language/top-level.ts';
 import { readField, readIndex, writeIndex } from './access.ts';
-import { AlreadyReported, type Context } from './context.ts';
+import { AlreadyReported, evaluateAll, type Context } from './context.ts';
 import { bindPattern, hasLeft, jump, scopeWith } from './control.ts';
 import { coerce, owned, requireCode, requireGraph, requireSameUnit, toData, toType } from './convert.ts';
 import { connectFeedback, declareFeedback } from './feedback.ts';
@@ -114,20 +114,20 @@ function declareLet(context: Context, node: tree.Let, scope: Scope): void {
 }
 
 function assign(context: Context, node: tree.Syntax<'assign'>, scope: Scope): void {
-  const given = context.evaluate(node.value, scope);
-  if (node.operator === '<-')
-    return connectFeedback(context, context.evaluate(node.target, scope), given, node.span);
+  if (node.operator === '<-') {
+    const [feed, target] = evaluateAll(context, [node.value, node.target], scope);
+    return connectFeedback(context, target, feed, node.span);
+  }
+  const path: tree.Identifier[] = [];
+  let root = node.target;
+  for (; root.kind === 'field'; root = root.target) path.unshift(root.field);
+  const place = root.kind === 'index' ? [root.target, ...root.indices] : [];
+  const [given, target, ...indices] = evaluateAll(context, [node.value, ...place], scope);
   const updated = (current: () => Value): Value =>
     node.operator === '='
       ? given
       : operate(context, node.operator.slice(0, -1), [current(), given], node.span);
-
-  const path: tree.Identifier[] = [];
-  let root = node.target;
-  for (; root.kind === 'field'; root = root.target) path.unshift(root.field);
   if (root.kind === 'index') {
-    const target = context.evaluate(root.target, scope);
-    const indices = root.indices.map((index) => context.evaluate(index, scope));
     const read = (): Value => readIndex(context, target, indices, node.span);
     // The item is read in steps that are thrown away, only to learn its type.
     const part = partOf(toData(context, requireCode(context, 'assigning to an item').arm(read).value), path);
