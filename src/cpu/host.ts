@@ -7,7 +7,7 @@ import { Meter } from '../graph/primitives/primitive.ts';
 import { isClosed, type Call, type Code, type Effect, type Expr, type Step } from '../language/code.ts';
 import { ELEMENT_TYPES } from '../tensor/element-type.ts';
 import type { HostAddresses } from './host-addresses.ts';
-import { Kind, NO_REGISTER, type TraceSource } from './trace.ts';
+import { Kind, NO_REGISTER, TraceRecord, type TraceSource } from './trace.ts';
 
 const CODE_ADDRESS = 2 ** 46;
 const INSTRUCTION_BYTES = 4;
@@ -27,6 +27,8 @@ class HostEmitter extends SequentialEmitter {
   protected readonly watch = new LoopWatch(() => this.progress.count);
   private readonly registers = new Map<number | Expr, number>();
   private instructionCount = 0;
+  /** The records that the last `repeat` adds, while nothing has been emitted that more could not pass. */
+  private stretch: TraceRecord[] | undefined;
 
   constructor(
     environment: Environment,
@@ -44,10 +46,23 @@ class HostEmitter extends SequentialEmitter {
     return `${timed} ${super.loopTurn(span)} if (batch.isFull) ${this.pause()}`;
   }
 
+  override steps(steps: readonly Step[]): string {
+    this.stretch = undefined;
+    const code = super.steps(steps);
+    this.stretch = undefined;
+    return code;
+  }
+
   protected override step(step: Step): string {
-    if (step.op === 'leave' && !this.isOffline)
-      return `${this.record(Kind.branch)}.isTaken = true; ${super.step(step)}`;
-    if (step.op !== 'set') return super.step(step);
+    if (step.op === 'set') return this.assignment(step);
+    this.stretch = undefined;
+    const jump = step.op === 'leave' && !this.isOffline ? `${this.branch('true')}; ` : '';
+    const code = jump + super.step(step);
+    this.stretch = undefined;
+    return code;
+  }
+
+  private assignment(step: Extract<Step, { op: 'set' }>): string {
     const { value } = step;
     // What the accelerator can change is touched only at the right moment of simulated time.
     const isShared = (operand: Expr): boolean =>
@@ -56,6 +71,7 @@ class HostEmitter extends SequentialEmitter {
       value.op === 'call' && value.name !== 'addressOf' && value.args.some(isShared)
         ? `${COUNT_AS_TURNS} yield 'sync'; `
         : '';
+    if (sync) this.stretch = undefined;
     if (this.isOffline) return sync + super.step(step);
     const lines: string[] = [];
     const destination = this.register(step.id);
@@ -71,7 +87,7 @@ class HostEmitter extends SequentialEmitter {
     const lines: string[] = [];
     const isComparison = expr.op === 'call' && primitiveNamed(expr.name).units === 'compare';
     const [a, b] = (isComparison ? expr.args : [expr]).map((operand) => this.trace(operand, lines));
-    const branch = `${this.record(Kind.branch, NO_REGISTER, a, b)}.isTaken = ${super.condition(expr)} !== 0`;
+    const branch = this.branch(`${super.condition(expr)} !== 0`, a, b);
     return `(${[...lines, branch].join(', ')})`;
   }
 
@@ -87,7 +103,7 @@ class HostEmitter extends SequentialEmitter {
           lines,
         );
     lines.push(
-      `${this.record(Kind.matrix, NO_REGISTER, a, b)}.command = { instruction: ${instruction}, operands: [${operands.join(', ')}] }`,
+      `${this.openRecord(Kind.matrix, NO_REGISTER, a, b)}.command = { instruction: ${instruction}, operands: [${operands.join(', ')}] }`,
     );
     const result = step.results.length > 0 ? `yield 'result'; ${this.takeResults(step, 'batch.result')}` : '';
     return `${hold} ${lines.join('; ')}; ${this.constant(this.progress)}.count++; ${result}`;
@@ -113,14 +129,14 @@ class HostEmitter extends SequentialEmitter {
     lines.push(this.record(Kind.alu, address, a, b));
     const [target, ...operands] = expr.args.map((operand) => this.expression(operand));
     const start = `${this.constant(this.addresses)}.`;
-    const record = this.record(kind, destination, address);
+    const record = this.openRecord(kind, destination, address);
     const isDeclared = expr.args[0].op === 'tensor';
     if (expr.name === 'element' && isDeclared && operands.length <= 2)
       lines.push(`${start}locateElement(${[record, target, ...['0', ...operands].slice(-2)].join(', ')})`);
     else lines.push(`${start}locate(${[record, this.constant(expr.name), target, ...operands].join(', ')})`);
   }
 
-  private kindOf({ name, type, args }: Call): number {
+  private kindOf({ name, type, args }: Call): Kind {
     const work = primitiveNamed(name).cpu ?? 'add';
     if (work === 'load' || work === 'store') return Kind[work];
     if (!ELEMENT_TYPES[type].isInteger) return work === 'divide' ? Kind.floatDivide : Kind.float;
@@ -145,8 +161,31 @@ class HostEmitter extends SequentialEmitter {
     return sources;
   }
 
-  private record(kind: number, destination = NO_REGISTER, a = NO_REGISTER, b = NO_REGISTER): string {
-    return `batch.add(${kind}, ${CODE_ADDRESS + INSTRUCTION_BYTES * this.instructionCount++}, ${destination}, ${a}, ${b})`;
+  /** An instruction that is the same each time. One call adds a whole stretch, which keeps the code small. */
+  private record(kind: Kind, destination = NO_REGISTER, a = NO_REGISTER, b = NO_REGISTER): string {
+    const record = new TraceRecord(kind, this.nextPc(), destination, a, b);
+    if (this.stretch?.push(record)) return '0';
+    return `batch.repeat(${this.constant((this.stretch = [record]))})`;
+  }
+
+  /** Gives a record, for its address or command to be filled in. */
+  private openRecord(kind: Kind, destination = NO_REGISTER, a = NO_REGISTER, b = NO_REGISTER): string {
+    this.stretch = undefined;
+    return `batch.addLike(${this.constant(new TraceRecord(kind, this.nextPc(), destination, a, b))})`;
+  }
+
+  /** Gives whether the branch is taken. */
+  private branch(isTaken: string, a = NO_REGISTER, b = NO_REGISTER): string {
+    this.stretch = undefined;
+    const pc = this.nextPc();
+    const outcomes = [false, true].map((outcome) =>
+      Object.assign(new TraceRecord(Kind.branch, pc, NO_REGISTER, a, b), { isTaken: outcome }),
+    );
+    return `batch.branch(${this.constant(outcomes)}, ${isTaken})`;
+  }
+
+  private nextPc(): number {
+    return CODE_ADDRESS + INSTRUCTION_BYTES * this.instructionCount++;
   }
 
   private register(holder: number | Expr): number {

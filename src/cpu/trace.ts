@@ -25,22 +25,26 @@ export interface Command {
 
 /** One executed instruction. Registers only name dependences, so there may be any number of them. */
 export class TraceRecord {
-  kind: number = Kind.alu;
-  pc = 0;
-  destination = NO_REGISTER;
-  sourceA = NO_REGISTER;
-  sourceB = NO_REGISTER;
   /** For loads and stores. `owner` is the tensor that the traffic is counted for. */
   address = 0;
   sizeBytes = 0;
   owner = 0;
   isTaken = false;
   command: Command | undefined;
+
+  constructor(
+    public kind: Kind,
+    public pc: number,
+    public destination: number,
+    public sourceA: number,
+    public sourceB: number,
+  ) {}
 }
 
 /** A stretch of a trace. Its records are reused, so that a trace of any length takes the same memory. */
 export class TraceBatch {
   readonly records: TraceRecord[] = [];
+  private readonly own: TraceRecord[] = [];
   count = 0;
   /** What the last matrix instruction gave back. It is set before a source that yielded `result` or `fence` goes on. */
   result: readonly Leaf[] = [];
@@ -49,15 +53,34 @@ export class TraceBatch {
     return this.count >= 2048;
   }
 
-  add(kind: number, pc: number, destination: number, sourceA: number, sourceB: number): TraceRecord {
-    if (this.count === this.records.length) this.records.push(new TraceRecord());
-    const record = this.records[this.count++];
+  /** Adds a record whose further fields the caller fills in. */
+  add(kind: Kind, pc: number, destination: number, sourceA: number, sourceB: number): TraceRecord {
+    const { own, count } = this;
+    while (own.length <= count) own.push(new TraceRecord(kind, pc, destination, sourceA, sourceB));
+    const record = own[count];
     record.kind = kind;
     record.pc = pc;
     record.destination = destination;
     record.sourceA = sourceA;
     record.sourceB = sourceB;
-    return record;
+    return (this.records[this.count++] = record);
+  }
+
+  addLike({ kind, pc, destination, sourceA, sourceB }: TraceRecord): TraceRecord {
+    return this.add(kind, pc, destination, sourceA, sourceB);
+  }
+
+  /** Adds records that never change. */
+  repeat(stretch: readonly TraceRecord[]): void {
+    const { records, count } = this;
+    for (let at = 0; at < stretch.length; at++) records[count + at] = stretch[at];
+    this.count = count + stretch.length;
+  }
+
+  /** Adds one of the two records of a branch, not taken or taken. Gives `isTaken` back. */
+  branch(outcomes: readonly TraceRecord[], isTaken: boolean): boolean {
+    this.records[this.count++] = outcomes[isTaken ? 1 : 0];
+    return isTaken;
   }
 }
 

@@ -1,4 +1,5 @@
 import { fail } from '../diagnostics/diagnostic.ts';
+import { addByteProduct, isByteProduct } from './byte-product.ts';
 import { ELEMENT_TYPES, type ElementName } from './element-type.ts';
 import { showTile, Tile, tileStorage } from './tile.ts';
 import { addWordProduct } from './word-product.ts';
@@ -45,8 +46,10 @@ export function multiplyTiles(type: ElementName, a: Tile, b: Tile, addend?: Tile
     values = tileStorage(rows, cols);
     if (start?.values) values.set(start.values);
     const isWide = type === 'f64' || type === 'index';
-    if (!isWide && ELEMENT_TYPES[type].isInteger) addWordProduct(values, a, a.values, b, b.values);
-    else {
+    if (!isWide && ELEMENT_TYPES[type].isInteger) {
+      const addProduct = isByteProduct(a, b) ? addByteProduct : addWordProduct;
+      addProduct(values, a, a.values, b, b.values);
+    } else {
       const update = isWide ? inDoubles : inSingles;
       const depth = Math.min(a.validCols, b.validRows);
       for (let row = 0; row < a.validRows; row++)

@@ -66,6 +66,18 @@ export function tileStorage(rows: number, cols: number): Float64Array {
   return values;
 }
 
+/** Quicker than `set` and `subarray` for the few values of a tile's row. */
+export function copyValues(
+  from: Float64Array,
+  fromAt: number,
+  to: Float64Array,
+  toAt: number,
+  count: number,
+): void {
+  // Places often come out of tokens as doubles, in which the loop would then count.
+  for (let a = fromAt | 0, b = toAt | 0, end = (toAt + count) | 0; b < end;) to[b++] = from[a++];
+}
+
 /** A tile that is all padding. */
 export function zeroTile(element: ElementName, rows: number, cols: number): Tile {
   return new Tile(element, rows, cols, tileStorage(rows, cols), 0, 0);

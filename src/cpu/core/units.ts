@@ -3,12 +3,12 @@ import { Kind } from '../trace.ts';
 import { whole } from './cycles.ts';
 
 const MOST_HORIZON_CYCLES = 2 ** 22;
-/** More than a window has entries. */
-const BOOKINGS_LIMIT = 4096;
+/** So small that a full window's do not add up to 1. */
+const BOOKING = 2 ** -12;
 
 /** The functional units of one kind. Instructions book them out of time order, so bookings are kept by cycle. */
 export class Units {
-  /** A cycle and its number of bookings, as `cycle * BOOKINGS_LIMIT + bookings`. */
+  /** A cycle, plus `BOOKING` for each unit that is taken in it. */
   private readonly calendar: Float64Array;
   private readonly mask: number;
 
@@ -33,10 +33,9 @@ export class Units {
 
   private takeUnit(cycle: number): boolean {
     const at = cycle & this.mask;
-    const none = cycle * BOOKINGS_LIMIT;
-    const bookings = this.calendar[at] - none;
-    if (bookings === this.count) return false;
-    this.calendar[at] = none + (bookings > 0 && bookings < BOOKINGS_LIMIT ? bookings + 1 : 1);
+    const booked = this.calendar[at] - cycle;
+    if (booked === this.count * BOOKING) return false;
+    this.calendar[at] = cycle + (booked > 0 && booked < 1 ? booked : 0) + BOOKING;
     return true;
   }
 
@@ -44,7 +43,7 @@ export class Units {
     const { calendar, mask, busyCycles } = this;
     let start = readyCycle;
     for (let cycle = start; cycle < start + busyCycles; cycle++)
-      if (calendar[cycle & mask] === cycle * BOOKINGS_LIMIT + this.count) start = cycle + 1;
+      if (calendar[cycle & mask] === cycle + this.count * BOOKING) start = cycle + 1;
     for (let cycle = start; cycle < start + busyCycles; cycle++) this.takeUnit(cycle);
     return start;
   }

@@ -1,4 +1,5 @@
 import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
+import { copyValues } from '../../tensor/tile.ts';
 import { defineOperator } from '../operator.ts';
 import { buildDma, Dma, DMA_PARAMETERS, type Piece } from './dma.ts';
 
@@ -25,9 +26,13 @@ class InwardDma extends Dma {
     const { width, tensor } = this.local;
     const { round } = ELEMENT_TYPES[tensor.spec.element];
     const first = far ? (address - far.baseAddress) / far.entryBytes - col : 0;
-    for (let at = col; at < col + count; at++) {
-      const block = Math.floor(at / width);
-      values[(row + block * blockStride - block) * width + at] = far ? round(far.valueAt(first + at)) : 0;
+    const source = far?.spec.element === tensor.spec.element && !far.spec.isWritable ? far.values : undefined;
+    for (let at = col, block = Math.floor(col / width); at < col + count; block++) {
+      const offset = (row + block * blockStride - block) * width;
+      const end = Math.min(col + count, (block + 1) * width);
+      if (source) copyValues(source, first + at, values, offset + at, end - at);
+      else for (; at < end; at++) values[offset + at] = far ? round(far.valueAt(first + at)) : 0;
+      at = end;
     }
   }
 }

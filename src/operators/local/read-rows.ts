@@ -1,7 +1,7 @@
 import { DATA, END } from '../../engine/channel.ts';
 import { arg } from '../../graph/definition.ts';
 import { number } from '../../language/code.ts';
-import { checkTileSize, Tile, tileStorage, zeroTile } from '../../tensor/tile.ts';
+import { checkTileSize, copyValues, Tile, tileStorage, zeroTile } from '../../tensor/tile.ts';
 import { defineOperator } from '../operator.ts';
 import { checkCommands, checkRowsTensor, FilledTile, LocalRows, readFields, ROWS_TENSOR } from './rows.ts';
 
@@ -10,11 +10,10 @@ const FIELDS = { row: undefined, rows: undefined, cols: undefined, step: 1 };
 function cutRows(local: LocalRows, row: number, rows: number, cols: number, step: number): Tile {
   const { values: source, width, isPadding } = local;
   const values = source && tileStorage(rows, cols);
-  for (let at = 0; values && at < rows; at++) {
-    const from = ((row + at * step) * width) | 0;
-    const to = (at * cols) | 0;
-    for (let col = 0; col < cols; col++) values[to + col] = source[from + col];
-  }
+  if (values && step === 1 && cols === width) values.set(source.subarray(row * width, (row + rows) * width));
+  else
+    for (let at = 0; values && at < rows; at++)
+      copyValues(source, (row + at * step) * width, values, at * cols, cols);
   const tile = new Tile(local.tensor.spec.element, rows, cols, values);
   let zeroRows = 0;
   for (let at = 0; isPadding && at < rows; at++) zeroRows += isPadding[row + at * step];

@@ -3,7 +3,7 @@ import { Lockstep } from '../../engine/lockstep.ts';
 import { arg } from '../../graph/definition.ts';
 import { INDEX } from '../../language/types.ts';
 import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
-import type { Tile } from '../../tensor/tile.ts';
+import { copyValues, type Tile } from '../../tensor/tile.ts';
 import { defineOperator } from '../operator.ts';
 import { commonShape, refuseElement, requireScalar } from '../rules.ts';
 import { checkCommands, checkRowsTensor, LocalRows, readFields, ROWS_TENSOR } from './rows.ts';
@@ -16,15 +16,19 @@ function pasteRows(local: LocalRows, row: number, { values, rows, cols }: Tile, 
   if (!target || !values) return;
   const { element } = local.tensor.spec;
   const { round } = ELEMENT_TYPES[element];
-  const isWord = element === 'i32';
   for (let at = 0; at < rows; at++) {
-    const from = (at * cols) | 0;
-    const to = ((row + at) * width) | 0;
-    for (let col = 0; col < cols; col++) {
-      const sum = values[from + col] + (adds ? target[to + col] : 0);
-      target[to + col] = isWord ? sum | 0 : round(sum);
-    }
+    const to = (row + at) * width;
+    if (!adds) copyValues(values, at * cols, target, to, cols);
+    else if (element === 'i32') addWords(values, at * cols, target, to, cols);
+    else
+      for (let col = 0; col < cols; col++)
+        target[to + col] = round(target[to + col] + values[at * cols + col]);
   }
+}
+
+function addWords(from: Float64Array, fromAt: number, to: Float64Array, toAt: number, count: number): void {
+  for (let a = fromAt | 0, b = toAt | 0, end = (toAt + count) | 0; b < end; b++)
+    to[b] = (to[b] + from[a++]) | 0;
 }
 
 export const WriteRows = defineOperator({
