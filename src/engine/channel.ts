@@ -2,7 +2,7 @@ import { LIMITS } from '../diagnostics/limits.ts';
 import type { Leaf } from '../graph/primitives/primitive.ts';
 import type { LinkSpec } from '../graph/settings.ts';
 import type { Actor, Wait } from './actor.ts';
-import { COUNTER_MASK, EntryRing } from './entry-ring.ts';
+import { COUNT_SHIFT, COUNTER_MASK, EntryRing } from './entry-ring.ts';
 import { NumberQueue } from './number-queue.ts';
 import { Slot, type Layout } from './slot.ts';
 
@@ -15,7 +15,6 @@ export const END = 127;
 
 const LEVEL_BITS = 127;
 const TAKES_SLOT = 128;
-const COUNT_SHIFT = 8;
 
 /** One end of a link that moves a set number of elements a cycle. */
 class Width {
@@ -109,7 +108,7 @@ export class Channel extends EntryRing {
     consumer.clock = cycle;
     this.level = tag & LEVEL_BITS;
     if (head.words !== this.words) this.pointAtStorage(head);
-    head.at = at * this.entryLeaves;
+    head.at = this.starts[at];
     head.count = tag >> COUNT_SHIFT;
     return (this.isHeadOpen = true);
   }
@@ -183,18 +182,20 @@ export class Channel extends EntryRing {
 
   /** Points `slot` at the storage of the next entry, with room for `count` elements. */
   locate(slot: Slot, count: number): void {
-    if (this.isFull || count * slot.stride > this.entryLeaves) this.grow(count * slot.stride);
+    this.prepare(count | 0);
     if (slot.words !== this.words) this.pointAtStorage(slot);
-    slot.at = (this.written & this.mask) * this.entryLeaves;
+    slot.at = this.freeStart;
     slot.count = count | 0;
   }
 
   /** Adds an entry, whose content has been put where `locate` said. It is not visible until it is stamped. */
   append(level: number, count: number, takesSlot: boolean): void {
-    if (level !== DATA || count === 0) this.makeRoom();
+    if (count === 0) this.prepare(0);
     const { written } = this;
     this.written = (written + 1) & COUNTER_MASK;
     this.tags[written & this.mask] = (count << COUNT_SHIFT) | (takesSlot ? TAKES_SLOT : 0) | level;
+    this.starts[written & this.mask] = this.freeStart;
+    this.freeStart += count * this.stride;
     if (!takesSlot) return;
     if (this.unusedSlots > 0) this.unusedSlots--;
     else this.freedCycles.shift();
@@ -224,10 +225,6 @@ export class Channel extends EntryRing {
     leaves.forEach((value, leaf) => this.head.write(0, leaf, value));
     this.append(DATA, 1, true);
     this.arrivals[this.stamped++] = 0;
-  }
-
-  private makeRoom(): void {
-    if (this.isFull) this.grow(0);
   }
 
   private readAtWidth(width: Width, cycle: number, tag: number): number {

@@ -3,12 +3,13 @@ import type { Behaviour } from '../../engine/actor.ts';
 import { LoopWatch, SequentialEmitter } from '../../engine/codegen/sequential.ts';
 import { arg } from '../../graph/definition.ts';
 import { PROCESS, PROCESS_FUNCTIONS } from '../../graph/elaborate/process.ts';
-import type { Effect } from '../../language/code.ts';
+import { walkSteps, type Effect, type Step } from '../../language/code.ts';
 import { defineOperator, type RunContext } from '../operator.ts';
 import { ProcessPorts } from './process-ports.ts';
 
 class ProcessEmitter extends SequentialEmitter {
   protected readonly watch = new LoopWatch(() => this.context.actor.clock);
+  private mayPause = true;
 
   constructor(
     private readonly context: RunContext,
@@ -18,7 +19,18 @@ class ProcessEmitter extends SequentialEmitter {
   }
 
   protected pause(): string {
-    return `${this.constant(this.context.actor)}.wake(); yield;`;
+    return this.mayPause ? `${this.constant(this.context.actor)}.wake(); yield;` : '';
+  }
+
+  /** Each `yield` makes the whole process slower to compile, so a loop that only computes gets none. */
+  protected override step(step: Step): string {
+    if (step.op !== 'loop') return super.step(step);
+    const mayPause = this.mayPause;
+    this.mayPause = false;
+    walkSteps(step.body, ({ op }) => (this.mayPause ||= op === 'effect'));
+    const script = super.step(step);
+    this.mayPause = mayPause;
+    return script;
   }
 
   protected override effect(step: Effect): string {
