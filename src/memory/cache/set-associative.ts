@@ -27,6 +27,7 @@ export class SetAssociativeCache implements Memory {
   protected readonly ports: BankPorts | undefined;
   protected readonly replacement: Replacement;
   private readonly misses: MissQueue;
+  private spareSplit = new SplitRequest();
   private lastRequestCycle = 0;
 
   constructor(args: CacheSettings, next: Memory, context: MemoryContext) {
@@ -144,14 +145,26 @@ export class SetAssociativeCache implements Memory {
     isWrite: boolean,
     requester: Requester,
   ): number {
-    const whole: Transfer = new Transfer(() => requester.complete(whole.doneCycle));
-    whole.begin(cycle, requester.owner, requester.priority);
+    const whole = this.spareSplit.open(cycle, requester);
     for (let start = address; start < address + sizeBytes;) {
       const end = Math.min(address + sizeBytes, (Math.floor(start / this.lineBytes) + 1) * this.lineBytes);
       whole.access(this, start, end - start, isWrite);
       start = end;
     }
     this.acceptedCycle = whole.acceptedCycle;
-    return whole.isDone ? whole.doneCycle : PENDING;
+    if (whole.isDone) return whole.doneCycle;
+    this.spareSplit = new SplitRequest();
+    return PENDING;
+  }
+}
+
+/** The parts of a request that spans lines. It can be used again unless one of them is pending. */
+class SplitRequest {
+  private requester: Requester | undefined = undefined;
+  private readonly parts: Transfer = new Transfer(() => this.requester?.complete(this.parts.doneCycle));
+
+  open(cycle: number, requester: Requester): Transfer {
+    this.requester = requester;
+    return this.parts.begin(cycle, requester.owner, requester.priority);
   }
 }
