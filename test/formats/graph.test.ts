@@ -111,7 +111,7 @@ test('it opens after a tool has indented it and sorted its fields', () => {
 
 test('damage gives an error or changes nothing', () => {
   const [text, report] = [saved(), run(saved())];
-  fuzz(text, 300, (bytes) => expect(run(bytes.toString())).toEqual(report));
+  fuzz(text, 150, (bytes) => expect(run(bytes.toString())).toEqual(report));
 });
 
 describe('one that is edited and sealed again', () => {

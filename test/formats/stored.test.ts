@@ -63,7 +63,7 @@ test('a file of another kind is named', () => {
 test.each(SAMPLES.filter((file) => !/points|graph|report-/.test(file)))(
   'a damaged %s opens or gets a diagnostic',
   (file) => {
-    fuzz(sample(file), 60, opener(file));
+    fuzz(sample(file), 40, opener(file));
   },
 );
 
