@@ -10,7 +10,7 @@ import { DATA } from './support/data.ts';
 
 /* The words that mark a block are explained in docs/editing.md. */
 
-const MARKS = ['file', 'fails', 'exit', 'needs-data', 'needs-files', 'slow'];
+const MARKS = ['file', 'fails', 'exit', 'needs-data', 'needs-files', 'slow', 'from'];
 
 function blocksOf(markdown: string) {
   return [...markdown.matchAll(/^( *)```(\w+)(.*)\n([^]*?)^ *```$/gm)].map((match) => {
@@ -71,6 +71,13 @@ function commandFaults({ text, marks }: Block, folder: string) {
   });
 }
 
+function excerptFaults({ text, marks }: Block) {
+  const source = marks.get('from');
+  return source === undefined || readFileSync(source, 'utf8').includes(text)
+    ? []
+    : [`it is not in ${source}`];
+}
+
 function faultsOfPage(markdown: string) {
   const folder = scratchFolder();
   return blocksOf(markdown).flatMap((block) => {
@@ -79,6 +86,7 @@ function faultsOfPage(markdown: string) {
     const faults = [
       ...[...marks.keys()].filter((mark) => !MARKS.includes(mark)).map((mark) => `unknown mark ${mark}`),
       ...(language === 'weir' ? programFaults(block, folder) : []),
+      ...excerptFaults(block),
       ...(language === 'sh' ? commandFaults(block, folder) : []),
     ];
     return faults.map((fault) => `block at line ${line}: ${fault}`);
@@ -105,6 +113,7 @@ describe('a wrong example is noticed', () => {
     ['weir fails=syntax', 'let a = b', /does not give syntax/],
     ['sh', 'weir run my.weir', /exit 1/],
     ['sh slow', 'weir run my.weir \\\n  --jsno | head', /unknown option '--jsno'/],
+    ['ts from=src/index.ts', 'export const invented = 1;', /not in src\/index.ts/],
     ['sh slwo', 'ls', /unknown mark/],
   ])('%s: %#', (opening, text, fault) => {
     expect(faultsOfPage(`\`\`\`${opening}\n${text}\n\`\`\`\n`)).toEqual([expect.stringMatching(fault)]);
