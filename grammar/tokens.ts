@@ -80,4 +80,9 @@ export const ALL_TOKENS: TokenType[] = [
   ...[Identifier, Name, Operator, Assignment],
 ];
 
-export const lexer = new Lexer(ALL_TOKENS, { skipValidations: true });
+let built: Lexer | undefined;
+
+/** It is built on first use, which keeps that work out of loading. */
+export const lexer: Pick<Lexer, 'tokenize'> = {
+  tokenize: (text) => (built ??= new Lexer(ALL_TOKENS, { skipValidations: true })).tokenize(text),
+};

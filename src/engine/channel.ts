@@ -48,6 +48,8 @@ export class Channel extends EntryRing {
   tokenCount = 0;
   /** Summed over tokens: the cycles from arriving to being taken. */
   waitedCycles = 0;
+  /** Whether a slot was ever taken as soon as it was free. If not, more depth would have changed nothing. */
+  wasFull = false;
   /** When the consumer's port, and the link, are done with what went before. */
   nextReadCycle = 0;
   linkFreeCycle = 0;
@@ -198,7 +200,7 @@ export class Channel extends EntryRing {
     this.freeStart += count * this.stride;
     if (!takesSlot) return;
     if (this.unusedSlots > 0) this.unusedSlots--;
-    else this.freedCycles.shift();
+    else if (this.freedCycles.shift() >= this.producer.clock) this.wasFull = true;
   }
 
   /** Sends the oldest entry that has no time yet. It arrives a latency after its last element has left. */

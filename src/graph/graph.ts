@@ -49,7 +49,7 @@ export interface InstructionInfo {
   };
 }
 
-/** A queue of the reservation station. Without settings, the core's `inFlight` gives its size. */
+/** A queue of the reservation station. Without settings, the core's `instructionQueue` gives its size. */
 export interface QueueInfo {
   readonly name: string;
   readonly span: Span;

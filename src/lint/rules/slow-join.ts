@@ -41,6 +41,7 @@ graph main {
         .filter(([, { link }]) => before.has(link.target))
         .slice(0, MOST_QUEUES_A_JOIN);
       for (const [place] of tried) untried.delete(place);
+      if (!tried.some(([, { link }]) => trial.system.network.channels.get(link.key)?.wasFull)) continue;
       const depths = new Map(tried.map(([place]) => [place, DEEP]));
       const deepenedRate = (): number => rateOf(startOfRun(withDepths(graph, depths), given), last);
       const [rate, best] = [rateOf(trial, last), deepenedRate()];
