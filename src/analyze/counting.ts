@@ -29,6 +29,8 @@ import type { Probe, Unknown } from './unknowns.ts';
 export type Counts = ReadonlyMap<string, number>;
 
 const DEPTH = 4096;
+/** Streams of wide vectors are less deep, or they would fill the memory. */
+const MOST_QUEUED_ELEMENTS = 2 ** 16;
 /** Some seconds of counting. Unknowns that are not settled by then stay free. */
 const MOST_WORK = 60_000_000;
 /** The delay between neighbouring inputs of a merge that makes one side win whenever it can. */
@@ -111,11 +113,18 @@ function untimed(part: ProgramGraph, skew: number): ProgramGraph {
     const place = skew < 0 ? inputs.length - 1 - inputs.indexOf(key) : skew * inputs.indexOf(key);
     const isNarrow = skew !== 0 && skewOf(skew > 0 ? consumer : producer) > 0;
     const latency = number(1 + place * skewOf(consumer));
+    const { lanes = number(1) } = producer.outputs[edge.output];
+    const deep = call(
+      'min',
+      'index',
+      number(DEPTH),
+      call('ceilDiv', 'index', number(MOST_QUEUED_ELEMENTS), lanes),
+    );
     const changed: GraphEdge = {
       ...edge,
       latency,
       width: isNarrow ? number(1) : undefined,
-      depth: call('max', 'f64', edge.depth, number(DEPTH)),
+      depth: call('max', 'f64', edge.depth, deep),
     };
     graph.replaceEdgeAttributes(key, changed);
   });
