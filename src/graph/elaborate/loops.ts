@@ -8,7 +8,8 @@ import type { CodeBuilder } from './code-builder.ts';
 import type { Context } from './context.ts';
 import { choose, LEFT, scopeWith } from './control.ts';
 import { coerce, owned, refuseValue, toCondition, toData } from './convert.ts';
-import { indexValue, NOTHING, Scope, type Value } from './values.ts';
+import type { Scope } from './values.ts';
+import { indexValue, NOTHING, type Value } from './values.ts';
 
 /* A loop either replicates while compiling, or becomes steps of sequential code. */
 
