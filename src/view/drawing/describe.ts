@@ -1,4 +1,4 @@
-import { spanKey, type Span } from '../../diagnostics/span.ts';
+import { spanKey } from '../../diagnostics/span.ts';
 import type { Wait } from '../../engine/actor.ts';
 import type { Bindings } from '../../graph/bindings.ts';
 import { streamTypeOf, type GraphNode, type ProgramGraph, type Region } from '../../graph/graph.ts';
