@@ -10,7 +10,7 @@ import { DATA } from './support/data.ts';
 
 /* The words that mark a block are explained in docs/editing.md. */
 
-const MARKS = ['file', 'fails', 'exit', 'needs-data', 'needs-files', 'slow', 'from'];
+const MARKS = ['file', 'fails', 'exit', 'needs-data', 'needs-files', 'slow', 'from', 'printed'];
 
 function blocksOf(markdown: string) {
   return [...markdown.matchAll(/^( *)```(\w+)(.*)\n([^]*?)^ *```$/gm)].map((match) => {
@@ -26,6 +26,8 @@ function blocksOf(markdown: string) {
 }
 
 type Block = ReturnType<typeof blocksOf>[number];
+
+const linesOf = (text: string) => text.split('\n').flatMap((line) => line.trim() || []);
 
 function programFaults({ text, marks }: Block, folder: string) {
   const { diagnostics, graph } = lintSource(join(folder, marks.get('file') ?? 'example.weir'), text);
@@ -60,12 +62,14 @@ function usageFaults(command: string, folder: string) {
   }
 }
 
-function commandFaults({ text, marks }: Block, folder: string) {
+/** Adds what the commands print to `printed`. */
+function commandFaults({ text, marks }: Block, folder: string, printed: string[]) {
   const commands = text.replaceAll('\\\n', ' ').match(/^weir .*/gm) ?? [];
   if (marks.has('needs-files') || marks.has('slow') || (marks.has('needs-data') && !DATA))
     return commands.flatMap((command) => usageFaults(command, folder));
   return commands.flatMap((command, at) => {
-    const { status, stderr } = shell('"$NODE" "$WEIR" "$@"', command, folder);
+    const { status, stdout, stderr } = shell('"$NODE" "$WEIR" "$@"', command, folder);
+    printed.push(...linesOf(stdout + stderr));
     const wanted = at === commands.length - 1 ? Number(marks.get('exit') ?? 0) : 0;
     return status === wanted ? [] : [`${command}: exit ${status}\n${stderr}`];
   });
@@ -80,6 +84,7 @@ function excerptFaults({ text, marks }: Block) {
 
 function faultsOfPage(markdown: string) {
   const folder = scratchFolder();
+  const printed: string[] = [];
   return blocksOf(markdown).flatMap((block) => {
     const { language, marks, text, line } = block;
     if (marks.has('file')) writeFileSync(join(folder, marks.get('file')!), text);
@@ -87,7 +92,10 @@ function faultsOfPage(markdown: string) {
       ...[...marks.keys()].filter((mark) => !MARKS.includes(mark)).map((mark) => `unknown mark ${mark}`),
       ...(language === 'weir' ? programFaults(block, folder) : []),
       ...excerptFaults(block),
-      ...(language === 'sh' ? commandFaults(block, folder) : []),
+      ...(language === 'sh' ? commandFaults(block, folder, printed) : []),
+      ...(marks.has('printed') ? linesOf(text) : [])
+        .filter((each) => !printed.includes(each))
+        .map((each) => `nothing printed ${each}`),
     ];
     return faults.map((fault) => `block at line ${line}: ${fault}`);
   });
@@ -114,6 +122,7 @@ describe('a wrong example is noticed', () => {
     ['sh', 'weir run my.weir', /exit 1/],
     ['sh slow', 'weir run my.weir \\\n  --jsno | head', /unknown option '--jsno'/],
     ['ts from=src/index.ts', 'export const invented = 1;', /not in src\/index.ts/],
+    ['text printed', 'Cycles 5', /nothing printed Cycles 5/],
     ['sh slwo', 'ls', /unknown mark/],
   ])('%s: %#', (opening, text, fault) => {
     expect(faultsOfPage(`\`\`\`${opening}\n${text}\n\`\`\`\n`)).toEqual([expect.stringMatching(fault)]);
