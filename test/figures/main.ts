@@ -9,7 +9,6 @@ import { launchChromium, openPage } from '../support/browser.ts';
 /** The arguments of `weir graph`, by the name of the picture. */
 const DRAWINGS = {
   'gustavson.svg': ['sparse/gustavson'],
-  'instruction.svg': ['tutorial/5-instruction'],
   'zed.svg': ['sparse/zed'],
   'canon.svg': ['sparse/canon'],
   'iops.svg': ['sparse/iops'],
