@@ -16,6 +16,7 @@ export class Entry implements Requester {
   owner = 0;
   command: Command | undefined;
   readyCycle = 0;
+  issueCycle = 0;
   doneCycle = UNKNOWN;
   commitCycle = -1;
   /** Sources whose times are not known yet, and the first and last link of the list that waits for this one's. */
@@ -23,6 +24,9 @@ export class Entry implements Requester {
   firstLink = NO_LINK;
   lastLink = NO_LINK;
   isSent = false;
+  /** Its neighbours in the window, which is a ring. */
+  next: Entry = this;
+  previous: Entry = this;
   /** What the cycles in which it is the oldest instruction are charged to. */
   cause: number = Cause.scalar;
 

@@ -23,17 +23,17 @@ export class InstructionWindow {
   dispatched = 0;
   lastCommitCycle = -1;
   private committed = 0;
-  /** The places in `entries` of the next instruction and of the oldest. */
-  private tail = 0;
-  private head = 0;
+  /** The entries of the next instruction and of the oldest. */
+  private tail: Entry;
+  private head: Entry;
   private holdCause: number = Cause.scalar;
   /** A mispredicted branch whose time is not known yet. */
   private redirect: Entry | undefined;
-  /** Instructions that do not know yet when they will issue. Their `issueCycles` are Infinity. */
+  /** Instructions that do not know yet when they will issue. */
   private unscheduled = 0;
-  private readonly issueCycles: Float64Array;
   /** At least this many more fit in the issue queue. It is counted anew only when that runs out. */
   issueRoom = 0;
+  private readonly size: number;
   private readonly issueQueueSize: number;
   private readonly isInOrder: boolean;
   private readonly flushPenaltyCycles: number;
@@ -50,7 +50,7 @@ export class InstructionWindow {
   private readonly units: readonly Units[];
 
   constructor(spec: CoreSpec, onLateAnswer: () => void) {
-    this.issueCycles = new Float64Array(spec.window);
+    this.size = whole(spec.window);
     this.issueQueueSize = whole(Math.min(spec.issueQueue, 2 ** 30));
     this.isInOrder = spec.inOrder;
     this.flushPenaltyCycles = whole(spec.flushPenalty);
@@ -66,6 +66,11 @@ export class InstructionWindow {
       );
       return entry;
     });
+    for (const entry of this.entries) {
+      entry.next = this.entries[(entry.place + 1) % spec.window];
+      entry.next.previous = entry;
+    }
+    this.head = this.tail = this.entries[0];
     this.dispatchStage = new InOrderStage(spec.width);
     this.commitStage = new InOrderStage(spec.width);
     this.units = unitsByKind(spec);
@@ -73,7 +78,7 @@ export class InstructionWindow {
 
   /** Whether it is known when an instruction of this kind can be dispatched, the issue queue aside. */
   canTake(kind: Kind): boolean {
-    if (this.dispatched - this.committed === this.entries.length || this.redirect !== undefined) return false;
+    if (this.dispatched - this.committed === this.size || this.redirect !== undefined) return false;
     if (this.unscheduled > 0 && this.isInOrder) return false;
     if (kind === Kind.load) return this.loadSlots.freeCycle !== UNKNOWN;
     return kind !== Kind.store || this.storeSlots.freeCycle !== UNKNOWN;
@@ -81,12 +86,12 @@ export class InstructionWindow {
 
   /** When a fetch that misses is sent: once the instruction could be dispatched. `canTake` must hold. */
   missCycle(kind: Kind): number {
-    const lastIssueCycle = this.isInOrder ? (this.issueCycles.at(this.tail - 1) ?? 0) : 0;
+    const lastIssueCycle = this.isInOrder ? this.tail.previous.issueCycle : 0;
     return Math.max(this.roomCycle(kind), lastIssueCycle);
   }
 
   private roomCycle(kind: Kind): number {
-    const cycle = later(this.entries[this.tail].commitCycle + 1, this.dispatchStage.freeCycle);
+    const cycle = later(this.tail.commitCycle + 1, this.dispatchStage.freeCycle);
     if (kind === Kind.load) return later(cycle, this.loadSlots.freeCycle);
     return kind === Kind.store ? later(cycle, this.storeSlots.freeCycle) : cycle;
   }
@@ -96,15 +101,24 @@ export class InstructionWindow {
    * than is known, it gives the cycle up to which the core must first have caught up.
    */
   makeRoomToIssue(kind: Kind, caughtUpCycle: number): number {
-    const { issueCycles } = this;
     const cycle = this.roomCycle(kind);
-    let waiting = 0;
-    for (let at = 0; at < issueCycles.length; at++) waiting += +(issueCycles[at] > cycle);
+    let waiting = this.unscheduled;
+    let firstCycle = Infinity;
+    let entry = this.tail.previous;
+    // What has committed by then has issued, and so has all before it.
+    for (
+      let left = this.size;
+      left > 0 && (entry.sequence >= this.committed || entry.commitCycle > cycle);
+      left--
+    ) {
+      if (entry.issueCycle > cycle) {
+        waiting++;
+        if (entry.issueCycle < firstCycle) firstCycle = entry.issueCycle;
+      }
+      entry = entry.previous;
+    }
     this.issueRoom = this.issueQueueSize - waiting;
     if (this.issueRoom > 0) return 0;
-    let firstCycle = Infinity;
-    for (let at = 0; at < issueCycles.length; at++)
-      if (issueCycles[at] > cycle && issueCycles[at] < firstCycle) firstCycle = issueCycles[at];
     if (this.unscheduled > 0 && firstCycle > caughtUpCycle) return firstCycle;
     this.dispatchStage.holdUntil(whole(firstCycle));
     this.issueRoom = 1;
@@ -117,13 +131,13 @@ export class InstructionWindow {
 
   /** The instruction must still be in the window. */
   entry(sequence: number): Entry {
-    const place = (this.head + sequence - this.committed) | 0;
-    return this.entries[place < this.entries.length ? place : place - this.entries.length];
+    const place = (this.head.place + sequence - this.committed) | 0;
+    return this.entries[place < this.size ? place : place - this.size];
   }
 
   /** The oldest instruction, if it is a store or a matrix instruction that only waits to leave the core. */
   get leaving(): Entry | undefined {
-    const oldest = this.entries[this.head];
+    const oldest = this.head;
     return !this.isEmpty && oldest.doneCycle !== UNKNOWN ? oldest : undefined;
   }
 
@@ -140,8 +154,7 @@ export class InstructionWindow {
 
   dispatch(record: TraceRecord): void {
     const { kind, destination } = record;
-    const { registers, dispatchStage, frontEnd, tail } = this;
-    const entry = this.entries[tail];
+    const { registers, dispatchStage, frontEnd, tail: entry } = this;
     dispatchStage.holdUntil(this.roomCycle(kind));
     const fetchCycle = frontEnd.fetch(dispatchStage.freeCycle);
     dispatchStage.holdUntil(fetchCycle);
@@ -152,7 +165,7 @@ export class InstructionWindow {
     entry.doneCycle = UNKNOWN;
     entry.cause = this.holdCause;
     this.holdCause = Cause.scalar;
-    this.tail = tail + 1 === this.entries.length ? 0 : tail + 1;
+    this.tail = entry.next;
     this.issueRoom--;
     this.readRegister(entry, record.sourceA);
     this.readRegister(entry, record.sourceB);
@@ -163,13 +176,13 @@ export class InstructionWindow {
     else if (kind === Kind.matrix) entry.command = record.command;
     else if (kind === Kind.divide || kind === Kind.floatDivide) entry.cause ||= Cause.divide;
     while (destination >= registers.length) registers.push(0);
-    if (destination !== NO_REGISTER) registers[destination] = ~tail;
+    if (destination !== NO_REGISTER) registers[destination] = ~entry.place;
     if (entry.unknownSources === 0) {
       this.execute(entry);
       if (entry.sequence === this.committed) this.commitFinished();
     } else {
       this.unscheduled++;
-      this.issueCycles[tail] = Infinity;
+      entry.issueCycle = UNKNOWN;
     }
   }
 
@@ -230,7 +243,7 @@ export class InstructionWindow {
   private execute(entry: Entry): void {
     const units = this.units[entry.kind];
     const issueCycle = units.book(entry.readyCycle);
-    this.issueCycles[entry.place] = issueCycle;
+    entry.issueCycle = issueCycle;
     if (this.isInOrder) this.dispatchStage.stallUntil(issueCycle - 1);
     if (entry.kind === Kind.load) this.events.add(issueCycle, entry.sequence);
     else this.finish(entry, issueCycle + units.latencyCycles);
@@ -262,7 +275,7 @@ export class InstructionWindow {
 
   private commitFinished(): void {
     while (this.committed < this.dispatched) {
-      const entry = this.entries[this.head];
+      const entry = this.head;
       if (entry.doneCycle === UNKNOWN || entry.kind === Kind.store || entry.kind === Kind.matrix) return;
       const before = this.lastCommitCycle;
       this.retire(entry, entry.doneCycle);
@@ -276,6 +289,6 @@ export class InstructionWindow {
     if (entry.kind === Kind.load) this.loadSlots.free(entry.commitCycle);
     else if (entry.kind === Kind.store) this.storeSlots.free(entry.commitCycle);
     this.committed++;
-    if (++this.head === this.entries.length) this.head = 0;
+    this.head = entry.next;
   }
 }
