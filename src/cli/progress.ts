@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Simulation } from '../simulate/simulation.ts';
 import { showCount } from '../view/format.ts';
+import { favourSmallFunctions } from './optimiser.ts';
 
 const TERMINAL_INTERVAL_MS = 500;
 const LOG_INTERVAL_MS = 10_000;
@@ -8,6 +9,7 @@ const LOG_INTERVAL_MS = 10_000;
 /** Runs a simulation to its end or to Ctrl-C. A terminal gets a line that updates, and a log a line now and then. */
 export async function runWithProgress(simulation: Simulation): Promise<void> {
   const { stderr } = process;
+  favourSmallFunctions();
   const intervalMs = stderr.isTTY ? TERMINAL_INTERVAL_MS : LOG_INTERVAL_MS;
   const startMs = performance.now();
   let shownMs = startMs;

@@ -69,6 +69,11 @@ export class Actor implements Runnable {
     this.scheduler.enqueue(this);
   }
 
+  /** As `wake` and then `hasTurn(cycle)`, for one that has nothing to do before its turn. */
+  wakeAt(cycle: number): void {
+    this.scheduler.setAlarm(this.alarm, cycle);
+  }
+
   resume(): void {
     this.isQueued = false;
     if (this.alarm.position >= 0) this.scheduler.cancelAlarm(this.alarm);

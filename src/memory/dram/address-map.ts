@@ -22,6 +22,7 @@ export class AddressMap {
   }
 
   channelOf(block: number): number {
+    if (this.channels === 1) return 0;
     const stripe = Math.floor(block / this.stripeBlocks);
     return (stripe - Math.floor(stripe / this.channels) * this.channels) | 0;
   }
@@ -29,8 +30,11 @@ export class AddressMap {
   /** Points `burst` at a block. */
   locate(burst: Burst, block: number): void {
     const { stripeBlocks, bankOrder, channels } = this;
-    const stripe = Math.floor(block / stripeBlocks);
-    const inChannel = block - (stripe - Math.floor(stripe / channels)) * stripeBlocks;
+    let inChannel = block;
+    if (channels > 1) {
+      const stripe = Math.floor(block / stripeBlocks);
+      inChannel -= (stripe - Math.floor(stripe / channels)) * stripeBlocks;
+    }
     const turn = Math.floor(inChannel / this.rowBlocks);
     burst.block = block;
     burst.channel = this.channelOf(block);

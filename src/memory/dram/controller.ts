@@ -136,7 +136,11 @@ export class Controller {
     if (queue === reads && this.movableReads === 0) return false;
     let before: Burst | undefined;
     let burst = queue.first;
-    while (burst !== undefined && this.roomAt(burst.bank) === 0) {
+    for (
+      let fullBank = -1;
+      burst !== undefined && (burst.bank === fullBank || this.roomAt(burst.bank) === 0);
+    ) {
+      fullBank = burst.bank;
       before = burst;
       burst = burst.next;
     }

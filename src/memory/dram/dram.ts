@@ -45,6 +45,14 @@ class Request implements BurstClient {
   }
 }
 
+/** A list of those who wait for room in a queue. */
+interface Refusal {
+  readonly channel: number;
+  readonly isWrite: boolean;
+  readonly onRoom: (cycle: number) => void;
+  next: Refusal | undefined;
+}
+
 /** Splits requests into bursts for the channels, and crosses between the design's clock and the DRAM's. */
 class BankedMemory implements Memory {
   readonly stats: MemoryStats;
@@ -59,7 +67,7 @@ class BankedMemory implements Memory {
   private readonly alarm: Alarm;
   /** Cycles of the DRAM in one of the design. */
   private readonly ratio: number;
-  private readonly refused: { channel: number; isWrite: boolean; onRoom: (cycle: number) => void }[] = [];
+  private refused: Refusal | undefined = undefined;
 
   constructor(
     private readonly device: Device,
@@ -114,7 +122,7 @@ class BankedMemory implements Memory {
   hasRoom(address: number, isWrite: boolean, onRoom: (cycle: number) => void): boolean {
     const channel = this.map.channelOf(Math.floor(address / this.device.burst));
     if (this.controllers[channel].hasRoom(isWrite)) return true;
-    this.refused.push({ channel, isWrite, onRoom });
+    this.refused = { channel, isWrite, onRoom, next: this.refused };
     return false;
   }
 
@@ -138,19 +146,23 @@ class BankedMemory implements Memory {
       if (controller.lastWriteCycle > lastWriteCycle)
         this.stats.countAnswer(0, this.edgeFrom(controller.lastWriteCycle), true);
       due.set(channel, controller.dueCycle);
-      if (this.refused.length > 0) this.tellOfRoom(channel);
+      if (this.refused !== undefined) this.refused = this.tellOfRoom(this.refused, channel);
     }
   }
 
-  private tellOfRoom(channel: number): void {
-    const { refused } = this;
-    for (let at = refused.length - 1; at >= 0; at--) {
-      const { isWrite, onRoom } = refused[at];
-      if (refused[at].channel !== channel || !this.controllers[channel].hasRoom(isWrite)) continue;
-      refused[at] = refused[refused.length - 1];
-      refused.pop();
-      onRoom(this.scheduler.now + 1);
+  /** Gives those that still wait. */
+  private tellOfRoom(first: Refusal, channel: number): Refusal | undefined {
+    let waiting: Refusal | undefined;
+    for (let refusal: Refusal | undefined = first, next; refusal !== undefined; refusal = next) {
+      next = refusal.next;
+      if (refusal.channel === channel && this.controllers[channel].hasRoom(refusal.isWrite)) {
+        refusal.onRoom(this.scheduler.now + 1);
+      } else {
+        refusal.next = waiting;
+        waiting = refusal;
+      }
     }
+    return waiting;
   }
 
   /** The design's cycle in which a cycle of the DRAM starts. */

@@ -11,15 +11,27 @@ export function later(a: number, b: number): number {
   return (a + b + Math.abs(a - b)) * 0.5;
 }
 
-const SCOPES = ['bank', 'group', 'rank', 'otherRank'] as const;
-/** How near two commands are. */
-type Scope = (typeof SCOPES)[number];
-/** The least cycles from a command to a later one. */
-type Rule = Partial<Record<Scope, number>> & { readonly next: number };
-type Spacing = Readonly<Record<'read' | 'write' | 'activate' | 'precharge', number>>;
+/** The least cycles from a command to a later one, by how near the two are. */
+interface Rule {
+  readonly next: number;
+  readonly bank?: number;
+  readonly group?: number;
+  readonly rank?: number;
+  readonly otherRank?: number;
+}
+
+/** A command holds back few others in its bank and its group, and all of them through the command bus. */
+interface Spacings {
+  readonly bank: readonly Hold[];
+  readonly group: readonly Hold[];
+  readonly rank: RowSpacing;
+  readonly otherRank: RowSpacing;
+}
+type Hold = Readonly<Record<'next' | 'cycles', number>>;
+type RowSpacing = Readonly<Record<'read' | 'write' | 'activate' | 'precharge', number>>;
 
 /** For each command, how long it holds back each other one. A command bus takes one command a cycle. */
-function spacings(device: Device): Record<Scope, Spacing>[] {
+function spacings(device: Device): Spacings[] {
   const { tBurst, CL, CWL, tRTRS } = device;
   const sameKind = { group: Math.max(tBurst, device.tCCD_L), rank: Math.max(tBurst, device.tCCD_S) };
   const turnaround = CL + tBurst + tRTRS - CWL;
@@ -47,14 +59,16 @@ function spacings(device: Device): Record<Scope, Spacing>[] {
   ];
   const afterPrecharge = [{ next: ACTIVATE, bank: device.tRP }];
   return [afterRead, afterWrite, afterActivate, afterPrecharge].map((rules: Rule[], command) => {
-    const [bank, group, rank, otherRank] = SCOPES.map((scope): Spacing => {
+    const holds = (scope: 'bank' | 'group'): Hold[] =>
+      rules.map((rule) => ({ next: rule.next, cycles: rule[scope] ?? 0 })).filter(({ cycles }) => cycles > 0);
+    const row = (scope: 'rank' | 'otherRank'): RowSpacing => {
       const [read, write, activate, precharge] = [READ, WRITE, ACTIVATE, PRECHARGE].map((next) => {
         const busCycles = device.rowBus && command <= WRITE !== next <= WRITE ? 0 : 1;
         return Math.max(busCycles, rules.find((rule) => rule.next === next)?.[scope] ?? 0);
       });
       return { read, write, activate, precharge };
-    });
-    return { bank, group, rank, otherRank };
+    };
+    return { bank: holds('bank'), group: holds('group'), rank: row('rank'), otherRank: row('otherRank') };
   });
 }
 
@@ -67,7 +81,7 @@ export class CommandTiming {
   /** For each bank, where the rows of its group and its rank begin. */
   readonly groupRows: Int32Array;
   readonly rankRows: Int32Array;
-  private readonly spacings: Record<Scope, Spacing>[];
+  private readonly spacings: Spacings[];
   /** For each rank, the cycles in which its last four activates leave the tFAW window, oldest first. */
   private readonly windowEnds: Float64Array;
 
@@ -105,8 +119,8 @@ export class CommandTiming {
     const groupRow = this.groupRows[bank];
     const rankRow = this.rankRows[bank];
     const spacings = this.spacings[command];
-    holdRow(bankReady, bank * COMMANDS, cycle, spacings.bank);
-    holdRow(groupReady, groupRow, cycle, spacings.group);
+    holdEach(bankReady, bank * COMMANDS, cycle, spacings.bank);
+    holdEach(groupReady, groupRow, cycle, spacings.group);
     for (let row = 0; row < rankReady.length; row += COMMANDS)
       holdRow(rankReady, row, cycle, row === rankRow ? spacings.rank : spacings.otherRank);
     if (command !== ACTIVATE) return;
@@ -120,7 +134,11 @@ function hold(table: Float64Array, at: number, untilCycle: number): void {
   table[at] = later(table[at], untilCycle);
 }
 
-function holdRow(table: Float64Array, row: number, cycle: number, spacing: Spacing): void {
+function holdEach(table: Float64Array, row: number, cycle: number, holds: readonly Hold[]): void {
+  for (let at = 0; at < holds.length; at++) hold(table, row + holds[at].next, cycle + holds[at].cycles);
+}
+
+function holdRow(table: Float64Array, row: number, cycle: number, spacing: RowSpacing): void {
   table[row + READ] = later(table[row + READ], cycle + spacing.read);
   table[row + WRITE] = later(table[row + WRITE], cycle + spacing.write);
   table[row + ACTIVATE] = later(table[row + ACTIVATE], cycle + spacing.activate);

@@ -74,7 +74,7 @@ class Replayer {
   private readonly onRoom = (cycle: number): void => {
     this.isRefused = false;
     this.actor.waitForMemory(cycle);
-    this.actor.wake();
+    this.actor.wakeAt(this.actor.clock);
   };
 }
 

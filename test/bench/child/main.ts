@@ -1,4 +1,5 @@
 // Runs one job in a process of its own, so that neither its code nor its memory is affected by another's.
+import { favourSmallFunctions } from '../../../src/cli/optimiser.ts';
 import { openTrace } from '../../../src/cpu/traces/open.ts';
 import { compileSource, programPath } from '../../../src/simulate/compile.ts';
 import { Simulation } from '../../../src/simulate/simulation.ts';
@@ -6,6 +7,7 @@ import { given } from '../../support/given.ts';
 import { timed } from '../measure.ts';
 import type { Job, JobResult } from './run.ts';
 
+favourSmallFunctions();
 const job: Job = JSON.parse(process.argv[2]);
 const options = { ...given(job), trace: job.trace === undefined ? undefined : openTrace(job.trace) };
 const graph = compileSource(programPath(job.program), options);
