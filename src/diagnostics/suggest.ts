@@ -22,5 +22,11 @@ export function suggestChoice(word: string, choices: Iterable<string>): string {
 }
 
 export function plural(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+  return `${showCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function showCount(count: number): string {
+  // The first use of a locale takes a twentieth of a short run.
+  if (Number.isSafeInteger(count)) return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+  return count.toLocaleString('en-US');
 }

@@ -3,11 +3,19 @@ import type { Bindings } from '../graph/bindings.ts';
 import { evaluate } from '../graph/evaluate.ts';
 import type { Expectation } from '../graph/graph.ts';
 import { ProductTensor } from '../graph/primitives/reference.ts';
+import { DenseProductRows } from '../tensor/dense-product.ts';
 import { ELEMENT_TYPES, type ElementName } from '../tensor/element-type.ts';
 import { toSparse } from '../tensor/entry-list.ts';
 import type { LiveTensor } from '../tensor/live-tensor.ts';
 import { ProductRows } from '../tensor/product.ts';
-import { matrixSize, showShape, summarize, type SparseTensor, type Tensor } from '../tensor/tensor.ts';
+import {
+  matrixSize,
+  showShape,
+  summarize,
+  type DenseTensor,
+  type SparseTensor,
+  type Tensor,
+} from '../tensor/tensor.ts';
 
 /** The expected values, a row at a time. */
 interface ExpectedRows {
@@ -61,7 +69,10 @@ export function checkOutput(
  */
 function productRows({ left, right }: ProductTensor, element: ElementName, tolerance?: number): ExpectedRows {
   const { epsilon, isInteger } = ELEMENT_TYPES[element];
-  const product = new ProductRows(left.snapshot(), right.snapshot(), !isInteger || tolerance !== undefined);
+  const isExact = isInteger && tolerance === undefined;
+  const [a, b] = [left.snapshot(), right.snapshot()];
+  if (isExact && isFullOfIntegers(left, a) && isFullOfIntegers(right, b)) return denseProductRows(a, b);
+  const product = new ProductRows(a, b, !isExact);
   const stepEpsilon = 2 * Math.min(epsilon, ELEMENT_TYPES.f32.epsilon);
   const underflow = isInteger ? 0 : element === 'f16' ? 2 ** -24 : element === 'f64' ? 0 : 2 ** -133;
   return {
@@ -70,6 +81,22 @@ function productRows({ left, right }: ProductTensor, element: ElementName, toler
     allowance: (col) =>
       (tolerance ?? product.terms[col] * stepEpsilon + 2 * epsilon) * product.magnitudes[col] +
       product.terms[col] * underflow,
+  };
+}
+
+function isFullOfIntegers({ spec }: LiveTensor, tensor: Tensor): tensor is DenseTensor {
+  if (tensor.kind !== 'dense' || tensor.shape.length !== 2) return false;
+  return ELEMENT_TYPES[spec.element].isInteger && 2 * summarize(tensor).nnz > tensor.values.length;
+}
+
+function denseProductRows(left: DenseTensor, right: DenseTensor): ExpectedRows {
+  const product = new DenseProductRows(left, right);
+  const columns = Int32Array.from({ length: right.shape[1] }, (_, col) => col);
+  let sums: Float64Array;
+  return {
+    open: (row) => ((sums = product.row(row)), columns),
+    value: (col) => sums[col],
+    allowance: () => 0,
   };
 }
 

@@ -1,10 +1,7 @@
 import { printable } from '../diagnostics/print.ts';
+import { showCount } from '../diagnostics/suggest.ts';
 
-export function showCount(count: number): string {
-  // The first use of a locale takes a twentieth of a short run.
-  if (Number.isSafeInteger(count)) return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
-  return count.toLocaleString('en-US');
-}
+export { showCount };
 
 function scaled(value: number, step: number, units: readonly string[]): string {
   const power = Math.max(0, Math.min(units.length - 1, Math.floor(Math.log(value) / Math.log(step) + 1e-9)));
