@@ -12,7 +12,7 @@ import { FiberCursors } from '../operators/sparse/fiber-cursors.ts';
 import { walkFibers } from '../operators/sparse/fibers.ts';
 import type { LiveTensor } from '../tensor/live-tensor.ts';
 
-/* The behaviours of `fuse-walks`. A token either has locations in all its lanes, or is a *step* from the one before. */
+/* The behaviours of `fuse-walks`. A token either has a position in each lane, or is a *step* from the one before. */
 
 /** In place of the first lane's position, it marks a step. */
 const STEP = -1;
@@ -25,8 +25,12 @@ function markStep({ words, at, stride }: Slot): void {
 
 class SteppingCursors extends FiberCursors {
   protected override write(slot: Slot): void {
-    if (this.hasNewLanes) super.write(slot);
-    else markStep(slot);
+    if (!this.hasNewLanes) return markStep(slot);
+    slot.copy(this.pattern);
+    const { starts, step } = this;
+    const { words, stride, count } = slot;
+    for (let lane = 0, last = slot.at + stride - 1; lane < count; lane++, last += stride)
+      words[last] = starts[lane] + step;
   }
 }
 

@@ -142,11 +142,38 @@ function sortRow(columns: Int32Array, values: Float64Array, start: number, end: 
 
 export function toSparse(tensor: Tensor): SparseTensor {
   if (tensor.kind === 'sparse') return tensor;
-  let nonzeros = 0;
-  for (let at = 0; at < tensor.values.length; at++) if (tensor.values[at] !== 0) nonzeros++;
-  const entries = new EntryList(nonzeros);
-  forEachNonzero(tensor, (row, col, value) => entries.push(row, col, value));
-  return entries.compress(tensor.shape);
+  const { shape } = tensor;
+  const [rows, cols] = matrixSize(shape);
+  const nonzeros = countNonzeros(tensor.values);
+  checkTensorSize(shape, nonzeros);
+  const rowStarts = new Int32Array(rows + 1);
+  const entries = { columns: new Int32Array(nonzeros), values: new Float64Array(nonzeros) };
+  for (let row = 0; row < rows; row++)
+    rowStarts[row + 1] = appendNonzeros(tensor.values, row * cols, cols, entries, rowStarts[row]);
+  return { kind: 'sparse', shape, rowStarts, ...entries };
+}
+
+function countNonzeros(values: Float64Array): number {
+  let count = 0;
+  for (let at = 0; at < values.length; at++) if (values[at] !== 0) count++;
+  return count;
+}
+
+/** Copies a dense row's nonzeros to the positions from `first` on, and gives the next position. */
+function appendNonzeros(
+  dense: Float64Array,
+  start: number,
+  cols: number,
+  { columns, values }: Entries,
+  first: number,
+): number {
+  let to = first;
+  for (let col = 0; col < cols; col++) {
+    if (dense[start + col] === 0) continue;
+    columns[to] = col;
+    values[to++] = dense[start + col];
+  }
+  return to;
 }
 
 export function transpose(tensor: Tensor): SparseTensor {

@@ -9,9 +9,9 @@ export class FiberCursors {
   readonly pattern: Slot;
   /** Whether the next token is the first of its group, or has fewer lanes than the last. */
   protected hasNewLanes = true;
-  private starts = new Int32Array(0);
+  protected starts = new Int32Array(0);
   private lengths = new Int32Array(0);
-  private step = 0;
+  protected step = 0;
   /** The step at which the next lane runs out. */
   private shortest = 0;
   private readonly coordinates: Int32Array | undefined;

@@ -35,12 +35,12 @@ const A2 = randomProduct(384, 121, 1728, 0.3, 0.46);
 const R4 = randomProduct(256, 3136, 64, 0.12, 0.91);
 const FAST_CACHE = { levels: 1, l1_size: '8MiB', l1_latency: 1, memory_latency: '1ns' };
 
-/** Every reference run of sstStonne (Muñoz-Martínez et al.) with over a million multiplies, and its CPU time. */
+/** Every reference run of sstStonne and STONNE (Muñoz-Martínez et al.) with over a million multiplies, and its CPU time. */
 const PEER_RUNS = [
   { label: 'A2', program: 'sparse/gustavson', inputs: A2, peerSeconds: 110.31 },
   { label: 'R4', program: 'sparse/outer-product', inputs: R4, peerSeconds: 202.94 },
   { label: 'R4', program: 'sparse/inner-product', inputs: R4, peerSeconds: 265.84 },
-  // The peer ran this one with no model of memory at all. One fast cache is the nearest that the program has.
+  // This one is of the standalone STONNE, which has no model of memory. One fast cache is the nearest that the program has.
   {
     label: 'R4, ideal memory',
     program: 'sparse/inner-product',
@@ -51,7 +51,7 @@ const PEER_RUNS = [
 ];
 
 export function stonne(): Row[] {
-  const runs = PEER_RUNS.map((run) => ({ ...run, ...runJob(run) }));
+  const runs = PEER_RUNS.map((run) => ({ ...run, ...runJob(run), ...runWhole(run) }));
   const row = (work: string, chosen: typeof runs): Row => {
     const gain = (time: 'seconds' | 'simulationSeconds') =>
       chosen.reduce((product, run) => (product * run.peerSeconds) / run[time], 1) ** (1 / chosen.length);
@@ -64,7 +64,10 @@ export function stonne(): Row[] {
       peer: `${chosen.map(({ peerSeconds }) => peerSeconds.toFixed(0)).join(', ')} s, recorded`,
     };
   };
-  return [row('Sparse dataflows with caches', runs.slice(0, 3)), row('With the fourth run', runs)];
+  return [
+    row('Sparse dataflows with caches', runs.slice(0, 3)),
+    row("With the standalone STONNE's run", runs),
+  ];
 }
 
 export function enron(): Row[] {
