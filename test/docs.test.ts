@@ -94,7 +94,7 @@ function faultsOfPage(markdown: string) {
       ...excerptFaults(block),
       ...(language === 'sh' ? commandFaults(block, folder, printed) : []),
       ...(marks.has('printed') ? linesOf(text) : [])
-        .filter((each) => !printed.includes(each))
+        .filter((each) => each !== '...' && !printed.includes(each))
         .map((each) => `nothing printed ${each}`),
     ];
     return faults.map((fault) => `block at line ${line}: ${fault}`);

@@ -77,7 +77,7 @@ export function withSweepOptions(command: Command): Command {
     .optionsGroup('Points:')
     .option(
       '-p, --param <NAME=VALUES>',
-      'a list V1,V2,... or a range FROM..TO[:STEP|:xFACTOR] that leaves out TO',
+      'a list V1,V2,... or a range FROM..=TO[:STEP|:xFACTOR]; FROM..TO leaves out TO',
       collectLists,
     )
     .option('-i, --input <NAME=SOURCES>', 'one or more sources, as for `weir run`', collectLists)
