@@ -3,7 +3,11 @@ import { once } from 'node:events';
 import v8 from 'node:v8';
 import { runChunk, saveCaches } from './code-cache.ts';
 
-const COMMANDS = ['lint sparse/gustavson', 'run tutorial/4-sparse'];
+const COMMANDS = [
+  'lint sparse/gustavson',
+  'run tutorial/4-sparse',
+  'run dense/gemmini -i A=random:16x16 -i B=random:16x16',
+];
 
 // V8 refuses bytecode that was saved under other flags than those it has at the start.
 v8.setFlagsFromString = () => {};

@@ -1,7 +1,7 @@
 /** A cycle that is not known yet. */
 export const UNKNOWN = -1;
 
-/** Quicker than `Math.max`, which has to look out for NaN and -0. */
+/** Quicker than `Math.max`. It is not shared with other modules, whose doubles would have V8 use doubles here. */
 export function later(a: number, b: number): number {
   return a > b ? a : b;
 }

@@ -23,23 +23,24 @@ function counterTable(historyBits: number): Predictor {
   };
 }
 
-const HISTORY_LENGTHS = [2, 4, 8, 16, 32, 64];
+/** Table t looks at the last 2^(t + 1) outcomes. */
+const TABLES = 6;
 const TAGGED_BITS = 9;
 
 /** TAGE (Seznec and Michaud): of several tagged tables, the match with the longest history decides. */
 function tage(): Predictor {
   const base = counterTable(0);
-  const size = HISTORY_LENGTHS.length << TAGGED_BITS;
+  const size = TABLES << TAGGED_BITS;
   const tags = new Int16Array(size).fill(-1);
   const counters = new Int8Array(size);
   const isUseful = new Uint8Array(size);
-  const masks = Int32Array.from(HISTORY_LENGTHS, (length) => (length >= 32 ? -1 : (1 << length) - 1));
   let [recent, older] = [0, 0];
 
   const hashOf = (address: number, table: number): number => {
     const history =
-      Math.imul(recent & masks[table], 0x9e3779b1) +
-      (table === masks.length - 1 ? Math.imul(older, 0x27d4eb2f) : 0);
+      table < TABLES - 1
+        ? Math.imul(recent & (-1 >>> (32 - (2 << table))), 0x9e3779b1)
+        : (Math.imul(recent, 0x9e3779b1) + Math.imul(older, 0x27d4eb2f)) | 0;
     const mixed = Math.imul(address ^ history ^ (history >>> 15), 0x85ebca6b);
     return Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35);
   };
@@ -48,7 +49,7 @@ function tage(): Predictor {
   const tagOf = (hash: number): number => (hash >>> 10) & 0x7ff;
 
   const allocate = (address: number, isTaken: boolean, firstTable: number): void => {
-    for (let table = firstTable; table < masks.length; table++) {
+    for (let table = firstTable; table < TABLES; table++) {
       const hash = hashOf(address, table);
       const at = placeOf(hash, table);
       if (isUseful[at] === 0) {
@@ -62,7 +63,7 @@ function tage(): Predictor {
 
   return (address, isTaken) => {
     const outcome = isTaken ? 1 : 0;
-    let table = masks.length - 1;
+    let table = TABLES - 1;
     let at = -1;
     for (; table >= 0; table--) {
       const hash = hashOf(address, table);

@@ -8,7 +8,7 @@ const MOST_LINE_BYTES = 2 ** 20;
 const EXCERPT_BYTES = 100;
 /** Addresses keep their low 52 bits, which a number holds exactly. */
 const ADDRESS_DIGITS = 13;
-const [LINE_FEED, RETURN, SPACE, HASH] = Buffer.from('\n\r #');
+const [LINE_FEED, RETURN, SPACE, HASH, ZERO, X] = Buffer.from('\n\r #0x');
 const LOWER_CASE = 0x20;
 
 const DIGITS = new Int8Array(256).fill(-1);
@@ -137,7 +137,9 @@ export class Lines {
   /** Reads a hexadecimal number, with or without `0x`, and gives its low 52 bits. */
   hex(expected: string, mostDigits = 16): number {
     const { line, end } = this;
-    const start = this.at + (this.startsWith('0x') ? 2 : 0);
+    const start =
+      this.at +
+      (this.at + 1 < end && line[this.at] === ZERO && (line[this.at + 1] | LOWER_CASE) === X ? 2 : 0);
     let at = start;
     let value = 0;
     for (; at < end && DIGITS[line[at]] >= 0; at++) value = value * 16 + DIGITS[line[at]];
@@ -178,8 +180,9 @@ export class Lines {
   }
 
   private advanceTo(position: number): void {
+    const { line, end } = this;
     let at = position;
-    while (at < this.end && IS_SEPARATOR[this.line[at]]) at++;
+    while (at < end && IS_SEPARATOR[line[at]] === 1) at++;
     this.at = at;
   }
 

@@ -15,8 +15,6 @@ export class Banks {
   /** When the next command goes, unless a burst is added or a refresh starts first. */
   nextCycle = Infinity;
   private nextBank = 0;
-  /** How many banks lie between the last one served and the next. */
-  private nextTurn = 0;
   private lastBank = 0;
   private readonly timing: CommandTiming;
   private readonly openRows: Float64Array;
@@ -173,43 +171,48 @@ export class Banks {
   private plan(): void {
     const { wanters, firstBanks, lastBank } = this;
     const { bankReady, groupReady, rankReady, groupRows, rankRows } = this.timing;
-    this.nextCycle = Infinity;
-    if (this.isIdle) return;
-    for (let at = 0; at < wanters.length; at++) {
-      const banks = wanters[at];
-      if (banks === 0) continue;
-      const command = at % COMMANDS;
-      const firstBank = firstBanks[(at / COMMANDS) | 0];
-      const rankCycle = rankReady[rankRows[firstBank] + command];
-      if (rankCycle > this.nextCycle) continue;
+    let nextCycle = Infinity;
+    let nextTurn = 0;
+    for (let word = 0; word < firstBanks.length && !this.isIdle; word++) {
+      const firstBank = firstBanks[word];
+      const rankRow = rankRows[firstBank];
       const passed = lastBank + 1 - firstBank;
       const shift = passed > 0 && passed < WORD_BITS ? passed : 0;
-      let bestCycle = Infinity;
-      let bestBank = 0;
-      // Rotated, so that the bank whose turn comes first is the lowest bit.
-      for (
-        let rest = (banks >>> shift) | (banks << -shift);
-        rest !== 0 && bestCycle > rankCycle;
-        rest &= rest - 1
-      ) {
-        const bank = firstBank + ((lowestBit(rest) + shift) & (WORD_BITS - 1));
-        const cycle = later(bankReady[bank * COMMANDS + command], groupReady[groupRows[bank] + command]);
-        if (cycle >= bestCycle) continue;
-        bestCycle = cycle;
-        bestBank = bank;
+      for (let command = 0; command < COMMANDS; command++) {
+        const banks = wanters[word * COMMANDS + command];
+        const rankCycle = rankReady[rankRow + command];
+        if (banks === 0 || rankCycle > nextCycle) continue;
+        // Rotated, so that the bank whose turn comes first is the lowest bit.
+        for (let rest = (banks >>> shift) | (banks << -shift); rest !== 0; rest &= rest - 1) {
+          const bank = firstBank + ((lowestBit(rest) + shift) & (WORD_BITS - 1));
+          const bankCycle = bankReady[bank * COMMANDS + command];
+          if (bankCycle > nextCycle) continue;
+          const cycle = later(later(groupReady[groupRows[bank] + command], rankCycle), bankCycle);
+          const turn = this.turnOf(bank);
+          if (cycle < nextCycle || (cycle === nextCycle && turn < nextTurn)) {
+            nextCycle = cycle;
+            nextTurn = turn;
+            this.nextBank = bank;
+          }
+          if (cycle === rankCycle) break;
+        }
       }
-      this.consider(bestBank, later(bestCycle, rankCycle));
     }
+    this.nextCycle = nextCycle;
+  }
+
+  /** How many banks lie between the last one served and this one. */
+  private turnOf(bank: number): number {
+    const turn = bank - this.lastBank - 1;
+    return turn + (this.queues.length & (turn >> 31));
   }
 
   /** Plans a command of this bank, if it goes before the one that is planned. */
   private consider(bank: number, cycle: number): void {
     if (cycle > this.nextCycle) return;
-    const turn = bank - this.lastBank - 1 + (bank > this.lastBank ? 0 : this.wanted.length);
-    if (cycle === this.nextCycle && turn > this.nextTurn) return;
+    if (cycle === this.nextCycle && this.turnOf(bank) > this.turnOf(this.nextBank)) return;
     this.nextCycle = cycle;
     this.nextBank = bank;
-    this.nextTurn = turn;
   }
 }
 

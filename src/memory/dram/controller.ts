@@ -3,7 +3,7 @@ import { Banks } from './banks.ts';
 import { BurstQueue, type Burst } from './burst.ts';
 import type { Device } from './device.ts';
 
-const HASH_BITS = 10;
+const HASH_BITS = 12;
 
 const hashOf = ({ block }: Burst): number => Math.imul(block, 0x9e3779b1) >>> (32 - HASH_BITS);
 

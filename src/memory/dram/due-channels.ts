@@ -22,6 +22,7 @@ export class DueChannels {
 
   set(channel: number, cycle: number): void {
     const { cycles, winners } = this;
+    if (cycles[channel] === cycle) return;
     cycles[channel] = cycle;
     for (let node = (cycles.length + channel) >> 1; node > 0; node >>= 1)
       winners[node] = winners[2 * node + +(cycles[winners[2 * node + 1]] < cycles[winners[2 * node]])];

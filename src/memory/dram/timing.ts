@@ -6,9 +6,9 @@ export const ACTIVATE = 2;
 export const PRECHARGE = 3;
 export const COMMANDS = 4;
 
-/** `Math.max` for whole numbers, without a branch to mispredict. */
+/** Quicker than `Math.max`, which has to look out for NaN and -0. */
 export function later(a: number, b: number): number {
-  return (a + b + Math.abs(a - b)) * 0.5;
+  return a > b ? a : b;
 }
 
 /** The least cycles from a command to a later one, by how near the two are. */
@@ -131,7 +131,7 @@ export class CommandTiming {
 }
 
 function hold(table: Float64Array, at: number, untilCycle: number): void {
-  table[at] = later(table[at], untilCycle);
+  if (untilCycle > table[at]) table[at] = untilCycle;
 }
 
 function holdEach(table: Float64Array, row: number, cycle: number, holds: readonly Hold[]): void {
@@ -139,8 +139,8 @@ function holdEach(table: Float64Array, row: number, cycle: number, holds: readon
 }
 
 function holdRow(table: Float64Array, row: number, cycle: number, spacing: RowSpacing): void {
-  table[row + READ] = later(table[row + READ], cycle + spacing.read);
-  table[row + WRITE] = later(table[row + WRITE], cycle + spacing.write);
-  table[row + ACTIVATE] = later(table[row + ACTIVATE], cycle + spacing.activate);
-  table[row + PRECHARGE] = later(table[row + PRECHARGE], cycle + spacing.precharge);
+  hold(table, row + READ, cycle + spacing.read);
+  hold(table, row + WRITE, cycle + spacing.write);
+  hold(table, row + ACTIVATE, cycle + spacing.activate);
+  hold(table, row + PRECHARGE, cycle + spacing.precharge);
 }
