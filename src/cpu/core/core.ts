@@ -4,7 +4,7 @@ import { PENDING, type Memory, type Requester } from '../../memory/memory.ts';
 import { Transfer } from '../../memory/transfer.ts';
 import type { Coprocessor } from '../coprocessor/coprocessor.ts';
 import type { CoreSpec } from '../definition.ts';
-import { Kind, TraceBatch, type Pause, type TraceRecord, type TraceSource } from '../trace.ts';
+import { Kind, TraceBatch, type Pause, type TraceSource } from '../trace.ts';
 import { Cause, CAUSE_NAMES, type WallReport } from '../wall.ts';
 import type { Entry } from './entry.ts';
 import { LINE_BYTES } from './front-end.ts';

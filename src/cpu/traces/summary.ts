@@ -1,4 +1,4 @@
-import { Kind, KIND_NAMES, TraceBatch } from '../trace.ts';
+import { KIND_NAMES, TraceBatch } from '../trace.ts';
 import type { TraceFile } from './format.ts';
 import { readTrace } from './read.ts';
 
