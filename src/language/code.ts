@@ -120,7 +120,7 @@ export function walkCode(code: Pick<Code, 'body' | 'results'>, visit: (expr: Exp
   for (const result of code.results) walkExpr(result, visit);
 }
 
-function stepOperands(step: Step): readonly Expr[] {
+export function stepOperands(step: Step): readonly Expr[] {
   if (step.op === 'set') return [step.value];
   if (step.op === 'if') return [step.condition];
   if (step.op === 'loop') return [step.again];

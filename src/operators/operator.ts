@@ -42,7 +42,7 @@ export interface RunContext {
   typeOf(stream: Channel | Output): StreamType;
   /** The file that `--trace` gave, for an operator that replays it. Ask before the run starts. */
   takeTrace(): TraceFile | undefined;
-  /** Adds to the multipliers that utilisation is a share of. */
+  /** Says how many multipliers the node has. Otherwise each lane of its widest input has those of all its functions. */
   provideMultipliers(count: number): void;
 }
 

@@ -113,7 +113,7 @@ export function mapWalk(tensorName: string): Operator['run'] {
       { inputs: [input], apply, cycles, flops },
       { actor, output, environment, lanesOf, provideMultipliers },
     ) {
-      provideMultipliers(multipliersFor(apply, lanesOf(input), flops));
+      provideMultipliers(multipliersFor(apply, lanesOf(input), { flops, cycles }));
       const tensor = environment.tensor(tensorName);
       const walk = new Walk(input.head, tensor, tensor.compressed?.columns ?? new Int32Array(0));
       const kernel = walk.kernel(apply, output.slot);

@@ -33,7 +33,7 @@ export class System {
   readonly replay: Replay | undefined;
   /** By node. */
   readonly meters = new Map<string, Meter>();
-  multipliers = 0;
+  private readonly nodeMultipliers = new Map<string, number>();
   private readonly fusion: MapFusion;
   private readonly substitutes: Substitutes;
   private isTraceTaken = false;
@@ -86,6 +86,10 @@ export class System {
     return [...this.meters.values()].reduce((sum, meter) => sum + meter.multiplies, 0);
   }
 
+  get multipliers(): number {
+    return [...this.nodeMultipliers.values()].reduce((sum, count) => sum + count, 0);
+  }
+
   private startOperator(key: string, node: GraphNode): void {
     const { bindings, network, memories } = this;
     const operator = LIBRARY.operators.find(({ name }) => name === node.definition);
@@ -93,11 +97,16 @@ export class System {
     const { actor, outputs } = network.node(key);
     const meter = new Meter();
     this.meters.set(key, meter);
+    let laneMultipliers = 0;
     const args = runArguments(operator, node, {
       bindings,
       memory: (name) => memories.named(name),
       channels: (input) => network.inputs(key, input),
-      compile: (code) => new UserFunction(code, bindings, meter),
+      compile: (code) => {
+        const compiled = new UserFunction(code, bindings, meter);
+        laneMultipliers += compiled.multiplierCount();
+        return compiled;
+      },
     });
     const context: RunContext = {
       actor,
@@ -114,9 +123,11 @@ export class System {
       rankOf: (input) => rankOf(network.typeOf(input)),
       takeTrace: () => ((this.isTraceTaken = true), this.trace),
       typeOf: (stream) => network.typeOf(stream),
-      provideMultipliers: (count) => void (this.multipliers += count || 0),
+      provideMultipliers: (count) => void this.nodeMultipliers.set(key, count || 0),
     };
     const inputs = this.graph.inEdges(key).flatMap((edge) => network.channels.get(edge) ?? []);
+    if (laneMultipliers > 0)
+      context.provideMultipliers(laneMultipliers * Math.max(1, ...inputs.map(context.lanesOf)));
     const behaviour = this.substitutes.get(key)?.(args, context) ?? operator.run(args, context);
     actor.start(behaviour, retire(outputs, inputs));
   }

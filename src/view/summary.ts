@@ -34,9 +34,14 @@ function headline(report: Report): string[][] {
     `${showShape(shape)}, from ${source}`,
   ]);
   rows.push(['Cycles', `${showCount(cycles)} (${showSeconds(cycles / clockHz)} at ${showHertz(clockHz)})`]);
+  if (multiplies + multipliers > 0) rows.push(['Multiplies', `${showCount(multiplies)} useful`]);
   if (multipliers > 0) {
     const share = `${percent(multiplies, multipliers * cycles)} of what ${plural(multipliers, 'multiplier')} could do in that time`;
-    rows.push(['Multiplies', `${showCount(multiplies)} useful`], ['Utilisation', share]);
+    const excess =
+      multiplies > multipliers * cycles
+        ? '. Some products take no time: give them `flops`, `cycles` or a `wait`'
+        : '';
+    rows.push(['Utilisation', share + excess]);
   }
   rows.push(['Off-chip traffic', showBytes(report.offChipBytes)]);
   const { totalJoules, areaMm2, table } = report.energy;

@@ -47,6 +47,17 @@ test('two readers share the bandwidth of their memory', () => {
   expect(limitedBy).toBe('the bandwidth of m');
 });
 
+test.each([
+  // One request a cycle for each 64 B of a row, then the latency, and a cycle to send the tile.
+  [16, 8 + 10],
+  [20, 16 + 10],
+  [256, 128 + 10],
+])('a tile of 8 x %i takes a request for each 64 B, in a memory without bursts too', (cols, cycles) => {
+  const declarations = `memory m = MainMemory(latency: 10)\ninput A: f32[8, ${cols}] in m = random()`;
+  const estimated = estimateOf(`LinearOffChipLoad(A, tile: [8, ${cols}])`, declarations);
+  expect(Math.abs(estimated.cycles! - cycles)).toBeLessThanOrEqual(2);
+});
+
 test('it says which sizes it assumed', () => {
   const declarations = 'memory m = MainMemory()\ninput A: f32[10, 7] csr in m = random()';
   expect(estimateOf('Range(10) |> Fiber(A) |> Load(A)', declarations).assumptions).toEqual([

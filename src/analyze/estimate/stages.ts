@@ -4,6 +4,7 @@ import type { GraphNode, ProgramGraph } from '../../graph/graph.ts';
 import { linkSpec } from '../../graph/settings.ts';
 import { leafTypes, type StreamType } from '../../language/types.ts';
 import type { MemoryRates } from '../../memory/facts.ts';
+import { REQUEST_BYTES } from '../../memory/multi-channel.ts';
 import { ELEMENT_TYPES } from '../../tensor/element-type.ts';
 import {
   elementCode,
@@ -143,8 +144,9 @@ export class StageBuilder {
     const bursts = (elements: number): number => Math.ceil((elements * elementBytes) / burstBytes - 1e-9);
     const [tile] = leafTypes(type.element).filter((leaf) => leaf.kind === 'tile');
     if (tile) {
-      const requests = sizes.valueOf(tile.rows.size) * bursts(sizes.valueOf(tile.cols.size));
-      return { bytes: tokens * requests * burstBytes, requests };
+      const [rows, cols] = [sizes.valueOf(tile.rows.size), sizes.valueOf(tile.cols.size)];
+      const requests = rows * Math.ceil((cols * elementBytes) / REQUEST_BYTES - 1e-9);
+      return { bytes: tokens * rows * bursts(cols) * burstBytes, requests };
     }
     if (!isFlagSet(node, 'coalesce'))
       return { bytes: tokens * lanes * bursts(1) * burstBytes, requests: lanes };

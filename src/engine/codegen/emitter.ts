@@ -7,6 +7,7 @@ import type { Meter } from '../../graph/primitives/primitive.ts';
 import { refuseEndlessLoop, refuseRequirement } from '../../graph/refusals.ts';
 import { isClosed, type Call, type Effect, type Expr, type Step } from '../../language/code.ts';
 import { ELEMENT_TYPES, type ElementName } from '../../tensor/element-type.ts';
+import { isDataProduct } from './products.ts';
 
 const ROUNDING: Partial<Record<ElementName, (script: string) => string>> = {
   i8: (script) => `(${script} << 24 >> 24)`,
@@ -27,11 +28,6 @@ function factoryOf(script: string, environment: Environment): Factory {
   const factory = known.get(script) ?? (new Function('constants', script) as Factory);
   factories.set(environment, known.set(script, factory));
   return factory;
-}
-
-/** A product of two data values, as opposed to index arithmetic or scaling by a constant. */
-export function isDataProduct(expr: Expr): boolean {
-  return expr.op === 'call' && expr.name === 'multiply' && expr.type !== 'index' && !expr.args.some(isClosed);
 }
 
 /** A call that reads or makes state runs at its step, even if its operands are constants. */

@@ -1,25 +1,16 @@
 import { assert } from '../../diagnostics/diagnostic.ts';
 import type { Environment } from '../../graph/evaluate.ts';
 import type { Leaf, Meter } from '../../graph/primitives/primitive.ts';
-import { walkCode, type Code, type LeafKind, type Step } from '../../language/code.ts';
+import { walkCode, type Code, type LeafKind } from '../../language/code.ts';
 import { Slot } from '../slot.ts';
-import { Emitter, isDataProduct } from './emitter.ts';
+import { Emitter } from './emitter.ts';
+import { countProducts } from './products.ts';
 
 /** Applies a function to the first `count` lanes of the slots that it was made for. */
 export type Kernel = (count: number) => void;
 
 /** Takes the scripts that read a lane's leaves from the slots, and gives those to use in their place. */
 export type LeafReader = (emitter: Emitter, cells: readonly string[]) => readonly string[];
-
-function withoutOffline(steps: readonly Step[]): Step[] {
-  return steps
-    .filter(({ op }) => op !== 'offline')
-    .map((step) => {
-      if (step.op === 'if')
-        return { ...step, then: withoutOffline(step.then), otherwise: withoutOffline(step.otherwise) };
-      return 'body' in step ? { ...step, body: withoutOffline(step.body) } : step;
-    });
-}
 
 /** A function that an operator was given, ready to be compiled for the way that the operator uses it. */
 export class UserFunction {
@@ -29,12 +20,10 @@ export class UserFunction {
     readonly meter: Meter,
   ) {}
 
-  /** The multipliers that one lane of it needs. */
-  get multiplierCount(): number {
-    let count = 0;
-    const body = withoutOffline(this.code.body);
-    walkCode({ ...this.code, body }, (expr) => (count += Number(isDataProduct(expr))));
-    return count;
+  /** The multipliers that one lane of it needs, if the turns of a loop can share them over `cycles`. */
+  multiplierCount(cycles = 1): number {
+    const { written, unrolled } = countProducts(this.code, this.environment);
+    return Math.max(written, Math.ceil(unrolled / Math.max(1, cycles)));
   }
 
   /** A register that fits the result. */

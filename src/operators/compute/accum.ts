@@ -36,7 +36,7 @@ export const Accum = defineOperator({
   onChipBytes: (_, { output }) => output.tokenBytes,
   *run(args, { actor, output, meter, environment, fusion, lanesOf, typeOf, provideMultipliers }) {
     const { update, rank, initial, cycles } = args;
-    provideMultipliers(multipliersFor(update, Math.max(...args.inputs.map(lanesOf)), args.flops));
+    provideMultipliers(multipliersFor(update, Math.max(...args.inputs.map(lanesOf)), args));
     const { element } = typeOf(output);
     const heads = args.inputs.map(({ head }) => head);
     const total = update.resultSlot();

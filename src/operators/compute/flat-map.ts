@@ -57,7 +57,7 @@ export const FlatMap = defineOperator({
   },
   *run(args, { actor, output, meter, rankOf: rankOfInput, provideMultipliers }) {
     const { input, apply } = args;
-    provideMultipliers(multipliersFor(apply, 1, args.flops));
+    provideMultipliers(multipliersFor(apply, 1, args));
     const addedRank = output.rank - rankOfInput(input);
     const result = apply.resultSlot();
     const kernel = apply.kernel(result, [input.head]);

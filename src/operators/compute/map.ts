@@ -28,7 +28,7 @@ export const MapOperator = defineOperator({
   }),
   *run(args, { actor, output, meter, fusion, lanesOf, provideMultipliers }) {
     const { inputs, apply, cycles } = args;
-    provideMultipliers(multipliersFor(apply, Math.max(...inputs.map(lanesOf)), args.flops));
+    provideMultipliers(multipliersFor(apply, Math.max(...inputs.map(lanesOf)), args));
     const heads = inputs.map(({ head }) => head);
     // Work on tiles has to be done before its time is known. Numbers are computed straight into the output.
     const hasTiles = [output.slot, ...heads].some(({ hasRefs }) => hasRefs);

@@ -9,11 +9,15 @@ const FLOPS_PER_PRODUCT: Readonly<Record<string, number>> = {
 };
 
 /** The multipliers of a node that applies a function to `lanes` elements at once, and to tiles at `flops` a cycle. */
-export function multipliersFor(apply: UserFunction, lanes: number, flops: number): number {
+export function multipliersFor(
+  apply: UserFunction,
+  lanes: number,
+  { flops, cycles }: { readonly flops: number; readonly cycles?: number },
+): number {
   let forTiles = 0;
   walkCode(apply.code, (expr) => {
     if (expr.op === 'call' && Object.hasOwn(FLOPS_PER_PRODUCT, expr.name) && flops !== Infinity)
       forTiles = Math.max(forTiles, Math.ceil(flops / FLOPS_PER_PRODUCT[expr.name]));
   });
-  return apply.multiplierCount * lanes + forTiles;
+  return apply.multiplierCount(cycles) * lanes + forTiles;
 }

@@ -31,7 +31,7 @@ export const Scan = defineOperator({
   onChipBytes: (_, { output }) => output.tokenBytes,
   *run(args, { actor, output, meter, typeOf, provideMultipliers }) {
     const { update, rank, initial, cycles } = args;
-    provideMultipliers(multipliersFor(update, 1, args.flops));
+    provideMultipliers(multipliersFor(update, 1, args));
     const heads = args.inputs.map(({ head }) => head);
     const total = update.resultSlot();
     const fold = update.kernel(total, [total, ...heads]);

@@ -60,7 +60,8 @@ export const Process = defineOperator({
   build: () => assert(false, 'a process declares its own outputs') as never,
   *run({ inputs, body }, context) {
     const { actor, outputs, lanesOf, provideMultipliers } = context;
-    provideMultipliers(body.multiplierCount);
+    // Its loops take what time it says, so their turns share.
+    provideMultipliers(body.multiplierCount(Infinity));
     const ports = new ProcessPorts(actor, inputs, outputs, outputs.map(lanesOf));
     const emitter = new ProcessEmitter(context, ports);
     yield* emitter.compile<() => Behaviour>('function* ()', emitter.steps(body.code.body))();

@@ -40,7 +40,7 @@ export const Stationary = defineOperator({
     { inputs, apply, held, renew, accumulates, cycles, flops },
     { actor, output, meter, provideMultipliers },
   ) {
-    provideMultipliers(multipliersFor(apply, 1, flops));
+    provideMultipliers(multipliersFor(apply, 1, { flops, cycles }));
     const value = new Slot(held.head.layout);
     const result = accumulates ? value : apply.resultSlot();
     const kernel = apply.kernel(result, [value, ...inputs.map(({ head }) => head)]);

@@ -39,7 +39,6 @@ export const Update = defineOperator({
     const [old, next] = [update.resultSlot(), update.resultSlot()];
     const element = new Slot({ ...head.layout, isVector: false });
     const modify = update.kernel(next, [old, element]);
-    context.provideMultipliers(update.multiplierCount * context.lanesOf(input));
     return readEachToken(input, context, outstanding, tensor.owner, (transfer, slot) => {
       locate(coordinates.resize(head.count).count);
       for (let lane = 0; lane < head.count; lane++) {

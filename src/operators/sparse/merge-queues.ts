@@ -53,7 +53,7 @@ export const MergeQueues = defineOperator({
   },
   *run(args, { actor, output, provideMultipliers }) {
     const { inputs, groups, apply, regroup, lanes } = args;
-    provideMultipliers(apply.multiplierCount * inputs.length);
+    provideMultipliers(apply.multiplierCount() * inputs.length);
     const queues = new LaneQueues(
       inputs.length,
       args.queue,

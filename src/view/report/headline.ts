@@ -65,7 +65,7 @@ function figures({ cycles, clockHz, multiplies, multipliers, offChipBytes, check
       value: showCount(cycles),
       definition: `${showSeconds(cycles / clockHz)} at ${showHertz(clockHz)}.`,
     },
-    ...(multipliers > 0 ? work : []),
+    ...(multipliers > 0 ? work : multiplies > 0 ? work.slice(0, 1) : []),
     {
       label: 'Off-chip traffic',
       value: showBytes(offChipBytes),
