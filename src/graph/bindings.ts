@@ -1,4 +1,5 @@
 import { assert, fail, located } from '../diagnostics/diagnostic.ts';
+import { plural } from '../diagnostics/suggest.ts';
 import { LIMITS } from '../diagnostics/limits.ts';
 import type { Expr } from '../language/code.ts';
 import { convertValues, quantise } from '../tensor/convert.ts';
@@ -151,7 +152,7 @@ export class Bindings implements Environment {
     if (rank === 1 && (rows === 1 || cols === 1)) return [rows * cols];
     fail(
       'shape-mismatch',
-      `\`${info.name}\` has ${rank} dimensions, but ${this.origin(info)} is ${showShape(shape)}`,
+      `\`${info.name}\` has ${plural(rank, 'dimension')}, but ${this.origin(info)} is ${showShape(shape)}`,
       {
         span: info.span,
         help: rank === 1 ? 'Give a single row or column.' : `Give a tensor of ${rank} dimensions.`,

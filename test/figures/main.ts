@@ -6,13 +6,16 @@ import { join } from 'node:path';
 import { packageRoot } from '../../src/io/package-root.ts';
 import { launchChromium, openPage } from '../support/browser.ts';
 
+/** All five clusters side by side are too wide for a page. */
+const AESPA_MIX = ['tpu=8640', 'outerspace=6016', 'eie=0', 'extensor=0', 'matraptor=0'];
+
 /** The arguments of `weir graph`, by the name of the picture. */
 const DRAWINGS = {
   'gustavson.svg': ['sparse/gustavson'],
   'zed.svg': ['sparse/zed'],
   'canon.svg': ['sparse/canon'],
   'iops.svg': ['sparse/iops'],
-  'aespa.svg': ['sparse/aespa'],
+  'aespa.svg': ['sparse/aespa', ...AESPA_MIX.flatMap((setting) => ['-p', setting])],
   'spahet.svg': ['sparse/spahet'],
   'trapezoid.svg': ['sparse/trapezoid'],
   'trapezoid-trgt.svg': ['sparse/trapezoid', '-p', 'dataflow=trgt', '-p', 'clusters=1'],
@@ -25,6 +28,7 @@ const DRAWINGS = {
 };
 const REPORT = { program: 'sparse/gustavson', width: 1280, height: 1000 };
 const SWEEP = 'fabric/gemm -p tile_m=16,64 -p par_j=4,16 -p buffers=1,2 --over par_k';
+const SWEEP_SIZE = { width: 960, height: 705 };
 
 const image = (name: string) => join(packageRoot(), 'docs/images', name);
 const weir = (...args: string[]) =>
@@ -44,7 +48,7 @@ try {
 
   weir('sweep', ...SWEEP.split(' '), '-o', join(folder, 'sweep.csv'), '--html', join(folder, 'sweep.html'));
   const sweep = await openPage(browser, join(folder, 'sweep.html'));
-  await sweep.page.setViewportSize(size);
+  await sweep.page.setViewportSize(SWEEP_SIZE);
   await sweep.page.screenshot({ path: image('sweep.png') });
 } finally {
   await browser.close();
