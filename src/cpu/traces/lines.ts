@@ -142,7 +142,7 @@ export class Lines {
       (this.at + 1 < end && line[this.at] === ZERO && (line[this.at + 1] | LOWER_CASE) === X ? 2 : 0);
     let at = start;
     let value = 0;
-    for (; at < end && DIGITS[line[at]] >= 0; at++) value = value * 16 + DIGITS[line[at]];
+    for (let digit; at < end && (digit = DIGITS[line[at]]) >= 0; at++) value = value * 16 + digit;
     this.digitCount = at - start;
     if (at === start || this.digitCount > mostDigits) this.refuse(expected);
     this.digitsEnd = at;
@@ -190,7 +190,7 @@ export class Lines {
   private findLine(): boolean {
     const { chunk } = this;
     const start = this.chunkAt + (this.isAfterReturn && chunk[this.chunkAt] === LINE_FEED ? 1 : 0);
-    for (let at = start; at < chunk.length - 2; at++) {
+    for (let at = start, end = chunk.length - 2; at < end; at++) {
       const byte = chunk[at];
       if (byte > RETURN || (byte !== LINE_FEED && byte !== RETURN)) continue;
       this.line = chunk;
