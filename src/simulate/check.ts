@@ -63,9 +63,13 @@ export function checkOutput(
   );
 }
 
+/** Up to this many terms, every rounding may go the same way. */
+const WORST_CASE_TERMS = 1024;
+
 /**
  * A sum of n rounded products, in any order, is off by at most n roundings of the sum of their magnitudes. Narrow
- * real types are taken to accumulate in f32 and to round once at the end.
+ * real types are taken to accumulate in f32 and to round once at the end. For a long sum of mixed signs that bound
+ * exceeds the sum itself, and would pass anything. There, the roundings of the part that cancels add up as a random walk.
  */
 function productRows({ left, right }: ProductTensor, element: ElementName, tolerance?: number): ExpectedRows {
   const { epsilon, isInteger } = ELEMENT_TYPES[element];
@@ -78,9 +82,13 @@ function productRows({ left, right }: ProductTensor, element: ElementName, toler
   return {
     open: (row) => (product.compute(row), product.touched),
     value: (col) => product.sums[col],
-    allowance: (col) =>
-      (tolerance ?? product.terms[col] * stepEpsilon + 2 * epsilon) * product.magnitudes[col] +
-      product.terms[col] * underflow,
+    allowance(col) {
+      const terms = product.terms[col];
+      const magnitude = product.magnitudes[col];
+      if (tolerance !== undefined) return tolerance * magnitude + terms * underflow;
+      const likely = (WORST_CASE_TERMS + Math.sqrt(terms)) * magnitude + terms * Math.abs(product.sums[col]);
+      return Math.min(terms * magnitude, likely) * stepEpsilon + 2 * epsilon * magnitude + terms * underflow;
+    },
   };
 }
 

@@ -9,7 +9,10 @@ function carriesTiles({ element }: StreamType): boolean {
 
 /** Whether a node can turn the contents of a tile into a number: directly, or from a tensor that may hold tiles. */
 function seesIntoTiles(node: GraphNode, writable: ReadonlySet<string>): boolean {
-  const isReader = LIBRARY.operators.find(({ name }) => name === node.definition)?.access === 'read';
+  // A read-modify-write shows the stored value to its function.
+  const modifies = [node.settings.update, node.settings.combine].some((setting) => setting?.kind === 'code');
+  const isReader =
+    modifies || LIBRARY.operators.find(({ name }) => name === node.definition)?.access === 'read';
   let sees = false;
   for (const setting of Object.values(node.settings)) {
     if (setting.kind === 'tensor')

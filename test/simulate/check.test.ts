@@ -1,0 +1,40 @@
+import { expect, test } from 'vitest';
+import { runText } from '../support/run.ts';
+
+const TERMS = 100_000;
+
+/** Sums the products one by one in f32, and stores `result` of that sum. */
+function checkOf(x: (at: number) => number, result: string) {
+  const values = Float64Array.from({ length: TERMS }, (_, at) => Math.fround(x(at)));
+  return runText(
+    `memory m = MainMemory()
+    input x: f32[N] in m
+    input w: f32[N] in m
+    output y: f32[1] in m
+    expect y = x @ w
+    graph main {
+      Range(N, lanes: 64) |> Map(i => x[i] * w[i]) |> Promote |> Accum(add) |> Map(sum => (0, ${result})) |> Store(y)
+    }`,
+    {
+      inputs: {
+        x: { kind: 'dense', shape: [TERMS], values },
+        w: { kind: 'dense', shape: [TERMS], values: values.map(() => 1) },
+      },
+    },
+  ).report.check;
+}
+
+// These have a mean magnitude of 0.64, and so sum to about 100, as random terms would.
+const mixed = (at: number) => Math.sin(at) + 0.001;
+
+test.each([
+  ['of mixed signs', mixed],
+  ['that are all equal, and so round the same way', () => 0.1],
+  ['that rise first and then cancel', (at: number) => (at < TERMS / 2 ? 1 : -1) * Math.abs(Math.sin(at))],
+])('a long sum of terms %s passes', (_, term) => {
+  expect(checkOf(term, 'sum')).toBe('passed');
+});
+
+test.each(['sum * 0', '-sum', 'sum / 2'])('a long sum fails if %s is stored', (result) => {
+  expect(checkOf(mixed, result)).toBe('failed');
+});
