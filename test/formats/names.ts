@@ -59,13 +59,18 @@ function functionArguments(): string[] {
   );
 }
 
-/** Of a design, what a command can name. Of a library, all that it declares. */
+/** Of a design, what a command can name, in it or its parts. Of a library, all that it declares. */
 function declarations(file: string): string[] {
   if (file.includes('/parts/')) return [];
   const words = isLibrary(file)
     ? 'param|input|output|tensor|memory|cpu|let|fn|graph|process|instruction'
     : 'param|input|output';
-  const found = readFileSync(bundledPath(file)!, 'utf8').match(new RegExp(`^(${words}) \\w+`, 'gm')) ?? [];
+  const read = (name: string) => readFileSync(bundledPath(name)!, 'utf8');
+  const parts = [...read(file).matchAll(/^use "(parts\/.+)"/gm)].map(
+    ([, part]) => `${file.split('/')[0]}/${part}`,
+  );
+  const text = [file, ...parts].map(read).join('\n');
+  const found = text.match(new RegExp(`^(${words}) \\w+`, 'gm')) ?? [];
   return [`bundled ${file}`, ...found.map((declaration) => `${file}: ${declaration}`)];
 }
 

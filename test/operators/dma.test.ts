@@ -82,6 +82,7 @@ test.each([
   ['past the scratchpad', `${move('row: 63, rows: 2')} |> MoveIn(pad, far)`, 'outside `pad`'],
   ['past the tensors', `${move('address: 9000')} |> MoveIn(pad, far)`, 'one dense tensor'],
   ['of a negative size', `${move('rows: -1')} |> MoveIn(pad, far)`, 'cannot move'],
+  ['of another size', `${move('rows: 1')} |> MoveOut(pad, far, element: 2 B)`, '`X` holds'],
   ['onto an input', `${move('rows: 1')} |> MoveOut(pad, far)`, 'is an input'],
   ['to a main memory', `${move('rows: 1')} |> MoveIn(Y, far)`, 'not in a Scratchpad'],
   ['without its fields', 'Range(1) |> MoveIn(pad, far)', 'address, stride'],

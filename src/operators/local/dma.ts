@@ -245,6 +245,15 @@ export abstract class Dma {
     const { far } = this;
     const fits = far?.entryBytes === elementBytes && (address - far.baseAddress) % elementBytes === 0;
     if (fits || !this.local.tensor.hasTileValues) return far;
+    if (far && far.entryBytes !== elementBytes) {
+      fail(
+        'run-fault',
+        `\`${far.spec.name}\` holds ${far.spec.element}, and this moves elements of ${elementBytes} B`,
+        {
+          help: `Give \`${this.local.tensor.spec.name}\` the same type, or give MoveOut an \`element\` size.`,
+        },
+      );
+    }
     fail(
       'run-fault',
       `the bytes from ${address} to ${end} are not whole ${elementBytes}-byte elements of one dense tensor`,

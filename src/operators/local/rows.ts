@@ -123,9 +123,10 @@ export class LocalRows {
   check(first: number, last: number, cols: number): void {
     const { rows, spec } = this.tensor;
     if (first >= 0 && first <= last && last < rows && cols >= 0 && cols <= this.width) return;
+    const rest = cols === 0 ? '' : `, of ${cols} elements,`;
     fail(
       'run-fault',
-      `rows ${first} to ${last}, of ${cols} elements, are outside \`${spec.name}\`, which is ${rows} x ${this.width}`,
+      `rows ${first} to ${last}${rest} are outside \`${spec.name}\`, which is ${rows} x ${this.width}`,
       {
         help: 'Check the addresses and sizes in the command, or use smaller tiles.',
       },
