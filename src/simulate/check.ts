@@ -52,7 +52,7 @@ export function checkOutput(
   );
   const wrong = findFirstWrong(toSparse(actual), rows);
   if (!wrong) return undefined;
-  const index = actual.shape.length === 1 ? `${wrong.col}` : `${wrong.row}, ${wrong.col}`;
+  const index = coordinatesOf(wrong, actual.shape).join(', ');
   return errorDiagnostic(
     'wrong-output',
     `${name}[${index}] is ${wrong.got}, but ${wrong.wanted} is expected`,
@@ -134,6 +134,15 @@ interface WrongElement {
   readonly col: number;
   readonly got: number;
   readonly wanted: number;
+}
+
+/** A tensor of more than two dimensions is compared as a matrix that is unfolded along its first. */
+function coordinatesOf({ row, col }: WrongElement, shape: readonly number[]): number[] {
+  if (shape.length === 1) return [col];
+  const inner = shape
+    .slice(1)
+    .map((size, at) => Math.floor(col / shape.slice(at + 2).reduce((a, b) => a * b, 1)) % size);
+  return [row, ...inner];
 }
 
 function findFirstWrong(

@@ -38,3 +38,17 @@ test.each([
 test.each(['sum * 0', '-sum', 'sum / 2'])('a long sum fails if %s is stored', (result) => {
   expect(checkOf(mixed, result)).toBe('failed');
 });
+
+test.each([
+  ['5', '3'],
+  ['2, 5', '1, 3'],
+  ['2, 3, 4', '1, 2, 3'],
+  ['2, 3, 4, 2', '0, 1, 3, 1'],
+])('the wrong element of a tensor of %s is named by its coordinates', (shape, at) => {
+  const { diagnostics } = runText(`
+    memory m = MainMemory()
+    output y: i32[${shape}] in m
+    expect y = zeros(${shape})
+    graph main { Range(1) |> Map(_ => (${at}, i32(7))) |> Store(y) }`);
+  expect(diagnostics[0].message).toBe(`y[${at}] is 7, but 0 is expected`);
+});

@@ -47,3 +47,15 @@ test.each([
 ])('each lane has its multiplier in %s', (stage) => {
   expect(countsOf(stage, ', lanes: 4')).toEqual([8, 4]);
 });
+
+test.each([
+  ['a => a * 2', 0, 0],
+  ['a => a * a', 16, 8],
+  ['a => a @ tileOf(A, 0, 0, 4, 4)', 64, 4],
+])('multiplies and multipliers of tiles in %s', (apply, multiplies, multipliers) => {
+  const { report } = runText(`
+    memory m = MainMemory()
+    input A: f32[4, 4] in m = random()
+    graph main { LinearOffChipLoad(A, tile: [4, 4]) |> Map(${apply}, flops: 8) }`);
+  expect(report).toMatchObject({ multiplies, multipliers });
+});

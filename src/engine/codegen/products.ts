@@ -1,21 +1,33 @@
 import { WeirError } from '../../diagnostics/diagnostic.ts';
 import { evaluateNumber, type Environment } from '../../graph/evaluate.ts';
-import { isClosed, stepOperands, walkExpr, type Code, type Expr, type Step } from '../../language/code.ts';
+import {
+  isClosed,
+  stepOperands,
+  walkExpr,
+  type Call,
+  type Code,
+  type Expr,
+  type Step,
+} from '../../language/code.ts';
 
 /** Whether a value comes from tokens or from the elements of a tensor. */
 function isData(expr: Expr): boolean {
   let readsElement = false;
   walkExpr(
     expr,
-    (part) => (readsElement ||= part.op === 'call' && ['element', 'valueAt'].includes(part.name)),
+    (part) => (readsElement ||= part.op === 'call' && ['element', 'valueAt', 'readTile'].includes(part.name)),
   );
   return readsElement || !isClosed(expr);
 }
 
+/** Whether a call works on data alone, and does so as the run goes: a constant is computed once, beforehand. */
+export function combinesData(expr: Call): boolean {
+  return !isClosed(expr) && expr.args.slice(-2).every(isData);
+}
+
 /** A product of two data values, as opposed to index arithmetic, scaling by a constant, or a constant itself. */
 export function isDataProduct(expr: Expr): boolean {
-  if (expr.op !== 'call' || expr.name !== 'multiply' || expr.type === 'index') return false;
-  return !isClosed(expr) && expr.args.every(isData);
+  return expr.op === 'call' && expr.name === 'multiply' && expr.type !== 'index' && combinesData(expr);
 }
 
 /** The data products in a function, leaving out `offline` and the branches that constants rule out. */

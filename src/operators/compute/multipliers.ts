@@ -1,4 +1,5 @@
 import type { UserFunction } from '../../engine/codegen/kernel.ts';
+import { combinesData } from '../../engine/codegen/products.ts';
 import { walkCode } from '../../language/code.ts';
 
 /** What a tile's products need of each multiplier: a matrix product counts a multiplication and an addition. */
@@ -16,7 +17,12 @@ export function multipliersFor(
 ): number {
   let forTiles = 0;
   walkCode(apply.code, (expr) => {
-    if (expr.op === 'call' && Object.hasOwn(FLOPS_PER_PRODUCT, expr.name) && flops !== Infinity)
+    if (
+      expr.op === 'call' &&
+      Object.hasOwn(FLOPS_PER_PRODUCT, expr.name) &&
+      flops !== Infinity &&
+      combinesData(expr)
+    )
       forTiles = Math.max(forTiles, Math.ceil(flops / FLOPS_PER_PRODUCT[expr.name]));
   });
   return apply.multiplierCount(cycles) * lanes + forTiles;
