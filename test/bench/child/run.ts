@@ -18,10 +18,14 @@ export interface JobResult {
 const PROBE =
   'data:text/javascript,process.on("exit",()=>console.error(JSON.stringify(process.resourceUsage())))';
 
+/** Node would read the certificates as it starts, which takes longer than all else, and so flatters a ratio. */
+export const PLAIN_ENVIRONMENT = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
 /** Runs Node, which tells what it used as it exits. */
 export function runNode(...args: string[]) {
   const { status, stdout, stderr } = spawnSync(process.execPath, ['--import', PROBE, ...args], {
     encoding: 'utf8',
+    env: PLAIN_ENVIRONMENT,
     maxBuffer: 2 ** 28,
   });
   if (status !== 0) throw new Error(stderr);

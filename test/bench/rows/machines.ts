@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { accessPattern, withTrace } from '../../support/address-trace.ts';
-import { runJob, runWeir } from '../child/run.ts';
+import { PLAIN_ENVIRONMENT, runJob, runWeir } from '../child/run.ts';
 import { withFile, type Row } from './row.ts';
 
 /** Sums 1 MiB again and again, which misses in both caches, with a branch that depends on the data. */
@@ -69,7 +69,9 @@ export function dram(): Row[] {
 /** With no probe, which would start the module loader and so flatter the ratio. */
 function emptyNode() {
   const script = 'require("fs").writeSync(1, JSON.stringify(process.cpuUsage()))';
-  const { user, system } = JSON.parse(execFileSync(process.execPath, ['-e', script], { encoding: 'utf8' }));
+  const { user, system } = JSON.parse(
+    execFileSync(process.execPath, ['-e', script], { encoding: 'utf8', env: PLAIN_ENVIRONMENT }),
+  );
   return { seconds: (user + system) / 1e6 };
 }
 
@@ -81,7 +83,7 @@ export function lint(): Row[] {
     {
       work: '`weir lint sparse/gustavson`',
       target: '6 times `node -e 0`',
-      figure: `${(linting / bare).toFixed(1)} times (${linting.toFixed(2)} s)`,
+      figure: `${(linting / bare).toFixed(1)} times (${linting.toFixed(2)} s against ${bare.toFixed(3)} s)`,
       isMet: linting <= 6 * bare,
     },
   ];
