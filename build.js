@@ -23,6 +23,12 @@ const product = {
   'sweep-threads': 'src/sweep/threads.ts',
   'sweep-worker': 'src/sweep/worker.ts',
 };
+/** Between them, these use most of the language, the operators and the memories. */
+const rehearsed = [
+  'lint sparse/gustavson',
+  'run tutorial/4-sparse',
+  'run dense/gemmini -i A=random:16x16 -i B=random:16x16',
+];
 const common = {
   bundle: true,
   splitting: true,
@@ -88,7 +94,7 @@ async function buildCommand(main, folder, name) {
 
 async function saveBytecode() {
   await build({ ...alone, entryPoints: ['src/cli/rehearse.ts'], outdir: 'dist' });
-  execFileSync(process.execPath, ['dist/rehearse.js'], { stdio: ['ignore', 'ignore', 2] });
+  execFileSync(process.execPath, ['dist/rehearse.js', ...rehearsed], { stdio: ['ignore', 'ignore', 2] });
   rmSync('dist/rehearse.js');
 }
 

@@ -52,3 +52,9 @@ test('no files import each other in a cycle', () => {
   for (const [from, to] of imports) graph.mergeEdge(from, to);
   expect(stronglyConnectedComponents(graph).filter((component) => component.length > 1)).toEqual([]);
 });
+
+test('the source names no accelerator', () => {
+  const designs =
+    /gemmini|gustavson|sparch|spada|flexagon|trapezoid|iops|aespa|spahet|capstan|plasticine|\b(zed|canon)\b/i;
+  expect(files.filter((file) => designs.test(readFileSync(file, 'utf8')))).toEqual([]);
+});

@@ -1,18 +1,12 @@
-// The build runs this once, so that the saved bytecode holds what common commands use.
+// The build runs this once, with common commands as its arguments, so that the saved bytecode holds what they use.
 import { once } from 'node:events';
 import v8 from 'node:v8';
 import { runChunk, saveCaches } from './code-cache.ts';
 
-const COMMANDS = [
-  'lint sparse/gustavson',
-  'run tutorial/4-sparse',
-  'run dense/gemmini -i A=random:16x16 -i B=random:16x16',
-];
-
 // V8 refuses bytecode that was saved under other flags than those it has at the start.
 v8.setFlagsFromString = () => {};
 
-for (const words of COMMANDS) {
+for (const words of process.argv.slice(2)) {
   process.argv.splice(2, Infinity, ...words.split(' '));
   runChunk('main.js');
   await once(process, 'beforeExit');
