@@ -157,3 +157,18 @@ test('misses of instructions and of data reach a shared cache in time order', ()
     cpu core = Core(fetchFrom: l2) -> l1`;
   expect(runText(program, { trace }).report.memories.l2.misses).toBe(64 + 16);
 });
+
+test.each([
+  ['+0x10', '16'],
+  ['-0x10', '-16'],
+  ['infinity', 'Infinity'],
+  ['-INFINITY', '-Infinity'],
+  ['nan', 'NaN'],
+])('the operand %s is read as %s', (written, read) => {
+  const lines: string[] = [];
+  runText(`${MACHINE} instruction take(_value: f32) {}`, {
+    trace: openTrace(fileOf(`weir-trace 1\nmatrix 0x0 - - - take ${written}\nend\n`)),
+    traceSink: { add: (line) => lines.push(line) },
+  });
+  expect(lines.join('\n')).toContain(`take ${read}`);
+});

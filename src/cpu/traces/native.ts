@@ -18,6 +18,12 @@ const MOST_LIST_NESTING = 64;
 const KIND_WORDS = KIND_NAMES.map((name) => name.toLowerCase());
 const NUMBER = /^[-+]?(0x[\da-f]+|(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|Infinity|NaN)$/i;
 
+/** `Number` alone gives NaN for a sign before `0x`, and for `infinity` in another case. */
+function numberOf(text: string): number {
+  const magnitude = /y$/i.test(text) ? Infinity : Number(text.replace(/^[-+]/, ''));
+  return text.startsWith('-') ? -magnitude : magnitude;
+}
+
 /** Reads up to the first line after the header, and tells whether there is one. */
 function readHeader(lines: Lines): [header: TraceHeader, hasBody: boolean] {
   while (!lines.takeWord(TRACE_MARK)) if (!lines.next()) lines.refuse(`\`${TRACE_MARK}\``);
@@ -123,7 +129,7 @@ class NativeParser implements LineParser {
       const text = lines.peekWord().split(']')[0];
       if (!NUMBER.test(text)) lines.refuse('a number or a list');
       lines.take(text);
-      leaves.push(text.startsWith('-') ? -Number(text.slice(1)) : Number(text));
+      leaves.push(numberOf(text));
     }
     return leaves;
   }
