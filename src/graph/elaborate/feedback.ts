@@ -2,10 +2,13 @@ import type * as tree from '../../../grammar/syntax-tree.ts';
 import { checkDimensionCount, streamCopies } from '../definition.ts';
 import { fail } from '../../diagnostics/diagnostic.ts';
 import type { Span } from '../../diagnostics/span.ts';
+import { call } from '../../language/code.ts';
 import { rankOf, sameType, showType, type StreamType } from '../../language/types.ts';
+import { readIndex } from './access.ts';
 import type { Context } from './context.ts';
 import { coerce, refuseValue, requireGraph, toStream, toType } from './convert.ts';
-import type { Feedback, Scope, StreamTypeValue, Value } from './values.ts';
+import { iterate } from './loops.ts';
+import { indexValue, type Feedback, type Scope, type StreamTypeValue, type Value } from './values.ts';
 
 /** A plain type stands for a stream of it, of rank 0. */
 export function toStreamType(value: Value, span: Span): StreamTypeValue {
@@ -31,19 +34,34 @@ export function eachCopy(
   return copies === undefined ? one() : { kind: 'list', items: streamCopies(copies, one) };
 }
 
+/** The length of a computed list, such as `filled(n, 0)`, becomes part of the graph's structure. */
+function initialTokens(context: Context, value: Value, span: Span): readonly Value[] {
+  if (value.kind === 'list') return value.items;
+  if (value.kind !== 'data' || value.type.kind !== 'list')
+    refuseValue('a list of initial tokens', value, span);
+  const [from, to, step] = [0, call('length', 'index', value.leaves[0]), 1].map(indexValue);
+  const tokens: Value[] = [];
+  iterate(
+    context,
+    { kind: 'range', from, to, step },
+    span,
+    (at) => void tokens.push(readIndex(context, value, [at], span)),
+  );
+  return tokens;
+}
+
 export function declareFeedback(context: Context, node: tree.Syntax<'feedback'>, scope: Scope): Value {
   requireGraph(context, '`feedback`');
   const declared = toStreamType(context.evaluate(node.type, scope), node.type.span);
-  const tokens = node.initial ? context.evaluate(node.initial, scope) : { kind: 'list' as const, items: [] };
-  if (tokens.kind !== 'list') refuseValue('a list of initial tokens', tokens, node.initial?.span);
-  if (tokens.items.length > 0 && declared.rank > 0) {
+  const tokens = node.initial
+    ? initialTokens(context, context.evaluate(node.initial, scope), node.initial.span)
+    : [];
+  if (tokens.length > 0 && declared.rank > 0) {
     fail('rank-mismatch', 'only a stream of rank 0 can have initial tokens', {
       help: 'Flatten what feeds it.',
     });
   }
-  const initial = tokens.items.map(
-    (token) => coerce(context, token, declared.element, node.initial?.span).leaves,
-  );
+  const initial = tokens.map((token) => coerce(context, token, declared.element, node.initial?.span).leaves);
   return eachCopy(context, declared, node.span, (type) => {
     const source: Feedback = { name: node.name, initial };
     context.draft.feedbacks.push(source);
