@@ -19,7 +19,7 @@ export function isPlain(settings: CacheSettings, { next, isNextShared }: MemoryC
 
 /**
  * The optimisation `plain-caches`: the rules of SetAssociativeCache for the commonest cache, in which no answer is ever
- * pending. Each gets machine code of its own, with its sizes and arrays as constants.
+ * pending. The first few get machine code of their own, with their sizes and arrays as constants.
  */
 export class PlainCache implements Memory, LaneServer {
   readonly answersAtOnce = true;

@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { packageRoot } from '../../../src/io/package-root.ts';
 import type { Report } from '../../../src/simulate/report.ts';
+import { quickest } from '../measure.ts';
 
 export interface Job {
   program: string;
@@ -54,3 +55,14 @@ export function runJob(job: Job) {
   const { stdout, ...usage } = runNode(join(packageRoot(), 'dist/dev/bench-job.js'), JSON.stringify(job));
   return { ...usage, ...(JSON.parse(stdout) as JobResult) };
 }
+
+export const quickestWhole = (job: Job) =>
+  quickest(
+    () => runWhole(job),
+    ({ seconds }) => seconds,
+  );
+export const quickestJob = (job: Job) =>
+  quickest(
+    () => runJob(job),
+    ({ simulationSeconds }) => simulationSeconds,
+  );

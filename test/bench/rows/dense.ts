@@ -1,10 +1,10 @@
-import { runWhole } from '../child/run.ts';
+import { quickestWhole, runWhole } from '../child/run.ts';
 import { randomProduct, showUsage, type Row } from './row.ts';
 
 const program = 'dense/gemmini';
 
 export function gemmini512(): Row[] {
-  const usage = runWhole({ program, inputs: randomProduct(512, 512, 512) });
+  const usage = quickestWhole({ program, inputs: randomProduct(512, 512, 512) });
   return [
     {
       work: '`dense/gemmini`, 512³, with values',

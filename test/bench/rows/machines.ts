@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { accessPattern, withTrace } from '../../support/address-trace.ts';
-import { PLAIN_ENVIRONMENT, runJob, runWeir } from '../child/run.ts';
+import { PLAIN_ENVIRONMENT, quickestJob, runJob, runWeir } from '../child/run.ts';
 import { withFile, type Row } from './row.ts';
 
 /** Sums 1 MiB again and again, which misses in both caches, with a branch that depends on the data. */
@@ -20,7 +20,9 @@ const HOST_LOOP = `
   }`;
 
 export function boom(): Row[] {
-  const { report, simulationSeconds } = withFile('loop.weir', HOST_LOOP, (program) => runJob({ program }));
+  const { report, simulationSeconds } = withFile('loop.weir', HOST_LOOP, (program) =>
+    quickestJob({ program }),
+  );
   const millions = report.cpu.instructions / simulationSeconds / 1e6;
   return [
     {

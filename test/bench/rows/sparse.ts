@@ -2,7 +2,7 @@ import { toSparse } from '../../../src/tensor/entry-list.ts';
 import { generate } from '../../../src/tensor/generate.ts';
 import { DATA, dataPath } from '../../support/data.ts';
 import { bareProduct } from '../bare-product.ts';
-import { runJob, runWhole } from '../child/run.ts';
+import { quickestJob, quickestWhole, runWhole } from '../child/run.ts';
 import { bestSeconds } from '../measure.ts';
 import { randomProduct, showUsage, type Row } from './row.ts';
 
@@ -12,8 +12,8 @@ export function v0(): Row[] {
   const B = toSparse(generate({ kind: 'random', shape: [576, 12100], density: 0.39, seed: 2 }, 'f32'));
   const bareSeconds = bestSeconds(5, bareProduct(A, B));
   const job = { program: 'sparse/gustavson', inputs: randomProduct(128, 12100, 576, 0.1, 0.39) };
-  const { simulationSeconds } = runJob(job);
-  const whole = runWhole(job);
+  const { simulationSeconds } = quickestJob(job);
+  const whole = quickestWhole(job);
   const [alone, all] = [simulationSeconds / bareSeconds, whole.seconds / bareSeconds];
   return [
     {
@@ -51,7 +51,7 @@ const PEER_RUNS = [
 ];
 
 export function stonne(): Row[] {
-  const runs = PEER_RUNS.map((run) => ({ ...run, ...runJob(run), ...runWhole(run) }));
+  const runs = PEER_RUNS.map((run) => ({ ...run, ...quickestJob(run), ...quickestWhole(run) }));
   const row = (work: string, chosen: typeof runs): Row => {
     const gain = (time: 'seconds' | 'simulationSeconds') =>
       chosen.reduce((product, run) => (product * run.peerSeconds) / run[time], 1) ** (1 / chosen.length);
