@@ -16,12 +16,10 @@ export async function withLateOptimiser<T>(work: () => Promise<T>): Promise<T> {
 
 /**
  * For a simulation. Compiling takes time in proportion to a function's size, so a large one, such as a long `host`,
- * must run ten times as long as usual before it is optimised. And less than half as much as usual is inlined, because
- * every operator would get its own copy of the engine, and lose it again at each branch that is taken for the first time.
+ * must run ten times as long as usual before it is optimised.
  */
 export function favourSmallFunctions(): void {
   setFlag('--bytecode-size-allowance-per-tick=15');
-  setFlag('--max-inlined-bytecode-size-cumulative=400');
 }
 
 function setFlag(flag: string): void {

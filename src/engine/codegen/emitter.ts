@@ -129,6 +129,11 @@ export class Emitter {
     }
   }
 
+  /** What goes up by one for each useful product. */
+  protected multiplyCounter(): string {
+    return `${this.constant(this.meter)}.multiplies`;
+  }
+
   protected condition(expr: Expr): string {
     return this.expression(expr);
   }
@@ -150,7 +155,7 @@ export class Emitter {
     const operands = expr.args.map((operand) => this.expression(operand));
     if (this.isOffline || !isDataProduct(expr)) return this.apply(expr, operands);
     const [a, b] = [this.temporary(), this.temporary()];
-    const count = `${a} !== 0 && ${b} !== 0 && ${this.constant(this.meter)}.multiplies++`;
+    const count = `${a} !== 0 && ${b} !== 0 && ${this.multiplyCounter()}++`;
     return `(${a} = ${operands[0]}, ${b} = ${operands[1]}, ${count}, ${this.apply(expr, [a, b])})`;
   }
 

@@ -12,6 +12,20 @@ export type Kernel = (count: number) => void;
 /** Takes the scripts that read a lane's leaves from the slots, and gives those to use in their place. */
 export type LeafReader = (emitter: Emitter, cells: readonly string[]) => readonly string[];
 
+/** Counts products in a local, so that one lane need not wait for the count of the lane before it. */
+class LaneEmitter extends Emitter {
+  private counter: string | undefined;
+
+  /** What follows the loop over the lanes. */
+  get ending(): string {
+    return this.counter ? `${super.multiplyCounter()} += ${this.counter};` : '';
+  }
+
+  protected override multiplyCounter(): string {
+    return (this.counter ??= this.temporary());
+  }
+}
+
 /** A function that an operator was given, ready to be compiled for the way that the operator uses it. */
 export class UserFunction {
   constructor(
@@ -39,7 +53,7 @@ export class UserFunction {
       [...code.parameters, code.resultKinds].join(';') === slots.map(({ layout }) => layout.kinds).join(';'),
       'a function fits its streams',
     );
-    const emitter = new Emitter(this.environment, this.meter);
+    const emitter = new LaneEmitter(this.environment, this.meter);
     const cell = (slot: number, kind: LeafKind, leaf: number): string =>
       `${kind === 'number' ? 'words' : 'refs'}${slot}[at${slot} + ${leaf}]`;
     const open = slots.map((slot, at) => {
@@ -65,6 +79,7 @@ export class UserFunction {
       ...writes,
       ...advance,
       '}',
+      emitter.ending,
     ];
     return emitter.compile('function (count)', lines.join('\n'));
   }
