@@ -50,6 +50,8 @@ export interface Report extends Stamp<'report'> {
   readonly multipliers: number;
   readonly offChipBytes: number;
   readonly check: CheckResult;
+  /** Present if the check has passed, but these outputs have no `expect`. */
+  readonly uncheckedOutputs?: readonly string[];
   readonly limitedBy: string;
   readonly inputs: Readonly<Record<string, { readonly shape: readonly number[]; readonly source: string }>>;
   readonly outputs: Readonly<Record<string, TensorSummary>>;
@@ -105,6 +107,8 @@ export function gatherReport(
   );
   const multiplying = [...system.meters].flatMap(([name, { multiplies }]) => (multiplies > 0 ? name : []));
   const declared = graph.nodes();
+  const expected = graph.getAttribute('expectations').map(({ tensor }) => tensor);
+  const uncheckedOutputs = Object.keys(outputs).filter((name) => !expected.includes(name));
   return {
     ...stamp('report'),
     status,
@@ -114,6 +118,7 @@ export function gatherReport(
     multipliers: system.multipliers,
     offChipBytes: total(offChip.map(({ totalBytes }) => totalBytes)),
     check,
+    ...(check === 'passed' && uncheckedOutputs.length > 0 && { uncheckedOutputs }),
     limitedBy: explainLimit(nodes, cycles, new Set(multiplying), core?.wall),
     inputs: Object.fromEntries(
       inputs.map((info) => [

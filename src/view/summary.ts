@@ -27,6 +27,18 @@ export function showSummary(title: string, report: Report): string {
   return (report.fabric ? showPlacement(report.fabric.name, report.fabric) : '') + showPage(sections);
 }
 
+/** What must be said after a check that has passed. */
+export function showUnchecked({ uncheckedOutputs }: Report): string {
+  return uncheckedOutputs ? `; there is none for ${uncheckedOutputs.join(', ')}` : '';
+}
+
+/** What must be said after a utilisation of more than 100%. */
+export function showUntimedProducts({ multiplies, multipliers, cycles }: Report): string {
+  return multiplies > multipliers * cycles
+    ? '. Some products take no time: give them `flops`, `cycles` or a `wait`'
+    : '';
+}
+
 function headline(report: Report): string[][] {
   const { cycles, clockHz, multiplies, multipliers, cpu } = report;
   const rows = Object.entries(report.inputs).map(([name, { shape, source }]) => [
@@ -37,11 +49,7 @@ function headline(report: Report): string[][] {
   if (multiplies + multipliers > 0) rows.push(['Multiplies', `${showCount(multiplies)} useful`]);
   if (multipliers > 0) {
     const share = `${percent(multiplies, multipliers * cycles)} of what ${plural(multipliers, 'multiplier')} could do in that time`;
-    const excess =
-      multiplies > multipliers * cycles
-        ? '. Some products take no time: give them `flops`, `cycles` or a `wait`'
-        : '';
-    rows.push(['Utilisation', share + excess]);
+    rows.push(['Utilisation', share + showUntimedProducts(report)]);
   }
   rows.push(['Off-chip traffic', showBytes(report.offChipBytes)]);
   const { totalJoules, areaMm2, table } = report.energy;
@@ -63,7 +71,7 @@ function headline(report: Report): string[][] {
     ]);
   }
   const checks = {
-    passed: 'passed: the outputs equal their `expect`',
+    passed: 'passed: the outputs equal their `expect`' + showUnchecked(report),
     failed: 'FAILED',
     skipped: 'skipped: it needs an `expect`, and a finished run with values',
   };

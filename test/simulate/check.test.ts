@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { showSummary } from '../../src/view/summary.ts';
 import { runText } from '../support/run.ts';
 
 const TERMS = 100_000;
@@ -51,4 +52,74 @@ test.each([
     expect y = zeros(${shape})
     graph main { Range(1) |> Map(_ => (${at}, i32(7))) |> Store(y) }`);
   expect(diagnostics[0].message).toBe(`y[${at}] is 7, but 0 is expected`);
+});
+
+/** Rounds each product to the type, sums the first `count` in f32, and rounds once more. */
+function narrowCheck(type: string, x: (at: number) => number, count = 'N') {
+  const dense = (value: (at: number) => number) => ({
+    kind: 'dense' as const,
+    shape: [4096],
+    values: Float64Array.from({ length: 4096 }, (_, at) => value(at)),
+  });
+  return runText(
+    `memory m = MainMemory()
+    input x: ${type}[N] in m
+    input w: ${type}[N] in m
+    output y: ${type}[1] in m
+    expect y = x @ w
+    graph main {
+      Range(${count}) |> Map(i => f32(x[i] * w[i])) |> Promote |> Accum(add) |> Map(sum => (0, ${type}(sum))) |> Store(y)
+    }`,
+    { inputs: { x: dense(x), w: dense(() => 0.7) } },
+  ).report.check;
+}
+
+describe.each([
+  ['bf16', 4],
+  ['f16', 0.75],
+])('a long product in %s', (type, last) => {
+  test.each([
+    ['of mixed signs', mixed],
+    ['that are all equal, and so round the same way', () => 0.1],
+    ['of which two are huge and cancel', (at: number) => [3001, -2987][at] ?? 1e-3],
+  ])('passes with terms %s', (_, term) => {
+    expect(narrowCheck(type, term)).toBe('passed');
+  });
+
+  test('fails if its last term is lost', () => {
+    const term = (at: number) => (at === 4095 ? last : mixed(at));
+    expect([narrowCheck(type, term), narrowCheck(type, term, 'N - 1')]).toEqual(['passed', 'failed']);
+  });
+});
+
+test.each([
+  [2, 1],
+  [100, 1],
+  [100, 10],
+])('of %i elements, %i huge ones do not hide that the others are wrong', (size, huge) => {
+  const values = Float64Array.from({ length: size }, (_, at) => (at < huge ? 1e12 : 1));
+  const checkWith = (factor: string) =>
+    runText(
+      `memory m = MainMemory()
+      input x: f32[N] in m
+      output y: f32[N] in m
+      expect y = x * 2
+      graph main { Range(N) |> Map(i => (i, x[i] * (if i < ${huge} { 2 } else { ${factor} }))) |> Store(y) }`,
+      { inputs: { x: { kind: 'dense', shape: [size], values } } },
+    ).report.check;
+  expect([checkWith('2'), checkWith('3')]).toEqual(['passed', 'failed']);
+});
+
+test('a pass names the outputs that have no expect', () => {
+  const reportWith = (more: string) =>
+    runText(`
+      memory m = MainMemory()
+      output y: i32[1] in m
+      output z: i32[1] in m
+      expect y = zeros(1)
+      ${more}
+      graph main { Range(1) |> Map(i => (i, i32(0))) |> Store(z) }`).report;
+  expect(reportWith('')).toMatchObject({ check: 'passed', uncheckedOutputs: ['z'] });
+  expect(showSummary('', reportWith(''))).toContain('equal their `expect`; there is none for z');
+  expect(reportWith('expect z = zeros(1)')).not.toHaveProperty('uncheckedOutputs');
 });

@@ -7,11 +7,12 @@ import { showShape } from '../../tensor/tensor.ts';
 import { showBytes, showCount, showHertz, showSeconds } from '../format.ts';
 import { tag, type Content } from '../page/markup.ts';
 import { keyFigures, type Figure } from '../page/page.ts';
+import { showUnchecked, showUntimedProducts } from '../summary.ts';
 
 const CHECKS = {
-  passed: 'The outputs equal their expect.',
-  failed: 'An output differs from its expect.',
-  skipped: 'No output was compared with an expect.',
+  passed: 'The outputs equal their expect',
+  failed: 'An output differs from its expect',
+  skipped: 'No output was compared with an expect',
 };
 
 /** What limited the run, what went wrong in it, and its main figures. */
@@ -46,7 +47,8 @@ function warning({ message, notes = [], help }: Diagnostic): Content {
   );
 }
 
-function figures({ cycles, clockHz, multiplies, multipliers, offChipBytes, check }: Report): Figure[] {
+function figures(report: Report): Figure[] {
+  const { cycles, clockHz, multiplies, multipliers, offChipBytes, check } = report;
   const work = [
     {
       label: 'Multiplies',
@@ -56,7 +58,7 @@ function figures({ cycles, clockHz, multiplies, multipliers, offChipBytes, check
     {
       label: 'Utilisation',
       value: percent(multiplies, multipliers * cycles),
-      definition: `Of what ${plural(multipliers, 'multiplier')} could do in that time.`,
+      definition: `Of what ${plural(multipliers, 'multiplier')} could do in that time${showUntimedProducts(report)}.`,
     },
   ];
   return [
@@ -71,6 +73,6 @@ function figures({ cycles, clockHz, multiplies, multipliers, offChipBytes, check
       value: showBytes(offChipBytes),
       definition: 'Read from and written to main memory.',
     },
-    { label: 'Check', value: check, definition: CHECKS[check] },
+    { label: 'Check', value: check, definition: `${CHECKS[check]}${showUnchecked(report)}.` },
   ];
 }
