@@ -95,6 +95,23 @@ describe('sparse/iops', () => {
     expect(values('tiling').slice(2)).toEqual([1, 2]);
   });
 
+  describe.each(['a', 'b', 'neither'])('with reuse=%s, a long run of empty blocks', (reuse) => {
+    const full = Array.from({ length: 60 }, () => 1);
+    const endsOnly = full.map((_, k) => Number(k === 0 || k === 59));
+
+    test.each([
+      ['A', endsOnly, full],
+      ['B', full, endsOnly],
+    ])('of %s does not hold up the other operand', (_, row, column) => {
+      const { report } = run(
+        { tile_k: 1, reuse },
+        [row],
+        column.map((value) => [value]),
+      );
+      expect(report).toMatchObject({ status: 'finished', check: 'passed', multiplies: 2 });
+    });
+  });
+
   test('a dense tile that a PE cannot hold is refused', () => {
     const faults = faultsOf(() => run({ dataflow: 'dense', psum_entries: 1 }, 'random:4x4', 'random:4x4'));
     expect(faults[0].message).toContain('must fit a PE');
